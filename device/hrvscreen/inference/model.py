@@ -1,4 +1,18 @@
-"""A classifier from a bundle: checked as it loads, and honest about what it is given."""
+"""A classifier from a bundle: checked as it loads, and honest about what it is given.
+
+The keys of a bundle's content:
+
+- `kind` is `classifier`; `hierarchy.py` reads the other kind.
+- `name`, `title`, `evidence`, `advice`, `cautions`, `bands` and `demonstration` are what results
+  say. `learner` and `figures` describe the model.
+- `base_rate` and `share` are optional: a calibrated model's share of cases, and its sentence for
+  "1 in N".
+- `definitions` has the features' version, and the options to compute them with.
+- `inputs` are in the estimator's order. A `referenced` one is replaced by its z-score in the norms.
+- `classes` are the outputs, and `positive` those that make up the score.
+- `estimator` has `steps`, a `family` and a `link`. An array has `type`, `shape` and `base64`.
+- `test_vectors` are rows with the training library's answers, which every load must reproduce.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -36,6 +36,7 @@ class Hello:
     counter: int
     fs_hz: float
     rails: tuple[int, int] | None
+    """Nominal: the true limit moves with the USB voltage, so it is also sought in the signal."""
     traits: Trait = Trait.NONE
     overflows: int = 0
 

@@ -15,6 +15,7 @@ class PulseJson(TypedDict):
     mean: float
     lowest: int
     highest: int
+    """Both over 15 seconds."""
 
 
 class FindingJson(RemarkJson):
@@ -27,7 +28,7 @@ class FindingJson(RemarkJson):
 class SeenJson(TypedDict):
     pulse: PulseJson | None
     findings: list[FindingJson]
-    """The gravest first."""
+    """The gravest first, and at most ten of a code."""
 
 
 class RiskJson(TypedDict):
@@ -49,6 +50,7 @@ class Heading(TypedDict):
     software: str
     person: PersonJson
     pulse: NotRequired[PulseJson | None]
+    """None if too few beats can be believed."""
     findings: NotRequired[list[FindingJson]]
     risk: NotRequired[RiskJson | None]
     action: NotRequired[Action]
@@ -66,12 +68,15 @@ class Span(TypedDict):
 
 class QualityJson(TypedDict):
     clean_fraction: float
+    """Of the time."""
     corrected_fraction: float
+    """Of the beats."""
     beats: int
     ectopic: int
     missed: int
     extra: int
     faults_s: dict[str, int]
+    """The seconds that have each quality mark."""
 
 
 class Standing(TypedDict):
@@ -106,6 +111,7 @@ class CurveJson(TypedDict):
     hr: list[float]
     valid: list[bool]
     used: list[int]
+    """The indices of the extremes that were scored."""
 
 
 class ScoreJson(TypedDict):
@@ -114,8 +120,11 @@ class ScoreJson(TypedDict):
     status: str
     reasons: list[RemarkJson]
     notes: list[RemarkJson]
+    """`at_least` means that the ratio may be over 5% too low."""
     measures: dict[str, float] | None
+    """`hr_swing` is shown, but does not count towards the grade."""
     grade: str | None
+    """`normal`, `borderline` or `abnormal`. None where `status` is `refused` or `skipped`."""
     grades: dict[str, str]
     limits: dict[str, float]
     pressures: NotRequired[dict[str, list[float]]]

@@ -1,7 +1,8 @@
 """k nearest neighbours, by Minkowski distance.
 
 Rounded values often tie for the last place. scikit-learn settles that by the order in which its
-k-d tree meets the points and by the shape of its heap, and both are followed here.
+k-d tree meets the points and by the shape of its heap, and both are followed here. A model that
+used another algorithm or distance may still differ on a tie.
 """
 
 from collections.abc import Iterable

@@ -4,6 +4,8 @@ They fill a cube of people x hours x features. A recording loses whole hours, so
 predicted from the same person's other hours; a whole-day table has only the other features to go
 by. Unlike the paper's, no imputer is told the ejection fraction: filling within its groups would
 plant the very differences that are then tested.
+
+A small scikit-learn network stands in for the paper's DataWig.
 """
 
 import warnings
