@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hrvscreen.care import limits as limit_table
-from hrvscreen.care.action import LEVELS, decide
+from hrvscreen.care.action import LEVELS, TITLES, decide
 from hrvscreen.care.facts import Facts, Heart, History, Reading, body_mass_index, readings_in
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.questions import DANGER_SYMPTOMS, MG_DL_PER_MMOL_L, SYMPTOMS
@@ -246,10 +246,13 @@ def test_no_model_symptom_or_finding_lowers_the_level(about, symptom, code):
 
 def page_with_current_tables():
     values = {name: f"{value:g}" for name, value in asdict(Limits()).items()}
-    rules = ["| Level | When | Source |", "|---|---|---|"]
-    for rule in RULES:
-        level = "noted" if rule.level == "routine" else f"`{rule.level}`"
-        rules.append(f"| {level} | {rule.when.format_map(values)} | {rule.source} |")
+    rules = []
+    for level in reversed(LEVELS):
+        title = "Noted, without raising the level" if level == "routine" else TITLES[level]
+        rules += ["", f"### {title}", "", "| When | Source |", "|---|---|"]
+        rules += [
+            f"| {r.when.format_map(values)} | {r.source} |" for r in RULES if r.level == level
+        ]
     limits = ["| Names, with their standard values | Allowed |", "|---|---|"]
     for group in dict.fromkeys(name.partition("_")[0] for name in values):
         names = ", ".join(f"`{n}` {v}" for n, v in values.items() if n.startswith(f"{group}_"))

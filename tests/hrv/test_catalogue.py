@@ -12,11 +12,9 @@ START, END = "<!-- catalogue -->\n", "<!-- end of catalogue -->\n"
 
 
 def page_with_current_table():
-    rows = ["| Family | Name | Label | Unit | Possible | Definition |\n", "|---" * 6 + "|\n"]
+    rows = ["| Family | Name | Unit | Definition |\n", "|---" * 4 + "|\n"]
     rows += [
-        f"| {f.family} | `{f.name}` | {f.label} | {f.unit} | {f.low:,} to {f.high:,} "
-        f"| {f.definition} |\n"
-        for f in FEATURES.values()
+        f"| {f.family} | `{f.name}` | {f.unit} | {f.definition} |\n" for f in FEATURES.values()
     ]
     head, rest = PAGE.read_text(encoding="utf-8").split(START)
     return head + START + "".join(rows) + END + rest.split(END)[1]
