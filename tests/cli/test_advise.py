@@ -117,3 +117,35 @@ def test_a_slip_in_the_limits_is_named(hrvscreen, tmp_path, text, cause):
     (tmp_path / "limits.toml").write_text(text)
     run = hrvscreen("advise", *WOMAN, "--data-dir", tmp_path)
     assert run.status == 2 and "limits.toml" in run.err and cause in run.err
+
+
+@pytest.mark.parametrize(
+    ("typed", "ground", "warned"),
+    [
+        ("11.1", "very_low_glucose", True),
+        ("20", "very_low_glucose", True),
+        ("40.5", "very_low_glucose", True),
+        ("40", "very_low_glucose", False),
+        ("20mg/dL", "very_low_glucose", False),
+        ("11.1mmol/L", "high_glucose", False),
+        ("2.5 MMOL", "very_low_glucose", False),
+    ],
+)
+def test_a_glucose_that_looks_like_mmol_is_not_read_in_silence(hrvscreen, typed, ground, warned):
+    run = hrvscreen("advise", *WOMAN, "--glucose", typed, "--json")
+    assert (run.status, run.json["action"]["because"][0]["code"]) == (0, ground)
+    assert (f"READ AS {typed} mg/dL" in run.err and f"as {typed}mmol/L" in run.err) == warned
+
+
+@pytest.mark.parametrize(
+    ("typed", "cure"),
+    [("5.5", "5.5mmol/L"), ("162mmol/L", "unit"), ("1e999", "mg/dL"), ("9,1", "9.0"), ("", "9.0")],
+)
+def test_a_glucose_that_cannot_be_is_refused_with_its_cure(hrvscreen, typed, cure):
+    run = hrvscreen("advise", *WOMAN, "--glucose", typed)
+    assert (run.status, cure in run.err) == (2, True)
+
+
+def test_a_stored_glucose_is_warned_of_too(hrvscreen):
+    assert "11.1mmol/L" in hrvscreen("records", "visit", "7", *WOMAN, "--glucose=11.1").err
+    assert "11.1mmol/L" in hrvscreen("records", "diagnose", "7", "glucose=11.1").err

@@ -15,6 +15,9 @@ from hrvscreen.wording import N_
 SYSTOLIC_MMHG, DIASTOLIC_MMHG, _LEAST_GAP_MMHG = (30, 300), (10, 250), 5
 # 18.016 by weight. With this, each published pair of limits agrees once rounded, 18 with 325 too.
 MG_DL_PER_MMOL_L = 18.03
+# A meter in mmol/L reads to 33.3, and a laboratory seldom past this. More is a value in mg/dL.
+MOST_MMOL_L = 60
+GLUCOSE_UNITS = ("mg/dL", "mmol/L")
 
 
 def is_within(value: object, low: float, high: float) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen.care.questions import QUESTIONS
+from hrvscreen.cli.glucose import glucose_mg_dl
 
 
 def finite(text: str) -> float:
@@ -28,10 +29,6 @@ def not_negative(text: str) -> float:
     if (value := finite(text)) < 0:
         raise argparse.ArgumentTypeError(f"{text} must be 0 or more")
     return value
-
-
-def _number_or_word(text: str) -> float | str:
-    return text.upper() if text.isalpha() else not_negative(text)
 
 
 def add_data_dir(parser: argparse.ArgumentParser) -> None:
@@ -57,12 +54,11 @@ def add_signal_options(parser: argparse.ArgumentParser) -> None:
 def add_questions(parser: argparse.ArgumentParser, *names: str, required: bool = False) -> None:
     """A flag for each question named, or for all. `required` is about age and sex."""
     for question in (QUESTIONS[name] for name in names or QUESTIONS):
+        is_glucose = question.name == "glucose"
+        unit = "mg/dL, or with its unit as 9.0mmol/L" if is_glucose else question.unit
         how: dict[str, dict[str, Any]] = {
             "yes_no": {"action": "store_true", "default": None},
-            "number": {
-                "type": _number_or_word if question.choices else not_negative,
-                "metavar": "N",
-            },
+            "number": {"type": str if is_glucose else not_negative, "metavar": "N"},
             "choices": {"action": "append", "type": str.lower, "choices": list(question.choices)},
             "pressure": {"metavar": "150/95"},
             "choice": {"type": str.lower, "choices": list(question.choices)},
@@ -72,10 +68,13 @@ def add_questions(parser: argparse.ArgumentParser, *names: str, required: bool =
             f"--{flag.removesuffix('s') if question.kind == 'choices' else flag}",
             dest=question.name,
             required=required and question.name in ("age", "sex"),
-            help=", ".join(filter(None, [question.label, question.unit])).replace("%", "%%"),
+            help=", ".join(filter(None, [question.label, unit])).replace("%", "%%"),
             **how[question.kind],
         )
 
 
 def answers(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(args, name, None) for name in QUESTIONS}
+    given = {name: getattr(args, name, None) for name in QUESTIONS}
+    if (typed := given["glucose"]) is not None:
+        given["glucose"] = glucose_mg_dl(typed)
+    return given

@@ -5,6 +5,7 @@ import difflib
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from hrvscreen.cli.glucose import glucose_mg_dl
 from hrvscreen.cli.options import add_data_dir, add_json
 from hrvscreen.cli.printing import print_json
 from hrvscreen.cli.summary import headline_lines
@@ -55,6 +56,8 @@ def _values(words: Sequence[str], model: "Model") -> dict[str, str | None]:
         if (name := _input_name(typed.strip(), model)) in values:
             raise InputError(f"{name} is given twice; give it once")
         values[name] = None if value.strip().lower() in _MISSING else value
+        if name == "glucose" and values[name]:
+            values[name] = str(glucose_mg_dl(value))
     return values
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from hrvscreen import durable
 from hrvscreen.cli import records_text, records_visits, staff
+from hrvscreen.cli.glucose import glucose_mg_dl
 from hrvscreen.cli.options import add_data_dir, add_json
 from hrvscreen.cli.printing import Progress, print_json, warn
 from hrvscreen.daemon.api.requests import as_refusal
@@ -141,6 +142,9 @@ def _diagnose(store: Store, args: argparse.Namespace) -> Any:
     values = history.diagnosis(store.folder, patient=args.patient)["diagnosis"] or {}
     for pair in args.values:
         name, equals, text = pair.lower().partition("=")
+        if name == "glucose" and text not in _WORDS:
+            values[name] = glucose_mg_dl(text)
+            continue
         try:
             values[name] = _WORDS[text] if equals and text in _WORDS else float(text)
         except ValueError:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen import durable
-from hrvscreen.care.questions import is_within
+from hrvscreen.care.questions import GLUCOSE_UNITS, is_within
 from hrvscreen.errors import InputError
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.store.text import is_plain_text
@@ -20,7 +20,6 @@ FILE_NAME = "settings.toml"
 # A file with no `version` line is of version 1.
 _VERSION = 1
 _LANGUAGES = ("en", "hi", "bn")
-GLUCOSE_UNITS = ("mg/dL", "mmol/L")
 ALWAYS_IN_USE = "t2dm-risk"
 """The model that gives every visit its risk, and so is no choice for `model`."""
 _PINS = ("button_pin", "led_pin", "buzzer_pin")

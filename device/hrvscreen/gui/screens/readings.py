@@ -8,7 +8,9 @@ from typing import Any
 from hrvscreen.care.questions import (
     DIASTOLIC_MMHG,
     GLUCOSE_KINDS,
+    GLUCOSE_UNITS,
     MG_DL_PER_MMOL_L,
+    MOST_MMOL_L,
     QUESTIONS,
     SYSTOLIC_MMHG,
 )
@@ -31,9 +33,6 @@ _PRESSURE = [
     InputField("diastolic", N_("Diastolic, the lower number"), "mmHg", *DIASTOLIC_MMHG, whole=True),
 ]
 _LONGEST_GLUCOSE = 4
-# A meter in mmol/L reads to 33.3, and a laboratory seldom past this. More is a value in mg/dL.
-_MOST_MMOL_L = 60
-_UNITS = ("mg/dL", "mmol/L")
 
 
 def _save(flow: Flow, visit: Visit, refuse: Callable[[str], object], /, **answers: Any) -> None:
@@ -123,7 +122,7 @@ class SugarForm(Inner):
 
         buttons = [
             Button(f"unit:{each}", f"{self.text} {each}", partial(choose, each), icon="drop")
-            for each in _UNITS
+            for each in GLUCOSE_UNITS
         ]
         title = _("Which unit does the meter show?")
         self.flow.open(Menu(self.flow, title, [(button, "") for button in buttons]))
@@ -134,7 +133,7 @@ class SugarForm(Inner):
             return self.text
         value = float(f"0{self.text}")
         if unit == "mmol/L":
-            value = round(value * MG_DL_PER_MMOL_L) if value <= _MOST_MMOL_L else 0
+            value = round(value * MG_DL_PER_MMOL_L) if value <= MOST_MMOL_L else 0
         return value if value >= QUESTIONS["glucose"].low else None
 
     def _keep(self, kind: str, unit: str) -> None:

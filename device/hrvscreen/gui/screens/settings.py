@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import partial
 
+from hrvscreen.care.questions import GLUCOSE_UNITS
 from hrvscreen.daemon.api.wire import Json
 from hrvscreen.gui.drawing import theme, widgets
 from hrvscreen.gui.drawing.page import Action, Page
@@ -18,7 +19,6 @@ from hrvscreen.gui.screens.notices import Confirm, Notice
 from hrvscreen.gui.screens.pin import NewPin
 from hrvscreen.gui.screens.recovery import make_code
 from hrvscreen.screening.protocols import PROTOCOLS
-from hrvscreen.store.settings import GLUCOSE_UNITS
 from hrvscreen.wording import N_, _
 
 _LOG_ENTRIES = 200
