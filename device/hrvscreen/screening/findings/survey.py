@@ -75,8 +75,8 @@ class Sighting:
 def seen_at_rest(window: Track, *, whole: Track | None = None, around: Track | None = None) -> Seen:
     """The mean pulse is the window's. The findings cover all of `whole`, if it is given.
 
-    `around` adds only the window's context. Of a `whole` that is too long to be rest, the rhythm
-    is judged in the last hour, and the episodes outside the window allow for effort and sleep.
+    `around` adds only the window's context. Of a `whole` that is too long to be rest, what lies
+    outside the window allows for effort and sleep.
     """
     whole = whole or window
     around = around or whole.cut(window.start_s - CONTEXT_S, window.end_s + CONTEXT_S)
@@ -87,9 +87,7 @@ def seen_at_rest(window: Track, *, whole: Track | None = None, around: Track | N
         beats = Heartbeats.of(whole)
         episodes += _allowed(find_episodes(whole, beats), whole)
         overall = Pulse.of(whole, beats) if resting else None
-    for other in _windows(whole, LONGEST_REST_S):
-        if max(abs(other.start_s - window.start_s), abs(other.end_s - window.end_s)) > COUNT_S:
-            rhythms += rhythm_findings(other, judge(other, "lipponen"), at_rest=resting)
+    rhythms += _rhythms_beside(window, whole)
     pulses = [pulse for pulse in (own.pulse, overall) if pulse]
     holes = _holes(whole)
     if not pulses:
@@ -102,9 +100,30 @@ def seen_at_rest(window: Track, *, whole: Track | None = None, around: Track | N
     return Seen(mean_bpm, extremes, findings, _effort(pulses[0], pulses[-1]), holes)
 
 
+def _rhythms_beside(window: Track, whole: Track) -> list[Finding]:
+    """In the last hour one sighting is enough. Before that it must recur, as over a day."""
+    resting = whole.duration_s <= LONGEST_REST_S
+    found, beating = [], 0
+    for other in _windows(whole):
+        if max(abs(other.start_s - window.start_s), abs(other.end_s - window.end_s)) > COUNT_S:
+            verdict = judge(other, "lipponen")
+            beating += all(reason.code != "no_signal" for reason in verdict.reasons)
+            found += rhythm_findings(other, verdict, at_rest=resting)
+    recurring = _recurring(found, beating)
+    return [f for f in found if f.code in recurring or f.end_s >= whole.end_s - LONGEST_REST_S]
+
+
+def _recurring(rhythms: Iterable[Finding], windows: int) -> set[str]:
+    """The codes that are seen often enough in so many windows with a heartbeat."""
+    needed = {code: share * windows for code, share in _LEAST_SHARE.items()}
+    needed["irregular_rhythm"] = min(_FEWEST_IRREGULAR, windows / 4)
+    counts = Counter(finding.code for finding in rhythms)
+    return {code for code, count in counts.items() if count >= needed[code]}
+
+
 def seen_in_manoeuvres(track: Track) -> Seen:
     """For the reflex tests, whose manoeuvres speed and slow the heart on purpose."""
-    windows = _windows(track, math.inf)
+    windows = _windows(track)
     rhythms = [f for w in windows for f in rhythm_findings(w, judge(w, "lipponen"), at_rest=False)]
     beats = Heartbeats.of(track)
     return _active(Pulse.of(track, beats), find_episodes(track, beats), rhythms, track.start_s)
@@ -114,10 +133,8 @@ def seen_over_day(sightings: Sequence[Sighting]) -> Seen:
     """From the windows of a long recording."""
     pulses = [sighting.pulse for sighting in sightings if sighting.pulse]
     rhythms = [finding for sighting in sightings for finding in sighting.rhythms]
-    counts = Counter(finding.code for finding in rhythms)
-    needed = {code: share * len(pulses) for code, share in _LEAST_SHARE.items()}
-    needed["irregular_rhythm"] = min(_FEWEST_IRREGULAR, len(pulses) / 4)
-    rhythms = [finding for finding in rhythms if counts[finding.code] >= needed[finding.code]]
+    recurring = _recurring(rhythms, len(pulses))
+    rhythms = [finding for finding in rhythms if finding.code in recurring]
     episodes = [episode for sighting in sightings for episode in sighting.episodes]
     return _active(Pulse.pooled(pulses), episodes, rhythms, 0.0)
 
@@ -177,8 +194,8 @@ def _allowed(episodes: Iterable[Finding], track: Track) -> list[Finding]:
     return [episode for episode in episodes if resting or stands_when_active(episode)]
 
 
-def _windows(track: Track, reach_s: float) -> list[Track]:
-    """Windows that cover the last `reach_s`. The earliest overlaps the next, to be whole."""
-    count = max(math.ceil(min(track.duration_s, reach_s) / WINDOW_S), 1)
+def _windows(track: Track) -> list[Track]:
+    """Windows that cover the track. The earliest overlaps the next, to be whole."""
+    count = max(math.ceil(track.duration_s / WINDOW_S), 1)
     ends_s = [max(track.end_s - i * WINDOW_S, track.start_s + WINDOW_S) for i in range(count)]
     return [track.cut(end_s - WINDOW_S, end_s) for end_s in ends_s]
