@@ -1,6 +1,7 @@
 import json
 
 from hrvscreen.cli.main import main
+from hrvscreen.operations.checks import check_store
 from tests.daemon.players import HeldPlayer
 from tests.daemon.rig import Rig, wait_for
 
@@ -30,3 +31,13 @@ def test_it_names_each_fault(tmp_path, capsys):
     assert (status, faults, states["settings"]) == (3, ["board", "models", "records"], "warning")
     main(["doctor", "--data-dir", str(tmp_path), "--port", str(tmp_path / "no-board")])
     assert "settings.toml line 2" in capsys.readouterr().out
+
+
+def test_a_pin_with_no_recovery_code_is_a_warning(tmp_path):
+    def guard_after(file_name):
+        (tmp_path / file_name).touch()
+        return next(check for check in check_store(tmp_path)["checks"] if check["name"] == "pin")
+
+    alone = guard_after("pin.json")
+    assert (alone["state"], "recovery code" in alone["message"]) == ("warning", True)
+    assert guard_after("recovery.json")["state"] == "ok"

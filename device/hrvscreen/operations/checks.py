@@ -43,12 +43,17 @@ class Check:
 
 def check_store(folder: Path) -> Json:
     """These take time, since they load every model and read the whole database."""
-    if pin.is_set(folder):
-        guard = Check("pin", "ok", N_("The records are guarded by a PIN."))
-    else:
-        guard = Check("pin", "warning", N_("Anyone can open the records. Set a staff PIN."))
-    found = [_check_records(folder), _check_models(folder), guard, check_disk(folder)]
+    found = [_check_records(folder), _check_models(folder), _check_pin(folder), check_disk(folder)]
     return {"checks": [check.to_json() for check in found]}
+
+
+def _check_pin(folder: Path) -> Check:
+    if not pin.is_set(folder):
+        return Check("pin", "warning", N_("Anyone can open the records. Set a staff PIN."))
+    if not pin.has_recovery_code(folder):
+        message = N_("A forgotten PIN cannot be reset. Make a recovery code under Staff PIN.")
+        return Check("pin", "warning", message)
+    return Check("pin", "ok", N_("The records are guarded by a PIN."))
 
 
 def check_disk(folder: Path) -> Check:
