@@ -1,5 +1,6 @@
 from hrvscreen.cli import terminal
 from hrvscreen.daemon.client import DaemonError
+from hrvscreen.daemon.hardware.power import BATTERY_EMPTY, LOW_VOLTAGE, PowerState
 
 
 class StoppingDaemon:
@@ -19,3 +20,22 @@ class StoppingDaemon:
 
 def test_a_result_outlives_the_daemon():
     assert terminal.record(StoppingDaemon(), terminal.unattended) == {"status": "ok"}
+
+
+def test_each_power_warning_is_printed_once_when_it_arises(capsys):
+    plugged = PowerState(charger=True, warnings=(LOW_VOLTAGE,))
+    states = [plugged, plugged, PowerState(warnings=(BATTERY_EMPTY, LOW_VOLTAGE)), plugged]
+
+    class Failing(StoppingDaemon):
+        def events(self, timeout_s):
+            status = {
+                "event": "status",
+                "live": None,
+                "appliance": False,
+                "link": {"origin": "board"},
+            }
+            return [status | {"power": s.to_json()} for s in states] + super().events(timeout_s)
+
+    terminal.record(Failing(), terminal.unattended)
+    lines = capsys.readouterr().err.splitlines()
+    assert [line.split()[2] for line in lines] == ["charger", "supply", "battery", "charger"]

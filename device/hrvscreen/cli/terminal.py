@@ -10,6 +10,7 @@ from typing import Any
 from hrvscreen.cli.printing import warn
 from hrvscreen.daemon.api.messages import LinkJson
 from hrvscreen.daemon.client import Client, DaemonError
+from hrvscreen.daemon.hardware.power import UNPLUG_FIRST
 from hrvscreen.errors import InputError
 from hrvscreen.screening.presentation import verdict
 from hrvscreen.screening.reflex.limits import TESTS
@@ -56,7 +57,10 @@ def _follow(client: Client, number: int, view: "_View", operator: Operator) -> R
                 return event["result"]
             if event["event"] == "cancelled" and event["record"] == number:
                 raise InputError("the recording was cancelled on the device; start it again")
-            if event["event"] != "status" or not (live := event["live"]) or "protocol" not in live:
+            if event["event"] != "status":
+                continue
+            view.show_power(event)
+            if not (live := event["live"]) or "protocol" not in live:
                 continue
             view.show(live, event["link"])
             step = live.get("reflex")
@@ -94,6 +98,19 @@ class _View:
         self._step = ""
         self._state: tuple[str, ...] = ()
         self._due_s = 0.0
+        self._power: list[str] = []
+
+    def show_power(self, status: _Json) -> None:
+        """Each warning once, when it arises. Nobody is wired to a laptop's virtual board."""
+        power, origin = status["power"], status["link"]["origin"]
+        warnings = [warning["message"] for warning in power["warnings"]]
+        if power["charger"] and (status["appliance"] or origin == "board"):
+            warnings.insert(0, f"The charger is plugged in. {UNPLUG_FIRST}")
+        for warning in warnings:
+            if warning not in self._power:
+                self.clear()
+                warn(f"WARNING: {warning}")
+        self._power = warnings
 
     def show(self, live: Live, link: LinkJson) -> None:
         step = live.get("reflex")
