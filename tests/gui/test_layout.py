@@ -160,7 +160,7 @@ def test_every_rule_fits_on_the_visit(language, size):
     for rule in RULES:
         ground = {"level": rule.level, "code": rule.code, "message": rule.why}
         ground["detail"] = "240/145 mmHg" if rule.about else ""
-        for step in {rule.step, rule.step_among_others or rule.step}:
+        for step in {rule.step, *filter(None, [rule.step_among_others, rule.step_if_short])}:
             action = {**shown.visit["action"], "level": rule.level, "title": TITLES[rule.level]}
             action |= {"step": step, "next": rule.next, "because": [ground]}
             with speaking(language):

@@ -62,6 +62,8 @@ def decide(facts: Facts) -> Action:
     if level != "routine":
         first = fired[0][0]
         title, step, following = TITLES[level], first.step, first.next
+        if facts.heart.only_short:
+            step = first.step_if_short or step
         if sum(rule.level == level for rule, _ in fired) > 1:
             step = first.step_among_others or step
         due_days = facts.limits.days_doctor if level == "doctor" else first.due_days

@@ -63,6 +63,8 @@ class Heart:
     """Whether any recording could be read."""
     unreadable: str | None = None
     """The kind of recording that was refused for its signal, and not made good."""
+    only_short: bool = False
+    """That recording had a heartbeat, and no fault but its length."""
     hrv_band: str | None = None
     lowest_percentile: float | None = None
     """Of SDNN and RMSSD, in recordings that no reflex tests followed."""

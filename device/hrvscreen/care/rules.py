@@ -37,6 +37,8 @@ class Rule:
     children: bool = False
     step_among_others: str = ""
     """In place of `step`, where another rule of its level cannot wait for that."""
+    step_if_short: str = ""
+    """In place of `step`, where a recording had no fault but its length."""
 
 
 _SEND = N_("Stay with the person, and get them to a doctor or hospital now.")
@@ -176,7 +178,8 @@ RULES = (
     Rule("record_again", "test", None, "A recording refused for its signal", "Ours",
          lambda f: f.heart.unreadable in ("rest", "long"),
          N_("The recording could not be used"),
-         N_("Check the person and the electrodes, then record again."), "record"),
+         N_("Check the person and the electrodes, then record again."), "record",
+         step_if_short=N_("Record again, for the full time.")),
     Rule("glucose_for_symptoms", "test", None,
          "Untested (no known diabetes, and no glucose or HbA1c in a year), with "
          + ", ".join(f"`{name}`" for name in DIABETES_SYMPTOMS),

@@ -110,14 +110,17 @@ def _heart(results: Sequence[Result]) -> Heart:
         # A rhythm that was refused and that no finding explains must be looked at again.
         readable = not reasons or bool(details and reasons <= _RHYTHM_REASONS)
         made_good = heart.checked and result["kind"] != "reflex"
-        unreadable = None if heart.unreadable == result["kind"] else heart.unreadable
+        if not (readable or made_good):
+            only_short = reasons == {"too_short"} and bool(result.get("pulse"))
+            heart = replace(heart, unreadable=result["kind"], only_short=only_short)
+        elif heart.unreadable == result["kind"]:
+            heart = replace(heart, unreadable=None, only_short=False)
         heart = replace(
             heart,
             findings=details | dict(heart.findings),
             rates=[*heart.rates, *rates],
             latest_rates=rates or heart.latest_rates,
             checked=heart.checked or readable or bool(details),
-            unreadable=unreadable if readable or made_good else result["kind"],
         )
         heart = _with_measures(heart, result)
     return heart

@@ -43,8 +43,9 @@ _MIN_COMPARED = 30
 
 _MESSAGES = {
     "no_signal": N_(
-        "No heartbeat was found. Check that all three electrodes are stuck on and the leads are "
-        "plugged in, move away from mains cables, and record again."
+        "Check the person first: no heartbeat was found. If they do not respond, call for help. "
+        "If they are well, check the electrodes and leads, move away from mains cables, and "
+        "record again."
     ),
     "too_short": N_("The recording is too short. Record for a full five minutes."),
     "too_noisy": N_(

@@ -44,7 +44,7 @@ ADVICE = {
     "lead_off": N_("An electrode is off. Press all three on firmly."),
     "gap": N_("The signal was interrupted. Check the USB cable."),
     "clipped": N_("The signal is off the scale. Keep still and check the electrodes."),
-    "flat": N_("There is no signal. Check the electrode cable."),
+    "flat": N_("There is no signal. Check the person, then the cable."),
     "noise": N_("The signal is noisy. Keep still, and move away from mains cables."),
     "no_beats": N_("No heartbeat is found. Check the person, then the electrodes."),
 }

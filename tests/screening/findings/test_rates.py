@@ -147,3 +147,26 @@ def test_a_short_uneven_burst_is_a_finding_as_well_as_a_refusal():
     burst_ms = np.random.default_rng(0).uniform(350, 650, 36)
     result = assess(Track.from_rr(np.insert(intervals((285, 65)), 150, burst_ms)), PERSON)
     assert "irregular_rhythm" in set(codes(result["reasons"])) & set(codes(result["findings"]))
+
+
+@pytest.mark.parametrize(("beats", "expected"), [(1800, ["irregular_rhythm"]), (200, [])])
+def test_the_rhythm_of_a_long_file_is_judged_throughout_as_a_day_is(beats, expected):
+    uneven_ms = 700 * np.exp(np.random.default_rng(4).normal(0, 0.2, beats))
+    track = Track.from_rr(np.insert(intervals((4500, 70)), 400, uneven_ms))
+    seen = seen_at_rest(track.cut(track.end_s - 300, track.end_s), whole=track)
+    assert codes(seen.to_json()["findings"]) == expected
+
+
+@pytest.mark.parametrize("assessed", [assess, assess_long])
+def test_a_clean_recording_that_is_only_short_does_not_blame_the_electrodes(assessed):
+    action = assessed(listed((120, 70)), PERSON)["action"]
+    assert action["because"][0]["code"] == "record_again"
+    assert action["step"] == "Record again, for the full time."
+    flat = assessed(detected(np.zeros(int(20 * FS_HZ))), PERSON)
+    assert flat["action"]["step"].startswith("Check the person")
+
+
+def test_with_no_heartbeat_the_person_is_checked_first():
+    reason = assess(detected(np.zeros(int(20 * FS_HZ))), PERSON)["reasons"][0]
+    assert reason["code"] == "no_signal"
+    assert reason["message"].startswith("Check the person first")

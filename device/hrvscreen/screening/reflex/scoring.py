@@ -35,7 +35,10 @@ UNCONFIRMED = Remark(
     "unconfirmed", N_("An abnormal test was not repeated, so it does not count towards the stage.")
 )
 _TOO_SHORT = Remark("too_short", N_("The recording ended too soon. Repeat the test."))
-_NO_SIGNAL = Remark("no_signal", N_("No heartbeat was found. Check the electrodes and repeat."))
+_NO_SIGNAL = Remark(
+    "no_signal",
+    N_("No heartbeat was found. Check the person first, then the electrodes, and repeat."),
+)
 _NOISY = Remark(
     "too_noisy", N_("Movement or noise hid the beats that count. Keep still and repeat the test.")
 )
