@@ -18,7 +18,8 @@ from hrvscreen.formats.read.intervals import ms_per_unit, rr_recording
 from hrvscreen.formats.read.text.waveform import may_be_samples
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording, Recording
-from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.screening.advice import concluded
 from hrvscreen.screening.findings.episodes import CONTEXT_S
 from hrvscreen.screening.findings.seen import Seen

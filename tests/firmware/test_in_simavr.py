@@ -9,7 +9,8 @@ import pytest
 
 from hrvscreen.ecg.simulate import ecg_from_beats
 from hrvscreen.hrv.norms import default_norms
-from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.link.events import Connected, Gap, Samples
 from hrvscreen.screening.plan import Person, Plan, Source
 from hrvscreen.screening.session import Monitor, open_session

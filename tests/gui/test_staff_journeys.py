@@ -12,8 +12,9 @@ from hrvscreen.hrv.catalogue import FEATURES, Options
 from hrvscreen.hrv.features import compute
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.inference.bundle import sealed
-from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.section import packed
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.store import records
 from hrvscreen.store.clock import Clock
 from hrvscreen.store.database import Store

@@ -8,7 +8,8 @@ from hrvscreen.hrv.catalogue import FEATURES, Options
 from hrvscreen.hrv.features import compute
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.inference.coherence import check_together
-from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,9 @@ import pytest
 
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.norms import Norms, default_norms
-from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.section import packed
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from tests.inference.bundles import an_input, loaded, logistic
 
 PERSON = {"sdnn": 31, "rmssd": 20, "age": 55, "sex": "m"}

@@ -7,8 +7,9 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 from hrvscreen.errors import InputError
-from hrvscreen.inference.library import RISK_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.sentences import SHARE, one_in
+from hrvscreen.inference.shipped import RISK_MODEL
 
 PERSON = {"age": 55, "sex": "m", "bmi": 24, "mean_hr": 75}
 

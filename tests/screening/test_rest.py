@@ -6,7 +6,8 @@ from hrvscreen.ecg.simulate import ecg_from_beats
 from hrvscreen.ecg.stream import Chunk, track_of
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.hrv.norms import Norms
-from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.screening.plan import Person, Plan, Source
 from hrvscreen.screening.rest import assess
 from hrvscreen.screening.session import Monitor, open_session

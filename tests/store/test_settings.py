@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hrvscreen.errors import InputError
-from hrvscreen.inference.library import DEFAULT_MODEL, RISK_MODEL
+from hrvscreen.inference.shipped import DEFAULT_MODEL, RISK_MODEL
 from hrvscreen.store.settings import Settings, load_settings, update_settings
 
 

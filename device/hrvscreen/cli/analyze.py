@@ -6,6 +6,7 @@ from hrvscreen.cli import options, recordings
 from hrvscreen.cli.printing import Progress
 from hrvscreen.cli.summary import show_result
 from hrvscreen.hrv.catalogue import CORRECTIONS
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.screening.plan import Person
 
 
@@ -24,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--detrend", type=options.positive, metavar="LAMBDA", help="smoothness-priors detrending"
     )
     parser.add_argument("--correction", choices=CORRECTIONS, help="default: lipponen")
-    parser.add_argument("--model", metavar="NAME|PATH", help="default: t2dm-gpc")
+    parser.add_argument("--model", metavar="NAME|PATH", help=f"default: {DEFAULT_MODEL}")
     recordings.add_report(parser)
     options.add_json(parser)
     options.add_data_dir(parser)

@@ -11,6 +11,7 @@ from hrvscreen.cli.printing import print_json
 from hrvscreen.cli.summary import headline_lines
 from hrvscreen.errors import InputError
 from hrvscreen.inference.outputs import PredictionJson
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.screening.presentation import band_headline, score_text, sentence
 
 if TYPE_CHECKING:
@@ -24,13 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "values", nargs="*", metavar="NAME=VALUE", help="such as sdnn=31 rmssd=20 age=55 sex=m"
     )
-    parser.add_argument("--model", metavar="NAME|PATH", help="default: t2dm-gpc")
+    parser.add_argument("--model", metavar="NAME|PATH", help=f"default: {DEFAULT_MODEL}")
     add_json(parser)
     add_data_dir(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+    from hrvscreen.inference.library import ModelLibrary
     from hrvscreen.store.norms import clinic_norms
     from hrvscreen.store.paths import data_dir, models_dir
 

@@ -11,9 +11,8 @@ from hrvscreen.inference import bundle
 from hrvscreen.inference.hierarchy import Hierarchy
 from hrvscreen.inference.model import Model
 from hrvscreen.inference.section import NAME
+from hrvscreen.inference.shipped import DEFAULT_MODEL, RISK_MODEL
 
-DEFAULT_MODEL = "t2dm-gpc"
-RISK_MODEL = "t2dm-risk"
 SUFFIX = ".hrvmodel"
 # A stick may hold someone's photographs too; the search must end while staff wait.
 _MAX_FILES_SEARCHED = 2000

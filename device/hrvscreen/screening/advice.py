@@ -10,6 +10,7 @@ from hrvscreen.care.facts import Facts, Heart, History, Reading, body_mass_index
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.person import known
 from hrvscreen.errors import InputError
+from hrvscreen.inference.shipped import RISK_MODEL
 from hrvscreen.screening.results import FindingJson, Heading, Result, RiskJson
 from hrvscreen.wording import N_, Remark
 
@@ -192,6 +193,6 @@ def _risk(facts: Facts, results: Sequence[Result]) -> RiskJson | None:
 
 @cache
 def _risk_model() -> "Model":
-    from hrvscreen.inference.library import RISK_MODEL, ModelLibrary
+    from hrvscreen.inference.library import ModelLibrary
 
     return ModelLibrary(None).load(RISK_MODEL)

@@ -10,8 +10,9 @@ import numpy as np
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.norms import Norms, default_norms
 from hrvscreen.inference.hierarchy import Hierarchy
-from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.model import Model
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.link.events import Gap, Samples
 from hrvscreen.screening.protocols import protocol_named
 from hrvscreen.screening.session import open_session

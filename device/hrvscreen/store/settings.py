@@ -13,6 +13,7 @@ from typing import Any
 from hrvscreen import durable
 from hrvscreen.care.questions import GLUCOSE_UNITS, is_within
 from hrvscreen.errors import InputError
+from hrvscreen.inference.shipped import DEFAULT_MODEL, RISK_MODEL
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.store.text import is_plain_text
 
@@ -20,8 +21,6 @@ FILE_NAME = "settings.toml"
 # A file with no `version` line is of version 1.
 _VERSION = 1
 _LANGUAGES = ("en", "hi", "bn")
-ALWAYS_IN_USE = "t2dm-risk"
-"""The model that gives every visit its risk, and so is no choice for `model`."""
 _PINS = ("button_pin", "led_pin", "buzzer_pin")
 _SWITCHES = ("sound", "upside_down")
 _LARGEST_FILE = 1 << 16
@@ -31,7 +30,7 @@ _LARGEST_FILE = 1 << 16
 class Settings:
     language: str = "en"
     protocol: str = "quick"
-    model: str = "t2dm-gpc"
+    model: str = DEFAULT_MODEL
     long_model: str = ""
     """The hierarchy to run on long recordings, if any."""
     clinic_name: str = ""
@@ -62,7 +61,7 @@ def _text(shortest: int, longest: int) -> _Rule:
 
 
 def _is_model(value: object) -> bool:
-    return _text(1, 200)[0](value) and value != ALWAYS_IN_USE
+    return _text(1, 200)[0](value) and value != RISK_MODEL
 
 
 def _is_pin(value: object) -> bool:
@@ -72,7 +71,7 @@ def _is_pin(value: object) -> bool:
 _RULES: dict[str, _Rule] = {
     "language": _one_of(*_LANGUAGES),
     "protocol": _one_of(*PROTOCOLS),
-    "model": (_is_model, f"the name of a model of HRV in quotes; {ALWAYS_IN_USE} is always in use"),
+    "model": (_is_model, f"the name of a model of HRV in quotes; {RISK_MODEL} is always in use"),
     "long_model": _text(0, 200),
     "clinic_name": _text(0, 80),
     "glucose_unit": _one_of(*GLUCOSE_UNITS),

@@ -10,8 +10,9 @@ from hrvscreen.ecg.responses import SimulatedPerson
 from hrvscreen.ecg.simulate import to_counts
 from hrvscreen.ecg.track import Track
 from hrvscreen.gui.autostart import move_for
-from hrvscreen.inference.library import DEFAULT_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.model import Model
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.link.players import FindingPlayer
 from hrvscreen.screening.long.result import assess_long
 from hrvscreen.screening.plan import SECONDS_A_DAY, Person, Plan, Source

@@ -12,7 +12,8 @@ from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import Menu
 from hrvscreen.gui.screens.notices import Confirm, Notice, refusal
-from hrvscreen.store.settings import ALWAYS_IN_USE, Settings
+from hrvscreen.inference.shipped import RISK_MODEL
+from hrvscreen.store.settings import Settings
 from hrvscreen.wording import _
 
 
@@ -49,8 +50,8 @@ def model_menu(flow: Flow, settings: Json, data: Json) -> Menu:
         if "error" in model:
             entries.append(_unusable(model["name"], title))
             continue
-        if model["name"] == ALWAYS_IN_USE:
-            entries.append((Button(ALWAYS_IN_USE, title, None, icon="tick"), _("Always in use")))
+        if model["name"] == RISK_MODEL:
+            entries.append((Button(RISK_MODEL, title, None, icon="tick"), _("Always in use")))
             continue
         setting = "long_model" if model["kind"] == "hierarchy" else "model"
         in_use = settings[setting] == model["name"]
@@ -90,7 +91,7 @@ def _installed(flow: Flow, data: Json) -> None:
     detail = words.joined(_(model["title"]), *words.marks(None, model["demonstration"]))
     in_use = Notice(flow, theme.GOOD, _("The model is in use"), "", detail)
     settings = flow.status["settings"]
-    if model["name"] in (ALWAYS_IN_USE, settings["model"], settings["long_model"]):
+    if model["name"] in (RISK_MODEL, settings["model"], settings["long_model"]):
         flow.replace(in_use)
         return
     changes = {"model": model["name"]}

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hrvscreen.inference.library import RISK_MODEL, ModelLibrary
+from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.model import ADULT_AGE
 from hrvscreen.inference.sentences import RISK_WORDING
+from hrvscreen.inference.shipped import RISK_MODEL
 from hrvscreen_export.cohort.table import Cohort
 from hrvscreen_export.evaluation.crossval import HeldOut, cross_validate, tested_rows
 from hrvscreen_export.recipe import Recipe

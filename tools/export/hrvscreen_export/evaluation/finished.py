@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from hrvscreen.errors import InputError
-from hrvscreen.inference.library import RISK_MODEL
 from hrvscreen.inference.model import ADULT_AGE, Model
 from hrvscreen.inference.sentences import RISK_WORDING
+from hrvscreen.inference.shipped import RISK_MODEL
 from hrvscreen_export.cohort.columns import Column, check_mapping, header_of
 from hrvscreen_export.cohort.features import check_units
 from hrvscreen_export.cohort.labels import label_texts, labels_of, labels_of_model
