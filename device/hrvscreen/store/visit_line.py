@@ -3,39 +3,23 @@
 from typing import Any, NotRequired, TypedDict
 
 from hrvscreen.care.action import Action
-from hrvscreen.formats.write.visit_parts import TakenReading
-from hrvscreen.screening.results import Result, RiskJson
+from hrvscreen.formats.write.visit_parts import PersonParts, VisitHead, VisitParts
+from hrvscreen.screening.results import Result
 from hrvscreen.store.record_line import RecordLine
 
 
-class VisitLine(TypedDict):
+class VisitLine(VisitHead):
     """A visit as lists show it."""
 
-    id: int
-    patient: str | None
     age: float | None
     sex: str | None
-    opened_at: str
-    clock_ok: bool
-    simulated: bool
-    """Whether any of it comes from a simulated signal or person."""
-    action: Action | None
-    """None for a visit that was made from a record of version 0.1."""
-    due: str | None
-    """A date; None where the clock was not to be trusted."""
-    outcome: str | None
-    """How staff closed it."""
     other_person: NotRequired[bool]
     """Its age or sex does not fit the ID, so it is no part of that person's history."""
 
 
-class Visit(VisitLine):
-    answers: dict[str, Any]
-    """All but the readings."""
-    readings: list[TakenReading]
+class Visit(VisitLine, VisitParts):
     records: list[RecordLine]
-    """Both the oldest first."""
-    risk: RiskJson | None
+    """The oldest first."""
     results: list[Result | None]
     """One for each record; None where it has not been analysed."""
     is_today: bool
@@ -73,17 +57,13 @@ class Acquaintance(TypedDict):
     """Today's, if they have been here already."""
 
 
-class PersonFile(TypedDict):
+class PersonFile(PersonParts):
     patient: str
-    name: str
-    village: str
-    phone: str
     age: float | None
     sex: str | None
     answers: dict[str, Any]
     """The lasting ones."""
     visits: list[VisitLine]
     """The latest first."""
-    readings: list[TakenReading]
     records: list[RecordLine]
-    """Both the oldest first."""
+    """The oldest first."""
