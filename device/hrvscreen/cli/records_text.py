@@ -1,10 +1,12 @@
 """How `hrvscreen records` puts each action's answer for a person to read."""
 
+from collections.abc import Callable
+
 from hrvscreen.cli.printing import warn
 from hrvscreen.cli.summary import action_lines, print_lines, show_result
 from hrvscreen.daemon.api.wire import Json
 
-UNTRUSTED = "A date with ? was recorded while the clock was not set."
+_UNTRUSTED = "A date with ? was recorded while the clock was not set."
 _FINDINGS = {
     "sdnn": "SDNN {:.1f} ms",
     "rmssd": "RMSSD {:.1f} ms",
@@ -18,13 +20,18 @@ _FINDINGS = {
 
 
 def print_list(lines: list[Json]) -> None:
+    print_table(lines, _line, "There are no records.")
+
+
+def print_table(lines: list[Json], text: Callable[[Json, int], str], if_empty: str) -> None:
+    """`text` is given a line and the width of the longest ID."""
     if not lines:
-        warn("There are no records.")
+        warn(if_empty)
     width = max((len(line["patient"] or "-") for line in lines), default=0)
     for line in lines:
-        print(_line(line, width))
+        print(text(line, width))
     if not all(line["clock_ok"] for line in lines):
-        warn(UNTRUSTED)
+        warn(_UNTRUSTED)
 
 
 def when(at: str, clock_ok: bool) -> str:

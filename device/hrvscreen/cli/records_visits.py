@@ -7,8 +7,7 @@ from typing import Any
 
 from hrvscreen.care.questions import OUTCOMES, QUESTIONS
 from hrvscreen.cli import options
-from hrvscreen.cli.printing import warn
-from hrvscreen.cli.records_text import UNTRUSTED, print_export, when
+from hrvscreen.cli.records_text import print_export, print_table, when
 from hrvscreen.cli.summary import action_lines, print_lines
 from hrvscreen.daemon.api.wire import Json
 from hrvscreen.operations import exports, follow_up, visiting
@@ -69,13 +68,7 @@ def _close(store: Store, args: argparse.Namespace) -> Any:
 
 
 def _print_entries(lines: list[Json]) -> None:
-    if not lines:
-        warn("There is nobody in the list.")
-    width = max((len(line["patient"] or "-") for line in lines), default=0)
-    for line in lines:
-        print(_line(line, width))
-    if not all(line["clock_ok"] for line in lines):
-        warn(UNTRUSTED)
+    print_table(lines, _line, "There is nobody in the list.")
 
 
 def _line(line: Json, width: int = 0) -> str:

@@ -13,7 +13,7 @@ Progress = Callable[[float], None]
 
 _BLOCK_BYTES = 2**19
 _GZIP = b"\x1f\x8b"
-_JOINERS = "\u200c\u200d"  # invisible, but part of Hindi and Bengali spelling
+JOINERS = "\u200c\u200d"  # invisible, but part of Hindi and Bengali spelling
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def naming(path: Path) -> Iterator[None]:
 
 def printable(text: str, limit: int = 40) -> str:
     """Text from outside, fit to stand on one line."""
-    shown = "".join(c if c.isprintable() or c in _JOINERS else " " for c in text[:limit]).strip()
+    shown = "".join(c if c.isprintable() or c in JOINERS else " " for c in text[:limit]).strip()
     return shown + "..." * (len(text) > limit)
 
 

@@ -16,7 +16,7 @@ SPAN_S = 5.0
 _BLANK_S = 0.2  # the rubbed-out stretch ahead of the pen
 _BUFFER_S = 0.2  # the signal comes in bursts; holding this much back keeps the pen smooth
 _BASELINE_S = 1.5  # slower drift than this is taken out, for display only
-_LEAST_COUNTS = 40  # never magnify a flat line until its noise looks like a signal
+LEAST_COUNTS = 40  # never magnify a flat line until its noise looks like a signal
 _TOP, _BOTTOM = 0.16, 0.92
 # A demonstration runs many times faster than life. Past this pace, excerpts play at life's pace.
 _HURRIED = 3.0
@@ -51,7 +51,7 @@ class Sweep:
         self._marks_s: deque[float] = deque()
         self._pen_s = self._owed = self._pace = 0.0
         self._baseline: float | None = None
-        self._range = (-_LEAST_COUNTS / 2, _LEAST_COUNTS / 2)
+        self._range = (-LEAST_COUNTS / 2, LEAST_COUNTS / 2)
 
     def feed(self, trace: TraceEvent) -> None:
         start_s, values, self._fs_hz = trace["start_s"], trace["values"], trace["fs_hz"]
@@ -108,7 +108,7 @@ class Sweep:
         if not heights:
             return False
         middle = (max(heights) + min(heights)) / 2
-        half = max(max(heights) - min(heights), _LEAST_COUNTS) / 2
+        half = max(max(heights) - min(heights), LEAST_COUNTS) / 2
         low, high = self._range
         slack = 0.06 * (high - low)
         if low - slack <= middle - half and middle + half <= high + slack and half > slack * 5:

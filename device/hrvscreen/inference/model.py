@@ -22,6 +22,7 @@ from typing import Any, cast
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.care.facts import ADULT_AGE
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import DEFINITIONS_VERSION, FEATURES, Options
 from hrvscreen.hrv.norms import Norms, default_norms
@@ -35,7 +36,6 @@ from hrvscreen.inference.steps import MAX_COLUMNS
 from hrvscreen.wording import Remark
 
 BANDS = ("lower", "uncertain", "higher")
-ADULT_AGE = 18
 MAX_VECTORS = 12
 MAX_TOLERANCE = 1e-5
 # With more than this share of its inputs missing, a model would mostly be repeating its prior.

@@ -5,12 +5,13 @@ from dataclasses import replace
 from statistics import NormalDist
 from typing import cast
 
+from hrvscreen.care.facts import ADULT_AGE
 from hrvscreen.ecg.track import Track
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.hrv.norms import Norms, default_norms
 from hrvscreen.inference.hierarchy import Hierarchy
-from hrvscreen.inference.model import ADULT_AGE, Model, Values
+from hrvscreen.inference.model import Model, Values
 from hrvscreen.inference.outputs import PredictionJson
 from hrvscreen.screening.advice import concluded
 from hrvscreen.screening.findings.seen import Seen

@@ -9,6 +9,7 @@ from typing import Any
 
 from hrvscreen.care.questions import DIAGNOSIS, checked
 from hrvscreen.errors import InputError
+from hrvscreen.formats.files import JOINERS
 from hrvscreen.store import audit, dossiers, numbering
 from hrvscreen.store.database import Store
 from hrvscreen.store.dossiers import Row
@@ -19,13 +20,11 @@ from hrvscreen.wording import N_
 CONTACT = ("name", "village", "phone")
 _LONGEST_ID = 64
 _LONGEST_CONTACT = 80
-# The only invisible characters that are part of a spelling, in Indic scripts.
-_JOINERS = "\u200c\u200d"
 
 
 def tidy(text: str) -> str:
     """The one spelling of an ID, however it was composed, and whatever was pasted with it."""
-    seen = "".join(c for c in text if c in _JOINERS or unicodedata.category(c) != "Cf")
+    seen = "".join(c for c in text if c in JOINERS or unicodedata.category(c) != "Cf")
     return unicodedata.normalize("NFC", seen).strip()
 
 

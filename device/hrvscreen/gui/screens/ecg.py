@@ -11,12 +11,12 @@ from hrvscreen.gui.drawing.widgets import Button, button_bar
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import Inner
+from hrvscreen.gui.sweep import LEAST_COUNTS
 from hrvscreen.store.record_line import RecordLine
 from hrvscreen.wording import _
 
 _PAGE_S, _ROWS = 10, 2
 _HOUR_S = 3600
-_LEAST_COUNTS = 40
 
 
 def open_ecg(flow: Flow, record: RecordLine) -> None:
@@ -25,7 +25,7 @@ def open_ecg(flow: Flow, record: RecordLine) -> None:
 
 def draw_rows(page: Page, box: Box, strip: Json, length_s: int) -> None:
     values, row_s = strip["values"], length_s / _ROWS
-    up = plots.span([value for value in values if value is not None] or [0], _LEAST_COUNTS)
+    up = plots.span([value for value in values if value is not None] or [0], LEAST_COUNTS)
     count = round(row_s * strip["fs_hz"])
     for i, row in enumerate(box.rows(_ROWS, 4)):
         plot = plots.Plot(page, plots.monitor(page, row, row_s), (0, count), up)

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
+from hrvscreen.care.facts import ADULT_AGE
 from hrvscreen.ecg.track import Track
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.hrv.cosinor import Cosinor
 from hrvscreen.inference.hierarchy import Day, Hierarchy
-from hrvscreen.inference.model import ADULT_AGE
 from hrvscreen.inference.stages import WINDOWS_AN_HOUR
 from hrvscreen.screening.advice import concluded
 from hrvscreen.screening.findings.episodes import stands_when_active

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from hrvscreen.care.facts import ADULT_AGE
 from hrvscreen.inference.library import ModelLibrary
-from hrvscreen.inference.model import ADULT_AGE
 from hrvscreen.inference.sentences import RISK_WORDING
 from hrvscreen.inference.shipped import RISK_MODEL
 from hrvscreen_export.cohort.table import Cohort

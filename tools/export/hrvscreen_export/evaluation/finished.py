@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from hrvscreen.care.facts import ADULT_AGE
 from hrvscreen.errors import InputError
-from hrvscreen.inference.model import ADULT_AGE, Model
+from hrvscreen.inference.model import Model
 from hrvscreen.inference.sentences import RISK_WORDING
 from hrvscreen.inference.shipped import RISK_MODEL
 from hrvscreen_export.cohort.columns import Column, check_mapping, header_of

@@ -32,10 +32,6 @@ class Dialect:
     separator: str
     decimal: str
 
-    @property
-    def grouping(self) -> str:
-        return "," if self.decimal == "." else "."
-
     def split(self, line: str) -> list[str]:
         return _split(line, self.separator)
 
