@@ -1,4 +1,4 @@
-from hrvscreen.cli import terminal
+from hrvscreen.cli import operators, terminal
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.daemon.hardware.power import BATTERY_EMPTY, LOW_VOLTAGE, PowerState
 
@@ -19,7 +19,7 @@ class StoppingDaemon:
 
 
 def test_a_result_outlives_the_daemon():
-    assert terminal.record(StoppingDaemon(), terminal.unattended) == {"status": "ok"}
+    assert terminal.record(StoppingDaemon(), operators.unattended) == {"status": "ok"}
 
 
 def test_each_power_warning_is_printed_once_when_it_arises(capsys):
@@ -36,6 +36,6 @@ def test_each_power_warning_is_printed_once_when_it_arises(capsys):
             }
             return [status | {"power": s.to_json()} for s in states] + super().events(timeout_s)
 
-    terminal.record(Failing(), terminal.unattended)
+    terminal.record(Failing(), operators.unattended)
     lines = capsys.readouterr().err.splitlines()
     assert [line.split()[2] for line in lines] == ["charger", "supply", "battery", "charger"]

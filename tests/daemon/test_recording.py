@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hrvscreen.cli.terminal import record, unattended
+from hrvscreen.cli.operators import unattended
+from hrvscreen.cli.terminal import record
 from hrvscreen.store import erasure, journal, records, recovery, space
 from hrvscreen.store.database import Store
 from tests.daemon.players import FS_HZ, HeldPlayer

@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hrvscreen.cli import options, terminal
+from hrvscreen.cli import operators, options, terminal
 from hrvscreen.cli.board import PEOPLE, player_for
 from hrvscreen.cli.printing import warn
 from hrvscreen.cli.summary import show_result
@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
             _fill_waiting_room(client)
         if windowed:
             return _spawn(running, folder, "gui", "--autostart", args.protocol).wait()
-        operator = partial(_simulated_staff, person) if args.file is None else terminal.unattended
+        operator = partial(_simulated_staff, person) if args.file is None else operators.unattended
         result = terminal.record(client, operator, protocol=args.protocol, hours=1, **_PATIENT)
     return show_result(result, as_json=args.json)
 
@@ -143,7 +143,7 @@ def _simulated_staff(person: str, step: ReflexStep) -> Mapping[str, Any]:
     if "answer" in step["actions"]:
         return {"action": "answer", "contraindicated": False}
     if "cuff" not in step["actions"]:
-        return terminal.unattended(step)
+        return operators.unattended(step)
     before = step["step"] == "cuff-before"
     systolic, diastolic = _RESTING_MMHG if before else _STANDING_MMHG.get(person, (124, 82))
     warn(f"  Simulated reading: {systolic}/{diastolic}")

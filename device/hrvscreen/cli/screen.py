@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from hrvscreen.cli import options, terminal
+from hrvscreen.cli import operators, options, terminal
 from hrvscreen.cli.summary import show_result
 from hrvscreen.daemon.client import Client
 from hrvscreen.screening.protocols import PROTOCOLS
@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
     with Client(args.data_dir, wait_s=_DAEMON_START_S) as client:
         result = terminal.record(
             client,
-            terminal.at_keyboard if sys.stdin.isatty() else terminal.unattended,
+            operators.at_keyboard if sys.stdin.isatty() else operators.unattended,
             patient=args.patient,
             protocol=args.protocol,
             hours=args.hours,

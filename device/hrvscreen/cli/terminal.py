@@ -1,6 +1,5 @@
-"""The terminal view of a recording: live status on stderr, and answers to the reflex steps."""
+"""Follows a recording from a terminal, with its live status on stderr."""
 
-import re
 import shutil
 import sys
 from collections.abc import Callable, Mapping
@@ -12,7 +11,6 @@ from hrvscreen.daemon.api.messages import LinkJson
 from hrvscreen.daemon.client import Client, DaemonError
 from hrvscreen.daemon.hardware.power import UNPLUG_FIRST
 from hrvscreen.errors import InputError
-from hrvscreen.screening.presentation import verdict
 from hrvscreen.screening.reflex.limits import TESTS
 from hrvscreen.screening.reflex.lineup import Lineup
 from hrvscreen.screening.reflex.script import minutes, needs
@@ -145,35 +143,3 @@ def _status_line(live: Live, link: LinkJson) -> str:
         parts.append(f"{live['heart_rate']:.0f} bpm")
     parts.append(live["advice"] if link["state"] == "streaming" else link["message"])
     return "  ".join(parts)
-
-
-def unattended(step: ReflexStep) -> _Json:
-    """With nobody to ask, there is no cuff reading, and Valsalva is not known to be safe."""
-    return {"action": next(a for a in ("begin", "no-cuff", "next", "skip") if a in step["actions"])}
-
-
-def at_keyboard(step: ReflexStep) -> _Json:
-    if "answer" in step["actions"] and "cuff" not in step["actions"]:
-        unsafe = _ask("yes or no; yes if unsure [yes]") not in ("n", "no")
-        if step.get("question"):
-            return {"action": "yes" if unsafe else "no"}
-        return {"action": "answer", "contraindicated": unsafe}
-    if "cuff" in step["actions"]:
-        while typed := _ask("systolic/diastolic, or Enter for none"):
-            if found := re.fullmatch(r"(\d{1,3})\s*[/ ]\s*(\d{1,3})", typed):
-                return {"action": "cuff", "systolic": int(found[1]), "diastolic": int(found[2])}
-        return {"action": "no-cuff"}
-    if outcome := step["outcome"]:
-        warn(" ".join([verdict(outcome)[1] + ".", *(r["message"] for r in outcome["reasons"])]))
-    if step.get("again"):
-        _ask("Enter to do it again")
-        return {"action": "next"}
-    usual, other = step["actions"]
-    return {"action": other if _ask(f"Enter for {usual}, or type {other}") == other else usual}
-
-
-def _ask(prompt: str) -> str:
-    print(f"  {prompt}: ", end="", file=sys.stderr, flush=True)
-    with suppress(EOFError):
-        return input().strip().lower()
-    return ""

@@ -1,4 +1,4 @@
-"""The settings, the choice of language, and the activity log."""
+"""The settings, and the choice of language."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,42 +11,16 @@ from hrvscreen.gui.drawing.widgets import Button
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.language import LANGUAGES, Language
 from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.activity import open_activity_log
 from hrvscreen.gui.screens.device import clinic_form, date_form
 from hrvscreen.gui.screens.first_start import open_first_start
-from hrvscreen.gui.screens.lists import Inner, Item, Menu, Reading
+from hrvscreen.gui.screens.lists import Inner, Menu
 from hrvscreen.gui.screens.models import model_menu
 from hrvscreen.gui.screens.notices import Confirm, Notice
 from hrvscreen.gui.screens.pin import NewPin
 from hrvscreen.gui.screens.recovery import make_code
 from hrvscreen.screening.protocols import PROTOCOLS
-from hrvscreen.wording import N_, _
-
-_LOG_ENTRIES = 200
-_ACTIVITIES = {
-    "export": N_("Save to USB"),
-    "export_cohort": N_("Export for research"),
-    "backup": N_("Back up"),
-    "restore": N_("Restore"),
-    "rebuild": N_("Records rebuilt"),
-    "delete": N_("Delete"),
-    "diagnose": N_("Diagnosis"),
-    "assign": N_("Edit patient"),
-    "set_person": N_("Details changed"),
-    "merge": N_("Two IDs merged"),
-    "move_visit": N_("Visit moved"),
-    "delete_visit": N_("Visit deleted"),
-    "close_visit": N_("Follow-up closed"),
-    "reopen_visit": N_("Follow-up reopened"),
-    "install_model": N_("Install a model"),
-    "set_pin": N_("Staff PIN"),
-    "reset_pin": N_("PIN reset with the recovery code"),
-    "set_recovery_code": N_("Recovery code"),
-    "export_counts": N_("Counts"),
-    "export_register": N_("Register"),
-    "set_clock": N_("Date and time"),
-    "remove_pin": N_("Remove the PIN"),
-    "settings": N_("Settings"),
-}
+from hrvscreen.wording import _
 
 
 def _change(flow: Flow, leave: bool, **changes: object) -> None:
@@ -82,19 +56,6 @@ def language_menu(flow: Flow) -> Menu:
             note = words.joined(language.english_name, _("Machine-translated"))
         entries.append((_option(flow, "language", code, language.own_name, chosen), note))
     return Menu(flow, _("Language"), entries)
-
-
-def activity_log(flow: Flow, data: Json) -> Reading:
-    items = [
-        Item(
-            theme.WAITING,
-            words.joined(words.date_time(e["at"]), _(_ACTIVITIES.get(e["action"], e["action"]))),
-            "" if e["action"] == "install_model" else e["detail"],
-        )
-        for e in data["entries"]
-    ]
-    items = items or [Item(theme.NEUTRAL, _("Nothing has been exported or deleted."))]
-    return Reading(flow, _("Activity log"), items, rows=5)
 
 
 @dataclass(eq=False)
@@ -144,7 +105,8 @@ class Settings(Inner):
             ("date", _("Date and time"), "clock", lambda: flow.open(date_form(flow)),
              words.date_time(flow.status["clock"]["now"])),
             ("pin", _("Staff PIN"), "lock", self._pin, self._guard()),
-            ("log", _("Activity log"), "folder", self._log, _("Exports and deletions")),
+            ("log", _("Activity log"), "folder", partial(open_activity_log, flow),
+             _("Exports and deletions")),
             ("first-start", _("First start"), "list", partial(open_first_start, flow),
              _("Set the device up, step by step")),
         ]  # fmt: skip
@@ -208,7 +170,3 @@ class Settings(Inner):
         )
         why = _("It resets a forgotten PIN and opens locked backups. Fetch a pen and paper.")
         flow.open(Menu(flow, _("Staff PIN"), [(change, ""), (code, why), (drop, "")]))
-
-    def _log(self) -> None:
-        flow = self.flow
-        flow.ask("audit", lambda data: flow.open(activity_log(flow, data)), limit=_LOG_ENTRIES)
