@@ -57,6 +57,12 @@ def test_nothing_is_clipped_and_every_target_is_9_mm(language, size):
     assert found == []
 
 
+def test_nothing_is_clipped_on_a_monitor_of_another_shape(monkeypatch):
+    monkeypatch.setitem(theme.SIZES, "1024x768", (1024, 768))
+    drawn = render.pages(ENGLISH, "1024x768")
+    assert [(name, fault) for name, _, page in drawn for fault in render.faults(page)] == []
+
+
 @given(st.floats(-100, 2000), st.floats(0.3, 3000), st.integers(2, 8))
 @example(5.0, 31.0, 2)
 def test_an_axis_has_enough_numbers_to_give_its_scale(low, width, most):

@@ -159,7 +159,7 @@ def tile(page: Page, box: Box, button: Button, note: str = "") -> None:
     page.rect(box, fill, RADIUS, edge and theme.RULE)
     words = box.inset(14, 3)
     plain = fill == theme.CARD
-    large = box.h > 130
+    large = box.h > 130 and box.w > 300
     if button.icon:
         side = 64 if large else min(36, box.h * 0.45)
         mark, words = words.inset(8 if large else 0, 0).cut_left(side, 20 if large else 12)
