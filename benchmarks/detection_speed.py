@@ -29,7 +29,7 @@ def _finding_only(ecg: Floats, fs_hz: float) -> Floats:
     peaks, hamilton, found = PeakFinder(history), Hamilton(history), []
     for start in range(0, len(ecg), block):
         history.extend(front(ecg[start : start + block], any_missing=False))
-        found += [index for index, _ in hamilton.decide(peaks.find(), peaks.horizon)]
+        found += hamilton.decide(peaks.find(), peaks.horizon)[0]
     return np.array(found, np.float64) / front.rate_hz + front.origin_s
 
 

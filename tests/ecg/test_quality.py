@@ -91,6 +91,9 @@ def test_a_perfectly_level_baseline_is_not_clipping():
 def test_a_dead_input_is_flat_even_if_it_flickers():
     assert set(detect(np.full(5000, 512)).faults) == {Fault.FLAT}
     assert set(detect(512 + np.fix(RANDOM / 3)).faults) == {Fault.FLAT}
+    # It mostly rests at one end of its range, and the seconds' samples seldom repeat.
+    restless = np.random.default_rng(0).choice([512, 513, 514], 300_000, p=[0.6, 0.2, 0.2])
+    assert set(detect(restless).outline["contact"]) == {Fault.FLAT}
 
 
 def test_a_short_pause_is_clean_and_a_long_one_flat():

@@ -3,6 +3,8 @@
 Timing alone can hardly tell atrial fibrillation from a young person's deep sinus arrhythmia.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from hrvscreen.arrays import Floats
@@ -21,11 +23,7 @@ class PWaves:
     def __init__(self, history: History) -> None:
         self._history = history
         self._reach = history.span(_REACH_S)
-        along = np.linspace(-1, 1, 2 * self._reach + 1)
-        waves = np.cos(np.outer(np.pi * (along + 1) / 2, np.arange(1, _COMPONENTS + 1)))
-        basis = np.linalg.qr(np.column_stack((np.ones_like(along), along, waves)))[0][:, 2:]
-        # The history holds slopes, so the basis is summed backwards to act on the ECG itself.
-        self._transform = basis[::-1].cumsum(axis=0)[::-1].T.copy()
+        self._transform = _transform(self._reach)
         self._recent = np.zeros((_COMPONENTS, _REMEMBERED + 1))
 
     def likeness(self, time_s: Floats) -> Floats:
@@ -39,6 +37,16 @@ class PWaves:
         usual = _unit(sums[:, _REMEMBERED:-1] - sums[:, : len(at)])
         likeness: Floats = (shapes * usual).sum(axis=0)
         return likeness
+
+
+@lru_cache(maxsize=4)
+def _transform(reach: int) -> Floats:
+    along = np.linspace(-1, 1, 2 * reach + 1)
+    waves = np.cos(np.outer(np.pi * (along + 1) / 2, np.arange(1, _COMPONENTS + 1)))
+    basis = np.linalg.qr(np.column_stack((np.ones_like(along), along, waves)))[0][:, 2:]
+    # The history holds slopes, so the basis is summed backwards to act on the ECG itself.
+    transform: Floats = basis[::-1].cumsum(axis=0)[::-1].T.copy()
+    return transform
 
 
 def _unit(columns: Floats) -> Floats:

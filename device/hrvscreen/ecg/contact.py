@@ -104,22 +104,33 @@ class ContactCheck:
         levels = np.concatenate((self._levels, probes.sum(axis=0) / len(probes)))
         self._levels, usual = levels[-_LEVEL_MEMORY_S:], _medians(levels[1:])
         suspect = self._suspects(probes, low, high, usual) & (marks == 0)
-        for i, (lowest, highest) in enumerate(zip(low.tolist(), high.tolist(), strict=True)):
-            # A second spent wholly on the rail has no corner, but follows one that had.
-            if self._rail[0] <= lowest and highest <= self._rail[1]:
-                marks[i] = Fault.CLIPPED
-                continue
-            self._rail = _NO_RAIL
-            if suspect[i]:
-                marks[i] = self._examine(samples[edges[i] : edges[i + 1]], float(usual[i]))
+        i = self._stay_on_rail(0, low, high, marks)
+        for second in suspect.nonzero()[0].tolist():
+            if second >= i:
+                own = samples[edges[second] : edges[second + 1]]
+                marks[second] = self._examine(own, float(usual[second]))
+                i = self._stay_on_rail(second + 1, low, high, marks)
         return Seconds(marks, high - low)
 
+    def _stay_on_rail(self, i: int, low: Floats, high: Floats, marks: Bytes) -> int:
+        """A second spent wholly on the rail has no corner, but follows one that had.
+
+        Marks those from `i` on, and gives the first that has left the rail.
+        """
+        while i < len(marks) and self._rail[0] <= low[i] and high[i] <= self._rail[1]:
+            marks[i] = Fault.CLIPPED
+            i += 1
+        if i < len(marks):
+            self._rail = _NO_RAIL
+        return i
+
     def _suspects(self, probes: Floats, low: Floats, high: Floats, usual: Floats) -> Bools:
-        """Any plateau holds two neighbouring probes, so most seconds are cleared by these."""
-        slack = _PLATEAU_TOLERANCE * (high - low)
-        top, bottom = probes >= high - slack, probes <= low + slack
-        suspect: Bools = 2 * (probes[1:] == probes[:-1]).sum(axis=0) > len(probes)
-        suspect |= ((top[1:] & top[:-1]) | (bottom[1:] & bottom[:-1])).any(axis=0)
+        """Any plateau holds two neighbouring probes, and a flicker one value besides its ends."""
+        slack, away = _PLATEAU_TOLERANCE * (high - low), _OFF_BASELINE * (high - low)
+        below_top = np.where(probes < high, probes, low).max(axis=0)
+        suspect: Bools = below_top <= np.where(probes > low, probes, high).min(axis=0)
+        for rail, there in (high, probes >= high - slack), (low, probes <= low + slack):
+            suspect |= (there[1:] & there[:-1]).any(axis=0) & ~(np.abs(rail - usual) <= away)
         if self._rails:
             floor, ceiling = _near_rails(self._rails, usual)
             suspect |= (low <= floor) | (high >= ceiling)

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrvscreen.arrays import Floats
 
@@ -24,6 +25,7 @@ _BAND_S = 0.13
 """With the centre above, half the amplitude is left at 8 and 24 Hz."""
 _ENVELOPE_S = 0.14
 """A Hann window this long averages over about one complex."""
+_OUTPUTS_A_ROW, _MANY_TAPS = 8, 100
 
 
 class _Fir:
@@ -36,13 +38,15 @@ class _Fir:
         self._length = len(taps)
         self._inputs = np.zeros(len(taps) - 1)
         self._filled = len(self._inputs)
-        # The input is folded into rows at least as long as the filter, so that every output
-        # depends on one row and the next: two matrix products in all.
-        self._row = step * math.ceil(len(taps) / step)
-        weights = np.zeros((2 * self._row, self._row // step))
-        for output in range(weights.shape[1]):
-            weights[output * step :][: len(taps), output] = taps[::-1]
-        self._this_row, self._next_row = weights[: self._row], weights[self._row :]
+        # A row of inputs times this matrix gives a few outputs. So few waste little on zeros.
+        outputs = _OUTPUTS_A_ROW if len(taps) < _MANY_TAPS else _OUTPUTS_A_ROW // 2
+        self._weights = np.zeros((len(taps) + (outputs - 1) * step, outputs))
+        for output in range(outputs):
+            self._weights[output * step :][: len(taps), output] = taps[::-1]
+        # BLAS takes no rows that overlap, so they are dealt into piles in which none do.
+        self._hop = outputs * step
+        self._piles = math.ceil(len(self._weights) / self._hop)
+        self._round = self._piles * self._hop
 
     def room(self, n: int) -> Floats:
         """Space for the next `n` inputs, to be filled before `run`.
@@ -50,16 +54,20 @@ class _Fir:
         It is reused, since fresh memory for each block would cost more than the arithmetic.
         """
         start, self._filled = self._filled, self._filled + n
-        if (needed := self._filled + 2 * self._row) > len(self._inputs):
-            self._inputs = np.concatenate((self._inputs[:start], np.zeros(needed + self._row)))
+        if (needed := self._filled + 2 * self._round) > len(self._inputs):
+            held, self._inputs = self._inputs[:start], np.zeros(needed + self._round)
+            self._inputs[:start] = held
         return self._inputs[start : self._filled]
 
     def run(self) -> Floats:
         """The outputs that the inputs so far complete."""
         outputs = max(0, (self._filled - self._length) // self._step + 1)
-        rows = self._inputs[: (self._filled // self._row + 2) * self._row].reshape(-1, self._row)
-        result = rows[:-1] @ self._this_row
-        result += rows[1:] @ self._next_row
+        rounds, (width, wide) = math.ceil(outputs * self._step / self._round), self._weights.shape
+        size = self._inputs.itemsize
+        strides = self._hop * size, self._round * size, size
+        piles: Floats = np.ndarray((self._piles, rounds, width), float, self._inputs, 0, strides)
+        result = np.empty((rounds, self._piles, wide))
+        np.matmul(piles, self._weights, out=result.swapaxes(0, 1))
         tail = self._inputs[outputs * self._step : self._filled]
         self._inputs[: len(tail)], self._filled = tail, len(tail)
         return result.reshape(-1)[:outputs]
@@ -109,6 +117,16 @@ class FrontEnd:
         slope, self._late_slope = _delay(slope, self._late_slope)
         band, self._late_band = _delay(band, self._late_band)
         return Filtered(slope, band, envelope)
+
+
+def running_max(values: NDArray[np.float32], width: int) -> NDArray[np.float32]:
+    """Element `i` is the largest of `values[i : i + width]`, found by doubling the width."""
+    covered = 1
+    while covered < width:
+        shift = min(covered, width - covered)
+        values = np.maximum(values[:-shift], values[shift:])
+        covered += shift
+    return values
 
 
 def _delay(values: Floats, held: Floats) -> tuple[Floats, Floats]:

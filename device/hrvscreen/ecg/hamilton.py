@@ -1,9 +1,10 @@
 """Hamilton's rules for telling beats from the other peaks of the envelope."""
 
 import math
-from collections import deque
+from bisect import insort
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from hrvscreen.ecg.history import History
 from hrvscreen.ecg.lookalikes import Lookalikes
 from hrvscreen.ecg.peaks import Peak
 
-Detection = tuple[int, float]
-"""A beat's index, and the usual height of the complexes at that moment."""
+Detections = tuple[list[int], list[float]]
+"""The beats' indices, and the usual height of the complexes at each."""
 
 _MEMORY = 8
 _MEDIAN = _MEMORY // 2 - 1
@@ -53,6 +54,23 @@ _STANDS_OUT = 6.0
 _STANDS_OUT_STEADY, _STEADY = 3.0, 1.4
 """Fast, wide beats leave the envelope no time to fall, but their intervals agree this well."""
 
+_Number = TypeVar("_Number", int, float)
+
+
+class _Latest(Generic[_Number]):
+    """The last eight values. They are kept sorted too, which costs less than sorting them."""
+
+    def __init__(self, value: _Number) -> None:
+        self._in_turn: list[_Number] = [value] * _MEMORY
+        self._rising: list[_Number] = [value] * _MEMORY
+
+    def add(self, value: _Number) -> list[_Number]:
+        """Gives them in rising order."""
+        self._rising.remove(self._in_turn.pop(0))
+        self._in_turn.append(value)
+        insort(self._rising, value)
+        return self._rising
+
 
 class Hamilton:
     """Decides which peaks are beats, after Hamilton, Computers in Cardiology 29:101, 2002.
@@ -83,23 +101,23 @@ class Hamilton:
         self._t_wave = history.span(_T_WAVE_S)
         self._longest_rr = history.span(_LONGEST_RR_S)
         self._hold = history.span(_HOLD_S)
-        self._heights: deque[float] = deque(maxlen=_MEMORY)
+        self._heights = _Latest(math.inf)
         self._level = math.inf
         self._noise = 0.0
         self._rr = history.span(1.0)
-        self._intervals = deque([self._rr] * _MEMORY, maxlen=_MEMORY)
+        self._intervals = _Latest(self._rr)
         self._last: Peak = (-self._hold, 0.0, 0.0, 0.0)
         self._passed_over: list[Peak] = []
         self._review_at = history.index_at(_FIRST_REVIEW_S)
         self._end = math.inf
-        self._found: list[Detection] = []
+        self._found: Detections = [], []
 
-    def decide(self, peaks: Iterable[Peak], horizon: int) -> list[Detection]:
+    def decide(self, peaks: Iterable[Peak], horizon: int) -> Detections:
         """The new beats, given the new peaks and that there is no other before `horizon`."""
         self._classify(peaks, reviewing=True)
         while self._review_at <= horizon:
             self._review(horizon)
-        found, self._found = self._found, []
+        found, self._found = self._found, ([], [])
         return found
 
     def settled(self, horizon: int) -> int:
@@ -143,28 +161,29 @@ class Hamilton:
         return (_NOISE_ON_TIME + early * (_NOISE_EARLY - _NOISE_ON_TIME)) * self._noise
 
     def _accept(self, peak: Peak) -> None:
-        index = peak[0]
+        index, (indices, levels) = peak[0], self._found
+        interval = index - self._last[0]
         if self._lookalikes.suspects:
-            overdue = index - self._last[0] > _SEARCH_BACK_RR * self._rr
+            overdue = interval > _SEARCH_BACK_RR * self._rr
             if lesser := self._lookalikes.between(self._last, peak, overdue=overdue):
-                self._found.append((lesser[0], self._level))
-        if (interval := index - self._last[0]) <= self._longest_rr:
-            self._intervals.append(interval)
-            self._rr = sorted(self._intervals)[_MEDIAN]
-        self._heights.append(peak[1])
-        heights = sorted(self._heights)
+                indices.append(lesser[0])
+                levels.append(self._level)
+        if interval <= self._longest_rr:
+            self._rr = self._intervals.add(interval)[_MEDIAN]
+        heights = self._heights.add(peak[1])
         median, floor = heights[_MEDIAN], _SHARE_OF_TALL * heights[_TALL]
-        self._level = median if median > floor else floor
+        self._level = level = median if median > floor else floor
         self._last = peak
         self._passed_over = []
         self._review_at = index + int(_SEARCH_BACK_RR * self._rr)
-        self._found.append((index, self._level))
+        indices.append(index)
+        levels.append(level)
 
     def _review(self, known_to: int) -> None:
         """A beat is overdue: search back for it, or else learn the levels afresh."""
         now, again = self._review_at, self._history.span(_REVIEW_EVERY_S)
         self._lookalikes.forget(self._last, now)
-        oldest = now if now > self._end and self._heights else now - self._hold
+        oldest = now if now > self._end and self._level < math.inf else now - self._hold
         self._passed_over = [peak for peak in self._passed_over if peak[0] >= oldest]
         if not self._passed_over:
             self._lookalikes.forget(self._last, known_to)
@@ -204,10 +223,10 @@ class Hamilton:
             return
         self._level = heights[1]
         self._rr = min(intervals[len(intervals) // 2], self._longest_rr)
-        self._intervals.extend([self._rr] * _MEMORY)
+        self._intervals = _Latest(self._rr)
         # The T waves are likely the tallest of the rest, and must not pass from the outset.
         self._noise = next((h for h in heights if h < _SAME_KIND * self._level), quiet)
-        self._heights.extend([self._level] * _MEMORY)
+        self._heights = _Latest(self._level)
         peaks, self._passed_over = self._passed_over, []
         self._classify(peaks, reviewing=False)
 

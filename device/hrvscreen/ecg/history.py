@@ -54,9 +54,4 @@ class History:
 
     def slopes_around(self, indices: Ints, reach: int) -> Floats:
         """The slope within `reach` steps of each of some rising indices, one row for each."""
-        first = int(indices[0])
-        stretch = self.slope.read(first - reach, int(indices[-1]) + reach + 1)
-        # What `sliding_window_view` gives, without its checks, which cost more than the copy.
-        shape, step = (len(stretch) - 2 * reach, 2 * reach + 1), stretch.itemsize
-        rows: Floats = np.ndarray(shape, np.float64, stretch, 0, (step, step))[indices - first]
-        return rows
+        return self.slope.rows(indices - reach, 2 * reach + 1)

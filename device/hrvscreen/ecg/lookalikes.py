@@ -4,6 +4,7 @@ A tall T wave can outgrow a wide or small beat there. Left at that, the detector
 beat twice, or locks onto every second one and takes the rest for noise.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ class Lookalikes:
         """No T wave comes more steps than this after its beat."""
         self._wave_end = history.span(_WAVE_END_S)
         self._nearest = history.span(_NEAREST_S)
+        self._earliest = math.ceil(self._nearest - self._wave_end / 2)
         self._pause = history.span(_PAUSE_S)
         self.suspects: list[Peak] = []
         """Peaks since the last beat that may yet prove to be one."""
@@ -81,7 +83,7 @@ class Lookalikes:
 
     def pass_over(self, peak: Peak, beat: Peak, level: float) -> None:
         index, height, _, swing = peak
-        if self._nearest - self._wave_end / 2 <= index - beat[0] < self._pause and (
+        if self._earliest <= index - beat[0] < self._pause and (
             swing > _FLANK_SWING * beat[3]
             or (height > _SMALL_HEIGHT * level and height > _NARROW_HZ * swing)
         ):
@@ -129,7 +131,8 @@ class Lookalikes:
         # The envelope of a wide complex peaks on either of its flanks.
         first = peak[0] - 2 * self._wave_end
         around = self._ecg(first, peak[0] + 2 * self._wave_end)
-        near = np.abs(around - np.median(around))[self._wave_end : -self._wave_end]
+        median = np.sort(around)[2 * self._wave_end - 1 :][:2].sum() / 2  # `np.median` is slower
+        near = np.abs(around[self._wave_end : -self._wave_end] - median)
         tip = first + self._wave_end + int(near.argmax())
         delay = tip - beat[0]
         if not self._nearest <= delay <= stop - tip:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hrvscreen.ecg.contact import Seconds
+from hrvscreen.ecg.filters import running_max
 from hrvscreen.ecg.history import History
 from hrvscreen.ecg.track import CELLS_HZ, SECOND, Outline
 
@@ -51,11 +52,16 @@ class Outliner:
         history = self._history
         cells = np.arange((self._second - len(latest)) * CELLS_HZ, self._second * CELLS_HZ + 1)
         edges = np.ceil((cells / CELLS_HZ - history.origin_s) * history.rate_hz).astype(np.int64)
+        # A cell has `least` steps or one more. A row ends with its cell, so may begin a step early.
+        steps, least = edges[1:] - edges[:-1], int(history.rate_hz / CELLS_HZ)
+        slopes = history.slope.rows(edges[1:] - (least + 1), least + 1)
+        slopes[:, 0] *= steps > least
+        rise, summed_rises = slopes @ np.ones(least + 1), slopes @ np.arange(least + 1.0, 0, -1)
+        ends = rise.cumsum() / history.rate_hz + self._level
+        level = ends + (summed_rises / steps - rise) / history.rate_hz
+        self._level = float(ends[-1])
         start, stop = int(edges[0]), int(edges[-1])
-        starts = edges[:-1] - start
-        rise = history.slope.read(start, stop).cumsum()
-        level = np.add.reduceat(rise, starts) / (np.diff(edges) * history.rate_hz) + self._level
-        self._level += float(rise[-1]) / history.rate_hz
-        envelope = np.maximum.reduceat(history.envelope.read(start, stop), starts)
+        highest = running_max(history.envelope.read(start, stop).astype(np.float32), least)
+        envelope = np.maximum(highest[edges[:-1] - start], highest[edges[1:] - (start + least)])
         latest["level"] = level.reshape(-1, CELLS_HZ)
         latest["envelope"] = envelope.reshape(-1, CELLS_HZ)

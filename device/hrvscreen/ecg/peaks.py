@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hrvscreen.ecg.filters import running_max
 from hrvscreen.ecg.history import History
 
 Peak = tuple[int, float, float, float]
@@ -41,7 +41,7 @@ class PeakFinder:
         envelope = self._history.envelope.read(start - margin, stop + margin).astype(np.float32)
         inner = envelope[1:-1]
         tops = inner * ((inner > envelope[:-2]) & (inner >= envelope[2:]))
-        highest = _running_max(tops, self._refractory)
+        highest = running_max(tops, self._refractory)
         own = tops[self._refractory : -self._refractory]
         at = ((own > highest[: len(own)]) & (own >= highest[margin:])).nonzero()[0]
         if not len(at):
@@ -56,13 +56,3 @@ class PeakFinder:
 
     def skip(self, steps: int) -> None:
         self.horizon += steps
-
-
-def _running_max(values: NDArray[np.float32], width: int) -> NDArray[np.float32]:
-    """Element `i` is the largest of `values[i : i + width]`, found by doubling the width."""
-    covered = 1
-    while covered < width:
-        shift = min(covered, width - covered)
-        values = np.maximum(values[:-shift], values[shift:])
-        covered += shift
-    return values

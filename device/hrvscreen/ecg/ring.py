@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hrvscreen.arrays import Floats
+from hrvscreen.arrays import Floats, Ints
 
 
 class RingBuffer:
     """Keeps the last `capacity` values, addressed by their position in the whole stream.
 
-    Every value is stored twice, one capacity apart, so any stretch is a view and nothing is
-    ever moved. Positions before the first value read as zero.
+    There is room for twice as many, so any stretch is a view, and values are moved to the front
+    only when that is full. Positions before the first value read as zero.
     """
 
     def __init__(self, capacity: int) -> None:
@@ -17,15 +17,17 @@ class RingBuffer:
         self.count = 0
         """How many values have been written in all."""
         self._values = np.zeros(2 * capacity)
+        self._end = capacity
 
     def extend(self, values: Floats) -> None:
         kept = values[-self.capacity :]
         self.count += len(values)
-        start = (self.count - len(kept)) % self.capacity
-        before_wrap = min(len(kept), self.capacity - start)
-        self._values[start : start + len(kept)] = kept
-        self._values[start + self.capacity :][:before_wrap] = kept[:before_wrap]
-        self._values[: len(kept) - before_wrap] = kept[before_wrap:]
+        if self._end + len(kept) > len(self._values):
+            still_held = self._values[self._end - self.capacity + len(kept) : self._end]
+            self._end = len(still_held)
+            self._values[: self._end] = still_held
+        self._values[self._end : self._end + len(kept)] = kept
+        self._end += len(kept)
 
     def skip(self, n: int) -> None:
         """Write `n` zeros, at a cost that does not grow beyond the capacity."""
@@ -38,5 +40,14 @@ class RingBuffer:
             raise IndexError(
                 f"{start}:{stop} is not among the last {self.capacity} of {self.count}"
             )
-        first = start % self.capacity
+        first = self._end - (self.count - start)
         return self._values[first : first + stop - start]
+
+    def rows(self, starts: Ints, width: int) -> Floats:
+        """A copy of `width` values from each of some rising positions, one row for each."""
+        first = int(starts[0])
+        stretch = self.read(first, int(starts[-1]) + width)
+        # What `sliding_window_view` gives, without its checks, which cost more than the copy.
+        shape, step = (len(stretch) - width + 1, width), stretch.itemsize
+        rows: Floats = np.ndarray(shape, np.float64, stretch, 0, (step, step))[starts - first]
+        return rows

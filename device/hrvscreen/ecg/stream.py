@@ -139,7 +139,7 @@ class EcgStream:
     def _push(self, raw: Samples, lead_off: Bools) -> Update:
         samples = np.asarray(raw, dtype=np.float64)
         faults = None
-        if lead_off.any() or not (samples.min() > -_LARGEST and samples.max() < _LARGEST):
+        if lead_off.any() or not np.vdot(samples, samples) < _LARGEST**2:
             missing = ~(np.abs(samples) < _LARGEST)
             faults = np.where(lead_off, np.uint8(Fault.LEAD_OFF), missing * np.uint8(Fault.GAP))
             samples = np.where(faults, np.nan, samples)
@@ -158,8 +158,9 @@ class EcgStream:
 
     def _advance(self) -> Update:
         beats = _NO_BEATS
-        if found := self._hamilton.decide(self._peaks.find(), self._peaks.horizon):
-            indices, levels = (np.array(column) for column in zip(*found, strict=True))
+        found, usual = self._hamilton.decide(self._peaks.find(), self._peaks.horizon)
+        if found:
+            indices, levels = np.array(found, np.int64), np.array(usual, np.float64)
             timed = self._timer.measure(indices)
             self._noise.add_beats(indices, levels, timed)
             beats = timed.beats

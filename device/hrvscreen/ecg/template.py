@@ -4,6 +4,7 @@ In this form a shift by any fraction of a sample is a change of phase, and nothi
 the sample rate.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -28,9 +29,11 @@ ventricular complex differs most. Below 4 Hz, drift outweighs the complex."""
 
 _LAG_STEP_S = 0.002
 _LAGS_S = _LAG_STEP_S * np.arange(-25, 26)
+_LONGEST_LAG_S = float(_LAGS_S[-1])
 _DELAYS = np.exp(-np.outer(_LAGS_S, _TURN))
 _TO_WAVE = 2 * _STEP_HZ * _DELAYS.conj() / (_TURN * _WEIGHTS)
 _THREE_POINTS = np.arange(3)[:, None]
+_FROM_THREE_POINTS = np.array([[0.0, 1, 0], [-1, 0, 1], [-2, 4, -2]])
 
 _BLEND = 0.5
 _CLEARLY_TALLER = 1.5
@@ -62,9 +65,12 @@ def _shape_transform(rate_hz: float) -> Floats:
 
 def advanced(shapes: Shapes, by_s: Floats | float) -> Shapes:
     """The shapes, each moved earlier by its own time."""
-    # The frequencies are multiples of the first, so their turns are its powers.
-    turn = np.exp(_TURN[0] * np.asarray(by_s))[..., None]
-    moved: Shapes = shapes * turn.repeat(COEFFICIENTS, axis=-1).cumprod(axis=-1)
+    if isinstance(by_s, float):
+        turns = np.exp(_TURN * by_s)
+    else:
+        # The frequencies are multiples of the first, so their turns are its powers.
+        turns = np.exp(_TURN[0] * by_s)[:, None].repeat(COEFFICIENTS, axis=1).cumprod(axis=1)
+    moved: Shapes = shapes * turns
     return moved
 
 
@@ -87,11 +93,11 @@ class Template:
 
     def match(self, shapes: Shapes) -> tuple[Floats, Floats]:
         """For shapes of unit length: how far each lags the template, and their correlation."""
-        return _top(shapes.view(np.float64) @ self._delayed)
+        return _top(shapes.view(np.float64).dot(self._delayed))
 
     def blend(self, shape: Shapes, lag_s: float) -> None:
         """Follow a slow change of shape, and centre the search on a lag. No beat's time moves."""
-        lag_s = min(max(lag_s, _LAGS_S[0] - self.peak_s), _LAGS_S[-1] - self.peak_s)
+        lag_s = min(max(lag_s, -_LONGEST_LAG_S - self.peak_s), _LONGEST_LAG_S - self.peak_s)
         self._set(advanced(self._shape + _BLEND * (shape - self._shape), -lag_s))
         self.peak_s += lag_s
 
@@ -103,14 +109,14 @@ class Template:
 
 
 def _length(shape: Shapes) -> float:
-    return float(np.vdot(shape, shape).real ** 0.5)
+    return math.sqrt(np.vdot(shape, shape).real)
 
 
 def _top(curves: Floats) -> tuple[Floats, Floats]:
     """The lag and the value of each row's maximum, from a parabola through three points."""
     at = curves[:, 1:-1].argmax(axis=1)
     cell = at + np.arange(0, curves.size, curves.shape[1])
-    before, middle, after = curves.take(cell + _THREE_POINTS)
-    rise = after - before
-    shift = rise / np.maximum(4 * middle - 2 * (before + after), np.abs(rise) + _TINY)
+    points = _FROM_THREE_POINTS.dot(curves.take(cell + _THREE_POINTS))
+    middle, rise, bend = points[0], points[1], points[2]
+    shift = rise / np.maximum(bend, np.abs(rise) + _TINY)
     return _LAGS_S[1] + _LAG_STEP_S * (at + shift), middle + rise * shift / 4

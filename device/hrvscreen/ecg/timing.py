@@ -67,31 +67,38 @@ class BeatTimer:
         measures = np.array((likeness, self._p_waves.likeness(time_s), jitter_ms)).round(4)
         return Timed(Beats(time_s, amplitude, *measures), proven > 0, time_s[firsts].tolist())
 
-    def _fit(self, shapes: Shapes, indices: Ints) -> tuple[Floats, list[int]]:
+    def _fit(self, shapes: Shapes, indices: Ints) -> tuple[list[Floats], list[int]]:
         """Match the beats in runs that each end where the template is due for review."""
-        fits, firsts, done = np.empty((5, len(shapes))), [], 0
+        # The remembered beats go first, so that the latest are always a slice.
+        done = len(self._recent)
+        shapes = np.concatenate((self._recent, shapes))
+        indices = np.concatenate((self._recent_at, indices))
+        lags, matches, runs, lengths, firsts, first = [], [], [], [], [], done
         while done < len(shapes):
             template = self._template = self._template or Template(shapes[0])
             if self._is_new:
-                firsts.append(done)
+                firsts.append(done - first)
                 self._is_new = False
             lag_s, match = template.match(shapes[done : done + self._review_at - self._count])
             unlike = (match < _ALIKE).nonzero()[0][: _REVIEW_AFTER_UNLIKE - self._unlike]
             self._unlike += len(unlike)
-            in_doubt = self._unlike == _REVIEW_AFTER_UNLIKE
-            n = int(unlike[-1]) + 1 if in_doubt else len(match)
-            run = slice(done, done + n)
-            fits[0, run], fits[1, run] = lag_s[:n] + template.peak_s, match[:n]
-            fits[2:, run] = [template.height], [template.sharpness], [template.proven]
-            self._recent = np.concatenate((self._recent, shapes[run]))[-_REMEMBERED:]
-            self._recent_at = np.concatenate((self._recent_at, indices[run]))[-_REMEMBERED:]
+            if in_doubt := self._unlike == _REVIEW_AFTER_UNLIKE:
+                lag_s, match = lag_s[: unlike[-1] + 1], match[: unlike[-1] + 1]
+            lags.append(lag_s)
+            matches.append(match)
+            runs.append((template.peak_s, template.height, template.sharpness, template.proven))
+            lengths.append(n := len(match))
             self._count += n
             done += n
+            latest = slice(max(0, done - _REMEMBERED), done)
+            self._recent, self._recent_at = shapes[latest], indices[latest]
             if in_doubt or self._count == self._review_at:
                 # A long run has just matched all the remembered beats to this template.
-                fresh = (lag_s[:n], match[:n]) if n >= _REMEMBERED else template.match(self._recent)
-                self._review(template, fresh[0][-_REMEMBERED:], fresh[1][-_REMEMBERED:])
-        return fits, firsts
+                if n < _REMEMBERED:
+                    lag_s, match = template.match(self._recent)
+                self._review(template, lag_s[-_REMEMBERED:], match[-_REMEMBERED:])
+        peak_s, *of_template = np.array(runs).T.repeat(lengths, axis=1)
+        return [np.concatenate(lags) + peak_s, np.concatenate(matches), *of_template], firsts
 
     def _review(self, template: Template, lag_s: Floats, match: Floats) -> None:
         """Refresh the template from the beats like it, or replace it if they have died out."""
@@ -105,7 +112,8 @@ class BeatTimer:
             self._template, self._is_new = Template(shape, template.polarity), True
         elif n_alike:
             template.proven |= n_alike >= _PROOF
-            template.blend(alike @ aligned / n_alike, float(alike @ lag_s / n_alike))
+            shares = alike / n_alike
+            template.blend(shares.dot(aligned), float(shares.dot(lag_s)))
 
     def _rival(self, aligned: Shapes, alike: Bools) -> Bools | None:
         """The recent beats of another shape, if that has clearly become the usual one."""
