@@ -63,9 +63,11 @@ class Background:
         self.when_done(future, run)
         return later
 
+    def hear_wake(self) -> None:
+        """For when `wake_fd` is ready. `run_posted` must follow."""
+        os.read(self.wake_fd, 4096)
+
     def run_posted(self) -> None:
-        with suppress(BlockingIOError):
-            os.read(self.wake_fd, 4096)
         while self._posted:
             self._posted.popleft()()
 

@@ -77,7 +77,9 @@ class Service:
         self._publish(tick)
         sources = [self._background.wake_fd, self._link.fileno() if self._hurry else None]
         wait_s = 0 if recorder.is_occupied else max(self._due_s["tick"] - time.monotonic(), 0)
-        self._server.turn(wait_s, [source for source in sources if source is not None])
+        ready = self._server.turn(wait_s, [source for source in sources if source is not None])
+        if self._background.wake_fd in ready:
+            self._background.hear_wake()
 
     def _is_due(self, what: str, every_s: float) -> bool:
         if due := (now_s := time.monotonic()) >= self._due_s[what]:

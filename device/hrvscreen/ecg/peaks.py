@@ -41,8 +41,10 @@ class PeakFinder:
         envelope = self._history.envelope.read(start - margin, stop + margin).astype(np.float32)
         inner = envelope[1:-1]
         tops = inner * ((inner > envelope[:-2]) & (inner >= envelope[2:]))
-        highest = running_max(tops, self._refractory)
         own = tops[self._refractory : -self._refractory]
+        if len(own) <= margin and not np.count_nonzero(own):
+            return []
+        highest = running_max(tops, self._refractory)
         at = ((own > highest[: len(own)]) & (own >= highest[margin:])).nonzero()[0]
         if not len(at):
             return []

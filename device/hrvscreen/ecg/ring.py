@@ -1,6 +1,9 @@
 """A fixed-size buffer of the latest samples of a stream."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hrvscreen.arrays import Floats, Ints
 
@@ -19,7 +22,7 @@ class RingBuffer:
         self._values = np.zeros(2 * capacity)
         self._end = capacity
 
-    def extend(self, values: Floats) -> None:
+    def extend(self, values: NDArray[Any]) -> None:
         kept = values[-self.capacity :]
         self.count += len(values)
         if self._end + len(kept) > len(self._values):

@@ -106,6 +106,8 @@ class EcgStream:
     def push(self, samples: Samples, lead_off: bool | Bools = False) -> Update:
         block = int(BLOCK_S * self._fs_hz)
         off = np.asarray(lead_off, dtype=bool)
+        if 0 < len(samples) <= block:
+            return self._push(samples, off)
         return Update.join(
             [
                 self._push(samples[i : i + block], off[i : i + block] if off.ndim else off)
@@ -139,7 +141,7 @@ class EcgStream:
     def _push(self, raw: Samples, lead_off: Bools) -> Update:
         samples = np.asarray(raw, dtype=np.float64)
         faults = None
-        if lead_off.any() or not np.vdot(samples, samples) < _LARGEST**2:
+        if np.count_nonzero(lead_off) or not np.vdot(samples, samples) < _LARGEST**2:
             missing = ~(np.abs(samples) < _LARGEST)
             faults = np.where(lead_off, np.uint8(Fault.LEAD_OFF), missing * np.uint8(Fault.GAP))
             samples = np.where(faults, np.nan, samples)

@@ -49,8 +49,8 @@ def thinning(fs_hz: float) -> int:
 
 def thinned(samples: Floats, first: int, fs_hz: float) -> dict[str, Any]:
     step = thinning(fs_hz)
-    means = samples[: len(samples) // step * step].reshape(-1, step).mean(axis=1).tolist()
-    values = [None if math.isnan(mean) else round(mean) for mean in means]
+    sums = np.add.reduce(samples[: len(samples) // step * step].reshape(-1, step), axis=1)
+    values = [None if math.isnan(each) else round(each / step) for each in sums.tolist()]
     return {"start_s": first / fs_hz, "fs_hz": fs_hz / step, "values": values}
 
 

@@ -2,10 +2,10 @@
 
 import fcntl
 import os
-import selectors
+import select
 import socket
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -103,6 +103,11 @@ class Connection:
         return b"\n" in self.incoming
 
     @property
+    def is_heard(self) -> bool:
+        """Whether more is read from it now."""
+        return self.has_more and not self.has_line
+
+    @property
     def is_finished(self) -> bool:
         return not self.open or not (
             self.has_more or self.has_line or self.waiting or self.outgoing
@@ -119,29 +124,33 @@ class Server:
         self._listener = listener
         self._on_line = on_line
 
-    def turn(self, timeout_s: float, also: list[int]) -> None:
-        """Wait for a client, or for one of the descriptors in `also`, and serve what is ready."""
-        with selectors.PollSelector() as selector:
-            for source in (self._listener.fileno(), *also):
-                selector.register(source, selectors.EVENT_READ)
+    def turn(self, timeout_s: float, also: list[int]) -> Container[int]:
+        """Wait for a client, or for one of the descriptors in `also`, and serve what is ready.
+
+        Gives the descriptors that were ready.
+        """
+        # `selectors` would do the same, at a twentieth of all the daemon's time.
+        poll = select.poll()
+        for source in (self._listener.fileno(), *also):
+            poll.register(source, select.POLLIN)
+        for client in self.connections:
+            timeout_s *= not client.has_line
+            if events := select.POLLIN * client.is_heard | select.POLLOUT * bool(client.outgoing):
+                poll.register(client.socket, events)
+        if ready := dict(poll.poll(1000 * timeout_s)):
             for client in self.connections:
-                reads = selectors.EVENT_READ * (client.has_more and not client.has_line)
-                if events := reads | selectors.EVENT_WRITE * bool(client.outgoing):
-                    selector.register(client.socket, events, client)
-            backlog = any(client.has_line for client in self.connections)
-            ready = selector.select(0 if backlog else timeout_s)
-        for key, events in ready:
-            if key.fd == self._listener.fileno():
+                if client.socket.fileno() in ready and client.outgoing:
+                    client.flush()
+                if client.socket.fileno() in ready and client.is_heard:
+                    client.receive()
+            if self._listener.fileno() in ready:
                 self._accept()
-            if key.data and events & selectors.EVENT_WRITE:
-                key.data.flush()
-            if key.data and events & selectors.EVENT_READ:
-                key.data.receive()
         for client in self.connections:
             if client.open and client.has_line:
                 line, _, client.incoming = client.incoming.partition(b"\n")
                 self._on_line(client, bytes(line))
         self._prune()
+        return ready
 
     def close(self) -> None:
         for client in self.connections:

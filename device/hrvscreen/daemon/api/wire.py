@@ -7,8 +7,9 @@ from typing import Any
 VERSION = 1
 
 Json = dict[str, Any]
+_ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False, separators=(",", ":"))
 
 
 def encode(message: Mapping[str, object]) -> bytes:
-    text = json.dumps({"v": VERSION, **message}, allow_nan=False, separators=(",", ":"))
+    text = _ENCODER.encode({"v": VERSION, **message})
     return text.encode() + b"\n"

@@ -31,7 +31,7 @@ class Trace:
 
     def add(self, signal: Samples | Gap, beats_s: list[float]) -> None:
         if isinstance(signal, Samples):
-            self._ring.extend(signal.values.astype(np.float64))
+            self._ring.extend(signal.values)
         else:
             shown = min(signal.n_samples, self._ring.capacity)
             self._ring.skip(signal.n_samples - shown)
