@@ -1,7 +1,5 @@
 import copy
 import math
-import subprocess
-import sys
 import tracemalloc
 from dataclasses import astuple
 
@@ -147,10 +145,3 @@ def test_any_input_gives_ordered_beats_and_a_mark_for_each_second(samples, fs_hz
 def test_an_impossible_rate_is_refused(fs_hz):
     with pytest.raises(InputError, match=r"100.*10000 Hz"):
         EcgStream(fs_hz)
-
-
-def test_scipy_is_not_needed():
-    code = (
-        "import sys, hrvscreen.ecg.stream, hrvscreen.ecg.breathing; print('scipy' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from benchmarks import rhythms
 from hrvscreen.hrv.catalogue import FEATURES, Options
+from hrvscreen.hrv.detrend import smoothed
 from hrvscreen.hrv.features import compute
 from hrvscreen.hrv.series import NNSeries
 
@@ -145,6 +146,14 @@ def test_detrending_takes_a_drift_and_leaves_breathing_and_the_mean(ectopics):
     values = features(drifting, keep, detrend=500)
     assert values["sdnn"] == pytest.approx(features(steady, keep)["sdnn"], rel=0.03)
     assert values["mean_rr"] == pytest.approx(drifting[keep].mean())
+
+
+@given(st.lists(st.floats(-500, 500), min_size=3, max_size=60), st.floats(0.1, 10_000))
+def test_the_trend_solves_its_equation(series, smoothness):
+    identity = np.eye(len(series))
+    bends = smoothness * np.diff(identity, 2, axis=0)
+    expected = np.linalg.solve(identity + bends.T @ bends, series)
+    assert smoothed(np.array(series), smoothness) == pytest.approx(expected, abs=1e-3)
 
 
 @given(
