@@ -25,8 +25,8 @@ test: lint  ## lint, types and tests
 
 boot-test: setup  ## the installed device in a virtual machine; DEBIAN=12 or 13, ARGS go to pytest
 	.ci/system-packages $(BOOT_PACKAGES)
-	$(BIN)/pytest tests/boot/steps.py tests/boot/upgrade.py --verbose --capture=no --exitfirst \
-		--durations=0 --durations-min=1 $(ARGS)
+	$(BIN)/pytest tests/boot/steps.py tests/boot/upgrade.py --numprocesses 2 --dist loadfile \
+		--verbose -raP --exitfirst --durations=0 --durations-min=1 $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

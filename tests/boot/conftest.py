@@ -14,13 +14,14 @@ _VERSIONS = os.environ.get("DEBIAN", "").split() or list(images.SUITES)
 
 
 class Bench:
-    """The disks and pictures of one version of Debian."""
+    """The disks of one file's steps, on one version of Debian. The files run side by side."""
 
-    def __init__(self, debian):
+    def __init__(self, debian, name):
         self.debian = debian
-        self.folder = images.BUILD / f"debian-{debian}"
-        self.pictures = self.folder / "pictures"
-        self.pictures.mkdir(parents=True, exist_ok=True)
+        self.folder = images.BUILD / f"debian-{debian}" / name
+        self.pictures = self.folder.with_name("pictures")
+        for folder in (self.folder, self.pictures):
+            folder.mkdir(parents=True, exist_ok=True)
 
     def install(self, bundle, name, **options):
         for old in self.folder.glob(f"{name}*.qcow2"):
@@ -38,7 +39,7 @@ class Bench:
             pytest.fail(f"the disk {name} is not saved; run the earlier steps", pytrace=False)
 
     def note(self, text):
-        print(f"\n  Debian {self.debian}, {text}")
+        print(f"Debian {self.debian}, {text}")
 
     def save_as(self, name):
         self._disk.replace(self.folder / f"{name}.qcow2")
@@ -50,15 +51,20 @@ class Bench:
                 yield machine, AtPanel(machine, self.pictures)
             except AssertionError:
                 with suppress(AssertionError, OSError):
-                    machine.picture().save(self.pictures / "failure.png")
+                    machine.picture().save(self.folder / "failure.png")
                     (self.folder / "journal.log").write_text(machine.sh("journalctl -b"))
                 raise
 
 
-@pytest.fixture(scope="session", params=_VERSIONS, ids="debian{}".format)
+@pytest.fixture(scope="module", params=_VERSIONS, ids="debian{}".format)
 def bench(request):
     if os.geteuid():
         pytest.exit("making the disks needs root; run `sudo make boot-test`", 2)
     if request.param not in images.SUITES:
         pytest.exit(f"DEBIAN={request.param} is not known; give 12 or 13", 2)
-    return Bench(request.param)
+    return Bench(request.param, request.path.stem)
+
+
+@pytest.fixture(scope="session")
+def new_bundle(testrun_uid):
+    return images.new_bundle(testrun_uid)

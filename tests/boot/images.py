@@ -1,11 +1,13 @@
 """Builds the offline bundles and the disks that they are installed on, under build/boot."""
 
+import fcntl
 import hashlib
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -13,7 +15,6 @@ import pytest
 PROJECT = Path(__file__).parents[2]
 BUILD = PROJECT / "build/boot"
 RELEASED = "f4125a5"
-NEW_BUNDLE = BUILD / "new/hrvscreen-offline"
 SUITES = {"12": "bookworm", "13": "trixie"}
 # Parts of Mesa at a version above Debian's, as Raspberry Pi OS builds them. Ours are empty.
 PI_MESA = {"12": "libglapi-mesa", "13": "mesa-libgallium"}
@@ -21,6 +22,11 @@ PI_MESA_VERSION = "99.0-1+rpt1"
 _SYSTEM = "systemd-sysv udev dbus polkitd libpam-systemd login kmod e2fsprogs linux-image-amd64"
 # Raspberry Pi OS starts from the time at which it stopped; in Bookworm, by this package.
 _CLOCK = {"12": "fake-hwclock", "13": ""}
+# With only the disk's drivers in it, the system starts sooner.
+_SMALL_INITRD = r"""cd "$1" &&
+    mkdir -p etc/initramfs-tools/conf.d usr/share/initramfs-tools/modules.d &&
+    echo MODULES=list >etc/initramfs-tools/conf.d/small &&
+    printf '%s\n' virtio_pci virtio_blk ext4 crc32c >usr/share/initramfs-tools/modules.d/disk"""
 # All that the test adds to the installed system. No limit or timeout of the product is changed.
 _ADDED = {
     "etc/fstab": "/dev/vda / ext4 defaults,noatime 0 1",
@@ -40,9 +46,29 @@ def run(*command, **options):
     return done.stdout
 
 
-def build_bundle(source, bundle):
+@contextmanager
+def _alone(name):
+    """Steps that run side by side build a thing once."""
+    BUILD.mkdir(parents=True, exist_ok=True)
+    with (BUILD / f"{name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+def _build_bundle(source, bundle):
     env = {**os.environ, "ARCHITECTURE": "amd64", "PYTHON": sys.executable}
     run(source / "systemd/offline-bundle.sh", bundle.parent, env=env)
+    assert len(list(bundle.glob("wheels/*/hrvscreen-*.whl"))) == len(SUITES)
+
+
+def new_bundle(run_id):
+    """Built afresh in each run."""
+    bundle, stamp = BUILD / "new/hrvscreen-offline", BUILD / "new/run"
+    with _alone("new"):
+        if not (stamp.exists() and stamp.read_text() == run_id):
+            _build_bundle(PROJECT, bundle)
+            stamp.write_text(run_id)
+    return bundle
 
 
 def released_bundle():
@@ -56,22 +82,23 @@ def released_bundle():
         source = bundle.with_name("source")
         source.mkdir(parents=True, exist_ok=True)
         subprocess.run(["tar", "-xC", source], input=archive.stdout, check=True)
-        build_bundle(source, bundle)
+        _build_bundle(source, bundle)
     return bundle
 
 
 def minimal_system(debian):
     """Built once, from this machine's Debian mirror. The guest agent gives the test its shell."""
     packages = ",".join(f"{_SYSTEM} {_CLOCK[debian]} qemu-guest-agent".split())
-    tar = BUILD / f"debian-{debian}-{hashlib.sha256(packages.encode()).hexdigest()[:8]}.tar"
-    if not tar.exists():
-        known = run("apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian").split()
-        mirror = os.environ.get("DEBIAN_MIRROR") or next(iter(known), None)
-        assert mirror, "no Debian mirror is known; run apt-get update, or set DEBIAN_MIRROR"
-        BUILD.mkdir(parents=True, exist_ok=True)
-        part = tar.with_suffix(".part.tar")
-        run("mmdebstrap", "--variant=apt", f"--include={packages}", SUITES[debian], part, mirror)
-        part.replace(tar)
+    options = ["--variant=apt", f"--include={packages}", f"--setup-hook={_SMALL_INITRD}"]
+    tar = BUILD / f"debian-{debian}-{hashlib.sha256(str(options).encode()).hexdigest()[:8]}.tar"
+    with _alone(tar.stem):
+        if not tar.exists():
+            known = run("apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian")
+            mirror = os.environ.get("DEBIAN_MIRROR") or next(iter(known.split()), None)
+            assert mirror, "no Debian mirror is known; run apt-get update, or set DEBIAN_MIRROR"
+            part = tar.with_suffix(".part.tar")
+            run("mmdebstrap", *options, SUITES[debian], part, mirror)
+            part.replace(tar)
     return tar
 
 

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from PIL import Image
 
+from hrvscreen.daemon.api.wire import encode
+from hrvscreen.daemon.client import data_of
 from hrvscreen.link.virtual import VirtualBoard
 from tests.gui.patient import Responder
 
@@ -21,15 +23,24 @@ PANEL = "VGA,id=panel,edid=on,xres=800,yres=480"
 # The simulated heart keeps real time, except where a step hurries it to this many times that.
 _HURRIED = 20
 _KERNEL = "root=/dev/vda ro quiet console=ttyS0 fsck.repair=yes"
-# These cost much under emulation, and the product has no part in them.
-_FASTER = "mitigations=off cryptomgr.notests systemd.mask=e2scrub_reap.service systemd.getty_auto=0"
+# These cost much under emulation, and the product has no part in them. At random addresses, qemu
+# translates each program anew every time that it runs.
+_FASTER = (
+    "mitigations=off cryptomgr.notests norandmaps init_on_alloc=0 tsc=reliable nowatchdog "
+    "systemd.mask=e2scrub_reap.service systemd.getty_auto=0"
+)
 _TABLET_RANGE = 0x7FFF
+# With no imports, since each takes seconds.
 _ASK = """
-import json
-from hrvscreen.daemon.client import Client
-with Client() as client:
-    client.call("unlock", pin="{pin}")
-    print(json.dumps(client.call({command!r}, **{args!r})))
+import _socket
+daemon = _socket.socket(_socket.AF_UNIX)
+daemon.connect("/var/lib/hrvscreen/daemon.sock")
+for request in {requests!r}:
+    daemon.sendall(request)
+    reply = b""
+    while not reply.endswith(b"\\n"):
+        reply += daemon.recv(1 << 16) or b"the daemon has stopped\\n"
+print(reply.decode())
 """
 
 
@@ -39,7 +50,7 @@ def wait_for(find, what):
     while not (found := find()):
         waited_s = time.monotonic() - began_s
         assert waited_s < PATIENCE_S, f"timed out waiting for {what}"
-        time.sleep(min(0.2 + waited_s / 10, 2))
+        time.sleep(min(0.2 + waited_s / 10, 1))
     return found
 
 
@@ -125,14 +136,10 @@ class Machine:
         self._qemu.kill()
         self._qemu.wait()
 
-    def begin(self, script):
-        """Starts a script as root, and gives its number."""
-        how = {"path": "/bin/bash", "arg": ["-euo", "pipefail", "-c", script]}
-        return self._agent.ask("guest-exec", **how, **{"capture-output": True})["pid"]
-
     def sh(self, script):
-        """What the script printed. It must succeed."""
-        number = self.begin(script)
+        """What the script printed, run as root. It must succeed."""
+        how = {"path": "/bin/bash", "arg": ["-euo", "pipefail", "-c", script]}
+        number = self._agent.ask("guest-exec", **how, **{"capture-output": True})["pid"]
 
         def ended():
             status = self._agent.ask("guest-exec-status", pid=number)
@@ -145,8 +152,10 @@ class Machine:
 
     def ask(self, command, **args):
         """The daemon's answer to staff, on its socket."""
-        script = _ASK.format(pin=PIN, command=command, args=args)
-        return json.loads(self.sh(f"/opt/hrvscreen/current/bin/python - <<'END'{script}END"))
+        asked = [("unlock", {"pin": str(PIN)}), (command, args)]
+        requests = [encode({"id": 1, "command": name, "args": given}) for name, given in asked]
+        script = _ASK.format(requests=requests)
+        return data_of(json.loads(self.sh(f"/usr/bin/python3 -IS - <<'END'{script}END")))
 
     def records(self):
         return self.ask("records")["records"]

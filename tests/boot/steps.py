@@ -12,15 +12,8 @@ NO_CLOCK_CHIP = {"kernel": "initcall_blacklist=cmos_init"}
 NO_CLOCK_BATTERY = {"clock": "1970-01-02"}
 
 
-def test_the_bundles_build():
-    released = images.released_bundle()
-    images.build_bundle(images.PROJECT, images.NEW_BUNDLE)
-    for bundle in (released, images.NEW_BUNDLE):
-        assert len(list(bundle.glob("wheels/*/hrvscreen-*.whl"))) == len(images.SUITES)
-
-
-def test_install_replaces_no_package(bench):
-    before, after = bench.install(images.NEW_BUNDLE, "new", pi_mesa=True)
+def test_install_replaces_no_package(bench, new_bundle):
+    before, after = bench.install(new_bundle, "new", pi_mesa=True)
     assert images.PI_MESA_VERSION in before.values() and "xserver-xorg-core" in after
     assert {name: after.get(name) for name in before} == before
 

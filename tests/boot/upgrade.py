@@ -1,4 +1,4 @@
-"""From the released version to this one, on a device with records. It follows `steps`."""
+"""From the released version to this one, on a device with records."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from tests.boot.machine import PIN
 # As docs/install.md gives it.
 UNPACK = "cd /root; rm -rf hrvscreen-offline; tar -xf /media/hrvscreen/*/hrvscreen-offline.tar"
 INSTALL = "/root/hrvscreen-offline/install.sh"
-RELEASE = "readlink /opt/hrvscreen/current"
+RELEASE = "realpath /opt/hrvscreen/current"
 
 
 def test_the_released_version_installs(bench):
@@ -39,19 +39,18 @@ def test_the_released_version_makes_a_record(bench):
     bench.save_as("released-used")
 
 
-def test_an_upgrade_survives_power_cuts_and_keeps_the_record(bench):
+def test_an_upgrade_survives_power_cuts_and_keeps_the_record(bench, new_bundle):
     bench.begin_with("released-used")
     before = json.loads((bench.folder / "released.json").read_text())
-    stick = sticks.new_stick(bench.folder, "fat32", images.NEW_BUNDLE.with_suffix(".tar"))
+    stick = sticks.new_stick(bench.folder, "fat32", new_bundle.with_suffix(".tar"))
 
     with bench.switched_on() as (machine, staff):
         staff.sees("Ready")
         old = machine.sh(RELEASE)
         machine.plug(stick)
         machine.sh(f"{UNPACK}; sync")
-        machine.begin(INSTALL)
-        half = "/opt/hrvscreen/releases/*/lib/*/site-packages/numpy/__init__.py"
-        machine.sh(f"until [ $(ls {half} | wc -l) = 2 ]; do sleep 1; done; sync")
+        numpies = "/opt/hrvscreen/releases/*/lib/*/site-packages/numpy/__init__.py"
+        _install_until(machine, f"set -- {numpies}; (($# == 2))", then="sync")
         assert machine.sh(RELEASE) == old
         machine.cut_power()
 
@@ -60,9 +59,10 @@ def test_an_upgrade_survives_power_cuts_and_keeps_the_record(bench):
         staff.photograph("upgrade-cut-early")
         assert machine.sh(RELEASE) == old
         assert machine.ask("record", record=1) == before["stored"]
-        machine.begin(INSTALL)
         # The new release has taken over, and the system's files are being replaced.
-        machine.sh(f"until [ $({RELEASE}) != {old} ]; do sleep 0.1; done; sync /opt/hrvscreen")
+        _install_until(
+            machine, f"[[ ! /opt/hrvscreen/current -ef {old} ]]", then="sync /opt/hrvscreen"
+        )
         machine.cut_power()
 
     with bench.switched_on() as (machine, staff):
@@ -87,6 +87,20 @@ def test_an_upgrade_survives_power_cuts_and_keeps_the_record(bench):
         staff.start()
         staff.record(5)
         machine.assert_healthy()
+
+
+def _install_until(machine, holds, then):
+    """Emulation is slow, so the kiosk is stopped, and the wait starts no program."""
+    machine.sh(f"""
+        systemctl stop hrvscreen-kiosk
+        exec 3<> <(:)
+        {INSTALL} >/run/install.log 2>&1 &
+        until {holds}; do
+            kill -0 $! || {{ cat /run/install.log; exit 1; }}
+            read -t 0.2 -u 3 || true
+        done
+        {then}
+    """)
 
 
 def _is_within(old, new):
