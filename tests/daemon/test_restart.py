@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import socket
@@ -6,12 +7,13 @@ import sys
 import threading
 from dataclasses import replace
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
 from hrvscreen.cli.main import main
 from hrvscreen.daemon.api import server
-from hrvscreen.daemon.capture.live_recording import outage_s
+from hrvscreen.daemon.capture.live_recording import LiveRecording, outage_s
 from hrvscreen.errors import InputError
 from hrvscreen.link.events import Samples
 from hrvscreen.store import backup
@@ -71,6 +73,18 @@ def test_a_long_recording_resumes_with_the_outage_as_a_gap(make_rig, capsys):
     assert "outage" in [note["code"] for note in event["result"]["notes"]]
     values = client.call("ecg", record=1, start_s=line["duration_s"] - 1, duration_s=2)["values"]
     assert values[0] is not None and None in values
+
+
+def test_a_recording_that_cannot_resume_is_analysed_and_stops_nothing(make_rig, monkeypatch):
+    rig = make_rig(hold_s=20)
+    rig.client().call("start", patient="a", protocol="long", hours=1)
+    recorded(rig.client(), 20)
+    rig.stop_daemon()
+    monkeypatch.setattr(LiveRecording, "resume", Mock(side_effect=OSError(errno.EIO, "worn out")))
+    rig.start_daemon()
+    client = rig.client()
+    assert client.call("status")["state"] == "idle"
+    wait_for(lambda: client.call("records")["records"][0]["duration_s"], "its analysis")
 
 
 def test_after_a_reboot_with_no_clock_the_times_of_day_are_not_claimed(make_rig, monkeypatch):

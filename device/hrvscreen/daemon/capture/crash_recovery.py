@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hrvscreen.daemon.api.messages import Event
+from hrvscreen.daemon.api.requests import log_defect
 from hrvscreen.daemon.api.wire import Json
 from hrvscreen.daemon.background import Background
 from hrvscreen.daemon.capture.live_recording import LiveRecording, outage_s
@@ -44,7 +45,12 @@ class CrashRecovery:
         _clear_drafts(self._store.folder)
         latest = records.latest_made_here(self._store)
         is_open = latest in records.unfinished(self._store)
-        resumed = self._resumed(latest, clock) if latest and is_open else None
+        resumed = None
+        try:
+            resumed = self._resumed(latest, clock) if latest and is_open else None
+        except Exception as error:
+            # It would fail again at every start, and the clinic would have no device.
+            log_defect(error)
         if records.has_strays(self._store):
             if records.next_number(self._store) == 1:
                 self.warnings += [_REBUILT] * (self._store.folder / "damaged.db").exists()
