@@ -7,6 +7,13 @@ screen=${0%/*}/screen.sh
 until config=$("$screen"); do sleep 1; done
 echo "$config" >"$XDG_RUNTIME_DIR/xorg.conf"
 
+# The kernel shows a new card before udev has given it to this user, and X would find no screen.
+card=${config#\# }
+card=/dev/dri/${card%%-*}
+for _ in $(seq 20); do
+    if [ -e "$card" ] && [ ! -w "$card" ]; then sleep 1; fi
+done
+
 # X does not light a panel that appears later. It is ended, and systemd starts this script again.
 while sleep 5 && kill -0 $$ 2>/dev/null; do
     if now=$("$screen") && [ "$now" != "$config" ]; then
