@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from contextlib import ExitStack
+from itertools import cycle
 from pathlib import Path
 
 from PIL import Image
@@ -82,6 +83,7 @@ class Machine:
     def __init__(self, disk, *, displays=(PANEL,), kernel="", clock="utc"):
         self._disk, self._displays = disk, displays
         self._kernel, self._clock = kernel, clock
+        self._wavers = cycle((0, 1))
 
     def __enter__(self):
         with ExitStack() as stack:
@@ -173,8 +175,10 @@ class Machine:
 
     def touch(self, across, down):
         """At these shares of the panel's own width and height."""
+        # The kernel drops a place that repeats exactly, so a new X would never learn it.
+        waver = next(self._wavers)
         place = [
-            {"type": "abs", "data": {"axis": axis, "value": round(share * _TABLET_RANGE)}}
+            {"type": "abs", "data": {"axis": axis, "value": round(share * _TABLET_RANGE) + waver}}
             for axis, share in (("x", across), ("y", down))
         ]
         self._monitor.ask("input-send-event", events=place)
