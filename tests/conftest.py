@@ -1,3 +1,4 @@
+import itertools
 import os
 import shutil
 
@@ -19,6 +20,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+_numbers = itertools.count()
 
 
 @pytest.fixture(scope="session")
@@ -44,4 +46,6 @@ def need_tool():
 @pytest.fixture(autouse=True)
 def _own_data_dir(tmp_path_factory, monkeypatch):
     """No test may touch the records of the person who runs it."""
-    monkeypatch.setenv("HRVSCREEN_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+    # A numbered folder costs a search of all the earlier ones.
+    folder = tmp_path_factory.mktemp(f"data-{next(_numbers)}", numbered=False)
+    monkeypatch.setenv("HRVSCREEN_DATA_DIR", str(folder))

@@ -93,13 +93,15 @@ class AtPanel(Staff):
         self.at("Records")
 
     def shut_down(self):
+        """Gives the seconds from the tap until the power is off."""
         self.tap("off")
-        place = self.place_of("yes")
+        place, began_s = self.place_of("yes"), time.monotonic()
         # The screen may be gone before it can report the tap.
         while self.machine.is_on and self.look()["screen"] == "Confirm":
             self._press(*place)
             time.sleep(2)
         self.machine.wait_until_off()
+        return time.monotonic() - began_s
 
     def photograph(self, name, *, sweep=False):
         """The panel must really show the page, the right way up: its dark header is on top."""

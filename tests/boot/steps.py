@@ -62,7 +62,7 @@ def test_first_start_and_a_visit(bench):
         as_kiosk = "runuser -u hrvscreen-kiosk -- ls /var/lib/hrvscreen 2>&1 || true"
         assert "Permission denied" in machine.sh(as_kiosk)
         machine.assert_healthy()
-        staff.shut_down()
+        bench.note(f"off {staff.shut_down():.0f} s after the tap")
     bench.save_as("new-used")
 
 
