@@ -26,6 +26,7 @@ _BAND_S = 0.13
 _ENVELOPE_S = 0.14
 """A Hann window this long averages over about one complex."""
 _OUTPUTS_A_ROW, _MANY_TAPS = 8, 100
+"""Chosen by timing. A filter with many taps is faster with half as many outputs a row."""
 
 
 class _Fir:
@@ -38,7 +39,7 @@ class _Fir:
         self._length = len(taps)
         self._inputs = np.zeros(len(taps) - 1)
         self._filled = len(self._inputs)
-        # A row of inputs times this matrix gives a few outputs. So few waste little on zeros.
+        # A row of inputs times this matrix gives a few outputs. More would be mostly zeros.
         outputs = _OUTPUTS_A_ROW if len(taps) < _MANY_TAPS else _OUTPUTS_A_ROW // 2
         self._weights = np.zeros((len(taps) + (outputs - 1) * step, outputs))
         for output in range(outputs):

@@ -42,6 +42,7 @@ class PeakFinder:
         inner = envelope[1:-1]
         tops = inner * ((inner > envelope[:-2]) & (inner >= envelope[2:]))
         own = tops[self._refractory : -self._refractory]
+        # A live push is short, and often holds no top at all.
         if len(own) <= margin and not np.count_nonzero(own):
             return []
         highest = running_max(tops, self._refractory)

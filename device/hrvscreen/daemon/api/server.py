@@ -129,7 +129,7 @@ class Server:
 
         Gives the descriptors that were ready.
         """
-        # `selectors` would do the same, at a twentieth of all the daemon's time.
+        # `selectors` would do the same, but costs more to set up, ten times a second.
         poll = select.poll()
         for source in (self._listener.fileno(), *also):
             poll.register(source, select.POLLIN)
