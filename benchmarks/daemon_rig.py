@@ -98,6 +98,17 @@ def forked_daemon(folder: Path, port: str) -> Iterator[None]:
         process.kill()
         process.join()
         process.close()
+        await_silence(folder)
+
+
+def await_silence(folder: Path) -> None:
+    """A worker that was just being started when the daemon was killed still holds its socket, until
+    it has died too. The next client would connect to that, and then lose it."""
+    deadline_s = time.monotonic() + PATIENCE_S
+    with suppress(DaemonError):
+        while time.monotonic() < deadline_s:
+            Client(folder).close()
+            time.sleep(0.01)
 
 
 def _serve(folder: Path, port: str) -> None:

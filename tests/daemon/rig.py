@@ -9,6 +9,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+from benchmarks.daemon_rig import await_silence
 from hrvscreen.cli.board import player_for
 from hrvscreen.daemon.api.server import listening
 from hrvscreen.daemon.client import Client, DaemonError
@@ -126,6 +127,7 @@ class Rig:
             os.killpg(self.daemon.pid, signal.SIGKILL)
         self.daemon.wait()
         self.daemon = None
+        await_silence(self.data_dir)
 
     def client(self):
         return self._clients.enter_context(Client(self.data_dir, wait_s=PATIENCE_S))
