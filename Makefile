@@ -3,6 +3,8 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := -m pip install --quiet --constraint constraints.txt
 PUBLIC_DATA := $(or $(HRVSCREEN_PUBLIC_DATA),../shared/data)
+# Tests and benchmarks start hundreds of Pythons, which would each compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 WINDOW_PACKAGES := python3-tk fonts-noto-core libfribidi0
 FIRMWARE_PACKAGES := gcc-avr avr-libc arduino-core-avr arduino-builder avrdude
@@ -19,9 +21,10 @@ demo: $(VENV)/device.done  ## a sped-up screening of a simulated ECG; ARGS go to
 	@if [ -n "$$DISPLAY" ]; then .ci/system-packages $(WINDOW_PACKAGES) || true; fi
 	$(BIN)/hrvscreen demo $(ARGS)
 
+# Many tests wait for a daemon or a window, so four workers pay even on two cores.
 test: lint  ## lint, types and tests
 	.ci/system-packages $(TEST_PACKAGES)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
 
 boot-test: setup  ## the installed device in a virtual machine; DEBIAN=12 or 13, ARGS go to pytest
 	.ci/system-packages $(BOOT_PACKAGES)
