@@ -1,4 +1,4 @@
-"""Names for the array types that the packages hand to each other."""
+"""The array types that the packages hand to each other, and a cheap view of one."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +7,13 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
+
+
+def sliding(values: Floats, width: int) -> Floats:
+    """A view of contiguous values, with a row for each run of `width` of them.
+
+    It is what `sliding_window_view` gives, whose checks cost more than our work on the rows.
+    """
+    shape = len(values) - width + 1, width
+    rows: Floats = np.ndarray(shape, values.dtype, values, 0, 2 * values.strides)
+    return rows

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvscreen.arrays import Floats, Ints
+from hrvscreen.arrays import Floats, Ints, sliding
 
 
 class RingBuffer:
@@ -50,7 +50,5 @@ class RingBuffer:
         """A copy of `width` values from each of some rising positions, one row for each."""
         first = int(starts[0])
         stretch = self.read(first, int(starts[-1]) + width)
-        # What `sliding_window_view` gives, without its checks, which cost more than the copy.
-        shape, step = (len(stretch) - width + 1, width), stretch.itemsize
-        rows: Floats = np.ndarray(shape, np.float64, stretch, 0, (step, step))[starts - first]
+        rows: Floats = sliding(stretch, width)[starts - first]
         return rows

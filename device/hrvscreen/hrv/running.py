@@ -5,7 +5,7 @@ They equal `scipy.ndimage`'s filters. Importing those would cost the daemon 30 M
 
 import numpy as np
 
-from hrvscreen.arrays import Bools, Floats
+from hrvscreen.arrays import Bools, Floats, sliding
 
 # Windows sorted at once, which bounds the memory.
 _BATCH = 1024
@@ -26,8 +26,7 @@ def _quantiles(values: Floats, shares: list[float], width: int) -> list[Floats]:
     width = min(width, len(values))
     before, after = width // 2, (width - 1) // 2
     mirrored = np.concatenate([values[before:0:-1], values, values[-2 : -2 - after : -1]])
-    # As `sliding_window_view`, whose checks take longer than sorting five minutes does.
-    windows = np.ndarray((len(values), width), values.dtype, mirrored, 0, 2 * mirrored.strides)
+    windows = sliding(mirrored, width)
     found = [np.empty_like(values) for _ in shares]
     for start in range(0, len(values), _BATCH):
         ordered = np.sort(windows[start : start + _BATCH])
