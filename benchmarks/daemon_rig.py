@@ -73,6 +73,7 @@ def daemon(folder: Path, port: str) -> Iterator[subprocess.Popen[bytes]]:
         finally:
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
+    await_silence(folder)
 
 
 @contextmanager
@@ -109,6 +110,7 @@ def await_silence(folder: Path) -> None:
         while time.monotonic() < deadline_s:
             Client(folder).close()
             time.sleep(0.01)
+        raise TimeoutError(f"something still listens in {folder}")
 
 
 def _serve(folder: Path, port: str) -> None:
