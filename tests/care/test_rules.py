@@ -170,6 +170,23 @@ def test_routine_says_what_was_not_checked_and_a_child_is_told_the_limits():
     assert "first" in decide(facts(risk="higher"))["message"]
 
 
+@pytest.mark.parametrize(
+    ("about", "named"),
+    [
+        ({"glucose": 300}, "High blood sugar"),
+        ({"bp": [190, 115], "glucose": 210}, "Very high blood pressure; High blood sugar"),
+        ({"heart": seen("fast_run")}, "A run of very fast heartbeats"),
+        ({"glucose": 150, "bp": [142, 80]}, ""),
+    ],
+)
+def test_what_would_send_an_adult_to_a_doctor_is_named_for_a_child(about, named):
+    action = decide(facts(age=15, **about))
+    assert action["level"] == "routine"
+    assert [(each["code"], each["detail"]) for each in action["because"]] == [("under_18", named)]
+    assert ("would need a doctor" in action["step"]) == bool(named)
+    assert action["due_days"] == (0 if named else 365)
+
+
 def test_no_words_reassure_or_diagnose():
     said = " ".join(f"{rule.why} {rule.step}" for rule in RULES).lower()
     assert not re.search("healthy|no diabetes|normal\\b(?<!abnormal)|fibrillation|type 2", said)

@@ -22,6 +22,8 @@ _CHILD = N_(
     "Ask a doctor about anything else."
 )
 _CHILD_NOTE = N_("Under 18: the limits for adults were not applied")
+_CHILD_IN_DOUBT = N_("An adult with these results would need a doctor. Ask one today.")
+_CHILD_NAMED = N_("Not judged under 18")
 
 
 class Ground(RemarkJson):
@@ -72,10 +74,11 @@ def decide(facts: Facts) -> Action:
         limits = facts.limits
         due_days = limits.days_routine_diabetes if facts.diabetic else limits.days_routine
     if facts.is_child:
-        because.append(
-            {"code": "under_18", "level": "routine", "message": _CHILD_NOTE, "detail": ""}
-        )
-        title, step = (_CHILD_TITLE, _CHILD) if level == "routine" else (title, step)
+        named = _grave_in_an_adult(facts)
+        note, advice = (_CHILD_NAMED, _CHILD_IN_DOUBT) if named else (_CHILD_NOTE, _CHILD)
+        because.append({"code": "under_18", "level": "routine", "message": note, "detail": named})
+        if level == "routine":
+            title, step, due_days = _CHILD_TITLE, advice, 0 if named else due_days
     message = f"{title}. {step}"
     if level == "routine" and unchecked:
         message += f" Not checked: {', '.join(CHECKS[name].lower() for name in unchecked)}."
@@ -94,6 +97,15 @@ def decide(facts: Facts) -> Action:
 def _applies(rule: Rule, facts: Facts) -> bool:
     """The pressure limits of pregnancy hold at any age."""
     return rule.children or not facts.is_child or (facts.pregnant and rule.about == "bp")
+
+
+def _grave_in_an_adult(facts: Facts) -> str:
+    """We have no limits for children, but silence about a glucose of 300 would reassure."""
+    return "; ".join(
+        rule.why
+        for rule in RULES
+        if rule.level in ("doctor", "urgent") and not _applies(rule, facts) and rule.test(facts)
+    )
 
 
 def _unchecked(facts: Facts) -> list[str]:

@@ -119,7 +119,8 @@ def _steps(action: Action) -> Iterator[tuple[str, str]]:
         steps = [_BY_RULE.get(rule.code) or _BY_NEXT.get(rule.next or "") for rule in due]
         yield from list(filter(None, steps)) or [_BY_NEXT.get(action["next"] or "", _ASK)]
     else:
-        yield "home", action["step"]
+        in_doubt = any(each["code"] == "under_18" and each["detail"] for each in action["because"])
+        yield "stethoscope" if in_doubt else "home", action["step"]
 
 
 def _why(action: Action) -> list[str]:

@@ -89,6 +89,7 @@ def _visits() -> Scenes:
     yield "visit-refused", shown(simulated.rest("healthy", 100))
     yield "visit-reflex", shown(healthy, simulated.battery("neuropathy")[1], known_diabetes=True)
     yield "visit-child", VisitScreen(new_flow(), visit(age=15, glucose=90) | {"age": 15})
+    yield "visit-child-in-doubt", VisitScreen(new_flow(), visit(age=15, glucose=300) | {"age": 15})
     yield "visit-unnamed", VisitScreen(new_flow(), visit(healthy) | {"patient": None})
     old = visit(healthy) | {"action": None, "is_today": False}
     yield "visit-of-an-earlier-version", VisitScreen(new_flow(), old, stored=True)

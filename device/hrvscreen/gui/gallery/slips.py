@@ -22,6 +22,7 @@ _PEOPLE: dict[str, tuple[dict[str, Any], list[Reading]]] = {
     "test": ({}, [_PULSE, Reading("bp", [146, 92]), Reading("glucose", 165, "random")]),
     "routine": ({}, [Reading("glucose", 92, "fasting")]),
     "child": ({"age": 15}, [_PULSE]),
+    "child-in-doubt": ({"age": 15}, [Reading("bp", [190, 115]), Reading("glucose", 300, "random")]),
 }  # fmt: skip
 
 
