@@ -139,6 +139,7 @@ def test_a_released_journal_follows_the_old_script():
     ("answers", "asked"),
     [
         ({}, ["pregnant", "eye_disease", "eye_surgery", "heart_attack", "valve", "bp"]),
+        ({"age": 58}, ["pregnant", "eye_disease", "eye_surgery", "heart_attack", "valve", "bp"]),
         ({"sex": "m", "eye_disease": False}, ["eye_surgery", "heart_attack", "valve", "bp"]),
         ({"age": 70, "bp": "159/99"}, ["eye_disease", "eye_surgery", "heart_attack", "valve"]),
     ],

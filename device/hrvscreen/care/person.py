@@ -11,6 +11,8 @@ from hrvscreen.errors import InputError
 # Schema 1 gives these answers places of their own. All others go under `answers`.
 _FIELDS = ("age", "sex", "beta_blocker", "pacemaker")
 _COVARIATES = ("bmi", "diabetes_years", "glucose")
+# Wide, since many people know their age only roughly.
+_CHILDBEARING_YEARS = (10, 60)
 
 
 class PersonJson(TypedDict):
@@ -76,3 +78,8 @@ def known(person: PersonJson) -> dict[str, Any]:
     """Every answer by its name."""
     fields = {name: value for name, value in person.items() if name in _FIELDS}
     return fields | person["covariates"] | person.get("answers", {})
+
+
+def may_be_pregnant(answers: Mapping[str, Any]) -> bool:
+    low, high = _CHILDBEARING_YEARS
+    return answers.get("sex") != "m" and low <= (answers.get("age") or low) <= high

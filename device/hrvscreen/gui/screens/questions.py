@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from hrvscreen.care.person import may_be_pregnant
 from hrvscreen.care.questions import DANGER_SYMPTOMS, DIABETES_SYMPTOMS, QUESTIONS, SYMPTOMS
 from hrvscreen.daemon.api.wire import Json
 from hrvscreen.gui.drawing import widgets
@@ -14,13 +15,6 @@ from hrvscreen.gui.screens.lists import Inner
 from hrvscreen.wording import _
 
 _COLUMNS, _ROWS = 4, 2
-# Wide, since many people know their age only roughly.
-_CHILDBEARING_YEARS = (10, 60)
-
-
-def may_be_pregnant(person: Json) -> bool:
-    low, high = _CHILDBEARING_YEARS
-    return person.get("sex") != "m" and low <= (person.get("age") or low) <= high
 
 
 @dataclass(eq=False)

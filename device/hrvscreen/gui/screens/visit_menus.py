@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
+from hrvscreen.care.person import may_be_pregnant
 from hrvscreen.care.questions import OUTCOMES
 from hrvscreen.daemon.api.wire import Json
 from hrvscreen.gui.drawing import theme
@@ -13,7 +14,7 @@ from hrvscreen.gui.screens import sticks, words
 from hrvscreen.gui.screens.lists import Item, Menu, Reading
 from hrvscreen.gui.screens.notices import Confirm
 from hrvscreen.gui.screens.ordering import record
-from hrvscreen.gui.screens.questions import DangerSigns, may_be_pregnant
+from hrvscreen.gui.screens.questions import DangerSigns
 from hrvscreen.gui.screens.readings import Readings
 from hrvscreen.gui.screens.result import ResultScreen
 from hrvscreen.gui.screens.who import WhoForm

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from hrvscreen.care.limits import Limits
+from hrvscreen.care.person import may_be_pregnant
 from hrvscreen.care.questions import QUESTIONS
 from hrvscreen.errors import InputError
 from hrvscreen.screening.reflex.limits import TESTS
@@ -13,7 +14,6 @@ from hrvscreen.wording import N_
 VERSION = 2
 STRAINS = ("valsalva", "handgrip")
 USELESS_IF_PACED = ("deep-breathing", "valsalva")
-_CHILDBEARING_YEARS = (10, 55)
 
 # Asked one by one before Valsalva, unless the record has the answer. `bp` takes a cuff reading.
 CHECKS = {
@@ -51,7 +51,7 @@ class Lineup:
         """`known` has the person's answers by name. The short form has no Valsalva."""
         wanted = {"valsalva": not short, "handgrip": handgrip}
         answers = {name: known.get(name) for name in (*CHECKS, "no_strain")}
-        if answers["pregnant"] is None and not _could_be_pregnant(known):
+        if answers["pregnant"] is None and not may_be_pregnant(known):
             answers["pregnant"] = False
         if answers["bp"]:
             answers["bp"] = too_high_to_strain(*QUESTIONS["bp"].checked(answers["bp"]))
@@ -79,8 +79,3 @@ class Lineup:
 def too_high_to_strain(systolic: float, diastolic: float) -> bool:
     limits = Limits()
     return systolic >= limits.systolic_high or diastolic >= limits.diastolic_high
-
-
-def _could_be_pregnant(known: Mapping[str, Any]) -> bool:
-    youngest, oldest = _CHILDBEARING_YEARS
-    return known.get("sex") != "m" and youngest <= (known.get("age") or youngest) <= oldest
