@@ -222,5 +222,5 @@ def _notices() -> Scenes:
     for code in ("disk_full", "no_board", "failed"):
         yield (
             f"refused-{code}",
-            notices.refusal(new_flow(), DaemonError(code, "cause; cure")),
+            notices.refusal(new_flow(), DaemonError(code, "a simulated fault; it needs no cure")),
         )
