@@ -53,7 +53,7 @@ def bare_machine(monkeypatch):
         for cached in (fonts._files, fonts._file_for, fonts.runs, typeset._word_px, typeset.fit):
             cached.cache_clear()
 
-    monkeypatch.setattr(fonts, "_installed", dict)
+    monkeypatch.setattr(fonts, "installed", dict)
     forget()
     yield
     forget()

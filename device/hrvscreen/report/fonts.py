@@ -4,21 +4,20 @@ reportlab sets Latin, Greek and Cyrillic itself. Hindi, Bengali and other script
 join or change places are shaped by Pillow with raqm.
 """
 
-import os
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
-from pathlib import Path
 
 from PIL import ImageFont, features
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
+from hrvscreen.font_files import installed
+
 SHAPING_PX = 160
 """The size at which Pillow draws: over 800 dots an inch for the largest text."""
 
-_FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts")
 _SELF_SET = ("LATIN", "GREEK", "CYRILLIC")
 _NEUTRAL = " \u0964\u0965\u200c\u200d"  # spaces, dandas and joiners stay with the script before
 
@@ -81,23 +80,12 @@ def _face_for(character: str, body: Face, bold: bool) -> Face | None:
 @cache
 def _face(family: str, bold: bool, shaped: bool) -> Face | None:
     names = [f"{family}-Bold"] * bold + [f"{family}-Regular", family]
-    name = next((name for name in names if name in _installed()), None)
+    name = next((name for name in names if name in installed()), None)
     if name is None or (shaped and not features.check("raqm")):
         return None
-    path = _installed()[name]
+    path = installed()[name]
     try:
         pdfmetrics.registerFont(TTFont(name, path))
         return Face(name, ImageFont.truetype(path, SHAPING_PX) if shaped else None)
     except (TTFError, OSError):
         return None
-
-
-@cache
-def _installed() -> dict[str, str]:
-    return {
-        name.removesuffix(".ttf"): str(Path(folder, name))
-        for root in _FOLDERS
-        for folder, _, names in os.walk(os.path.expanduser(root))
-        for name in names
-        if name.startswith(("NotoSans", "DejaVuSans")) and name.endswith(".ttf")
-    }

@@ -1,12 +1,12 @@
 """Finds a font for every character. Pillow has no fallback of its own between fonts."""
 
-import os
 from functools import cache, lru_cache
 from itertools import groupby
-from pathlib import Path
 from typing import Literal
 
 from PIL import ImageFont, features
+
+from hrvscreen.font_files import installed
 
 Script = Literal["latin", "devanagari", "bengali"]
 
@@ -14,14 +14,13 @@ _BUILT_IN = "built-in"
 # Regular and bold, best first. Pillow's built-in face keeps English working on a bare machine.
 _FACES: dict[Script, tuple[tuple[str, str], ...]] = {
     "latin": (
-        ("NotoSans-Regular.ttf", "NotoSans-Bold.ttf"),
-        ("NotoSansMath-Regular.ttf", "NotoSansMath-Regular.ttf"),
-        ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"),
+        ("NotoSans-Regular", "NotoSans-Bold"),
+        ("NotoSansMath-Regular", "NotoSansMath-Regular"),
+        ("DejaVuSans", "DejaVuSans-Bold"),
     ),
-    "devanagari": (("NotoSansDevanagari-Regular.ttf", "NotoSansDevanagari-Bold.ttf"),),
-    "bengali": (("NotoSansBengali-Regular.ttf", "NotoSansBengali-Bold.ttf"),),
+    "devanagari": (("NotoSansDevanagari-Regular", "NotoSansDevanagari-Bold"),),
+    "bengali": (("NotoSansBengali-Regular", "NotoSansBengali-Bold"),),
 }
-_FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts")
 # The dandas and the joiners serve both Indic scripts.
 _SHARED = "\u0964\u0965\u200c\u200d"
 _PLAIN = {"–": "-", "—": "-", "−": "-", "²": "2", "≥": ">=", "≤": "<=", "×": "x", "é": "e"}
@@ -30,21 +29,10 @@ UNKNOWN = "?"
 
 
 @cache
-def _installed() -> dict[str, str]:
-    wanted = {name for faces in _FACES.values() for face in faces for name in face}
-    return {
-        name: str(Path(folder, name))
-        for root in _FOLDERS
-        for folder, _, names in os.walk(os.path.expanduser(root))
-        for name in wanted.intersection(names)
-    }
-
-
-@cache
 def _files(script: Script, bold: bool) -> tuple[str, ...]:
     if script != "latin" and not features.check("raqm"):
         return ()  # Without it, conjuncts fall apart and vowel signs land on the wrong side.
-    found = tuple(path for face in _FACES[script] if (path := _installed().get(face[bold])))
+    found = tuple(path for face in _FACES[script] if (path := installed().get(face[bold])))
     return (*found, _BUILT_IN) if script == "latin" else found
 
 
