@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hrvscreen.care.limits import Limits
-from hrvscreen.care.questions import QUESTIONS, glucose_text
+from hrvscreen.care.questions import QUESTIONS, reading_text
 
 ADULT_AGE = 18
 _YEAR_DAYS = 365
@@ -122,11 +122,7 @@ class Facts:
         return self.heart.reflex_done or (days is not None and days < _YEAR_DAYS)
 
     def text(self, reading: Reading) -> str:
-        if reading.name == "glucose":
-            return glucose_text(reading.value, self.glucose_unit)
-        question = QUESTIONS[reading.name]
-        value = question.text(reading.value)
-        return f"{value if isinstance(value, str) else format(value, 'g')} {question.unit}"
+        return reading_text(reading.name, reading.value, self.glucose_unit)
 
 
 def has_diabetes(answers: Mapping[str, Any]) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NotRequired, Self, TypedDict, cast
 
 from hrvscreen.care.facts import body_mass_index, readings_in
-from hrvscreen.care.questions import COVARIATES, checked, is_within
+from hrvscreen.care.questions import COVARIATES, checked, given_in, is_within
 from hrvscreen.errors import InputError
 
 # Schema 1 gives these answers places of their own. All others go under `answers`.
@@ -44,7 +44,7 @@ class Person:
     @classmethod
     def of(cls, covariates: Mapping[str, Any] | None = None, **given: Any) -> Self:
         """From answers by their names in `QUESTIONS`."""
-        answers = checked(covariates or {}) | checked(given)
+        answers = given_in(covariates, **given)
         fields = {name: answers.pop(name) for name in _FIELDS if name in answers}
         numbers = {name: answers.pop(name) for name in _COVARIATES if _is_number(answers.get(name))}
         return cls(**fields, covariates=numbers, answers=answers)
@@ -52,7 +52,7 @@ class Person:
     def changed(self, covariates: Mapping[str, Any] | None = None, **given: Any) -> Self:
         """With these answers in place of the earlier. `covariates` replaces all of its kind."""
         kept = self if covariates is None else replace(self, covariates={})
-        return self.of(**known(kept.to_json()) | checked(covariates or {}) | checked(given))
+        return self.of(**known(kept.to_json()) | given_in(covariates, **given))
 
     @property
     def model_inputs(self) -> dict[str, Any]:

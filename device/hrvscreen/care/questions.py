@@ -4,7 +4,7 @@ An entry gives the command's flag, the socket's argument, the form on the screen
 answer, the column in the exports and, with `for_models`, a model's input.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -67,6 +67,10 @@ class Question:
         if value is not None and self.kind in ("choices", "pressure"):
             return " ".join(value) if self.kind == "choices" else "{:g}/{:g}".format(*value)
         return value
+
+    def with_unit(self, value: Any, say_unit: Callable[[str], str] = str) -> str:
+        cell = self.text(value)
+        return f"{cell if isinstance(cell, str) else format(cell, 'g')} {say_unit(self.unit)}"
 
 
 def _pressure(value: Any) -> list[float] | None:
@@ -166,7 +170,18 @@ def checked(given: Mapping[str, Any], asked: Mapping[str, Question] = QUESTIONS)
     return {name: asked[name].checked(value) for name, value in given.items() if value is not None}
 
 
-def glucose_text(value: float | str, unit: str = "mg/dL") -> str:
+def given_in(covariates: Mapping[str, Any] | None = None, **answers: Any) -> dict[str, Any]:
+    """The checked answers of a request. One given by name prevails over its covariate."""
+    return checked(covariates or {}) | checked(answers)
+
+
+def reading_text(
+    name: str, value: Any, glucose_unit: str, say_unit: Callable[[str], str] = str
+) -> str:
+    """A blood sugar is given in the clinic's unit, and a meter's LO or HI with none."""
+    if name != "glucose":
+        return QUESTIONS[name].with_unit(value, say_unit)
     if isinstance(value, str):
         return value
-    return f"{value / MG_DL_PER_MMOL_L:.1f} {unit}" if unit == "mmol/L" else f"{value:g} {unit}"
+    number = f"{value / MG_DL_PER_MMOL_L:.1f}" if glucose_unit == "mmol/L" else f"{value:g}"
+    return f"{number} {glucose_unit}"

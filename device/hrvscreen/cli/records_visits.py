@@ -112,8 +112,7 @@ def _print_person(person: Json) -> None:
 def _print_readings(readings: list[Json]) -> None:
     for reading in readings:
         question = QUESTIONS[reading["name"]]
-        value = question.text(reading["value"])
-        shown = f"{value if isinstance(value, str) else format(value, 'g')} {question.unit}"
+        shown = question.with_unit(reading["value"])
         kind = f" ({reading['kind']})" if reading["kind"] else ""
         print(f"{'':5}  {when(reading['at'], reading['clock_ok'])}  {question.label} {shown}{kind}")
 

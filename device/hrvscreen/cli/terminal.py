@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import Any
 
 from hrvscreen.cli.printing import warn
-from hrvscreen.daemon.api.messages import LinkJson
+from hrvscreen.daemon.api.messages import LinkJson, Status
 from hrvscreen.daemon.client import Client, DaemonError
-from hrvscreen.daemon.hardware.power import UNPLUG_FIRST
+from hrvscreen.daemon.hardware.power import UNPLUG_FIRST, on_charger
 from hrvscreen.errors import InputError
 from hrvscreen.screening.reflex.limits import TESTS
 from hrvscreen.screening.reflex.lineup import Lineup
@@ -98,11 +98,10 @@ class _View:
         self._due_s = 0.0
         self._power: list[str] = []
 
-    def show_power(self, status: _Json) -> None:
-        """Each warning once, when it arises. Nobody is wired to a laptop's virtual board."""
-        power, origin = status["power"], status["link"]["origin"]
-        warnings = [warning["message"] for warning in power["warnings"]]
-        if power["charger"] and (status["appliance"] or origin == "board"):
+    def show_power(self, status: Status) -> None:
+        """Each warning once, when it arises."""
+        warnings = [warning["message"] for warning in status["power"]["warnings"]]
+        if on_charger(status):
             warnings.insert(0, f"The charger is plugged in. {UNPLUG_FIRST}")
         for warning in warnings:
             if warning not in self._power:

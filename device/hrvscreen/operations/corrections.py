@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from hrvscreen.care.questions import given_in
 from hrvscreen.errors import InputError
 from hrvscreen.operations import Json
 from hrvscreen.store import attendance, erasure, patients, records, register, visit_views, visits
@@ -19,7 +20,7 @@ def assign(
     """What is not given stays as it was."""
     from hrvscreen.store import recovery
 
-    patient, given = patients.clean_id(patient), attendance.given_in(**answers)
+    patient, given = patients.clean_id(patient), given_in(**answers)
     with Store(folder) as store:
         person, visit = recovery.person_of(store, record), visits.of_record(store, record)
         known = register.known(patients.find(store, patient), visit.stamp)

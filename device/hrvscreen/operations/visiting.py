@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hrvscreen.care.questions import given_in
 from hrvscreen.errors import InputError
 from hrvscreen.operations import Json, history
 from hrvscreen.store import (
@@ -18,7 +19,6 @@ from hrvscreen.store import (
     visit_views,
     visits,
 )
-from hrvscreen.store.attendance import given_in
 from hrvscreen.store.database import Store
 from hrvscreen.store.refusal import Refusal
 from hrvscreen.store.visits import StoredVisit

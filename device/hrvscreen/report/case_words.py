@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from hrvscreen.care.facts import Facts, Reading, body_mass_index, has_diabetes
-from hrvscreen.care.questions import GLUCOSE_KINDS, QUESTIONS
+from hrvscreen.care.facts import Reading, body_mass_index, has_diabetes
+from hrvscreen.care.questions import GLUCOSE_KINDS, QUESTIONS, reading_text
 from hrvscreen.formats.write.case import Case
 from hrvscreen.formats.write.document import Document
 from hrvscreen.formats.write.visit_parts import TakenReading
@@ -17,13 +17,13 @@ Row = tuple[str, str]
 
 def reading_row(case: Case, reading: TakenReading) -> Row:
     label, kind = QUESTIONS[reading["name"]].label, reading["kind"]
-    value = Facts({}, glucose_unit=case.glucose_unit).text(_plain(reading))
+    value = reading_text(reading["name"], reading["value"], case.glucose_unit)
     return f"{label}, {GLUCOSE_KINDS[kind].lower()}" if kind else label, value
 
 
 def size_rows(case: Case) -> list[Row]:
     """The body mass index, where it comes from a height and a weight."""
-    bmi = body_mass_index([_plain(reading) for reading in case.readings])
+    bmi = body_mass_index([Reading(each["name"], each["value"]) for each in case.readings])
     typed = any(reading["name"] == "bmi" for reading in case.readings)
     return [(QUESTIONS["bmi"].label, f"{bmi:g} kg/m²")] if bmi and not typed else []
 
@@ -62,7 +62,3 @@ def risk_line(case: Case) -> str:
         return ""
     said = action_words.risk_text(case.risk, case.action).rstrip(".")
     return said and f"{said}. {case.risk['evidence']}"
-
-
-def _plain(reading: TakenReading) -> Reading:
-    return Reading(reading["name"], reading["value"], reading["kind"])

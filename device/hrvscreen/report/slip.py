@@ -14,6 +14,7 @@ from hrvscreen.care.questions import DANGER_SYMPTOMS, GLUCOSE_KINDS, QUESTIONS
 from hrvscreen.care.rules import RULES, Level
 from hrvscreen.formats.write.visit_parts import VisitParts
 from hrvscreen.screening import action_words, presentation
+from hrvscreen.screening.advice import resting_pulse
 from hrvscreen.screening.results import Result
 from hrvscreen.wording import N_, _
 
@@ -74,9 +75,9 @@ _MONTHS = (
 
 def slip_of(visit: VisitParts, results: Sequence[Result], glucose_unit: str, today: date) -> Slip:
     action = visit["action"]
-    origins = {result["origin"] for result in results} & {"simulated", "replay"}
-    if visit["simulated"] and not origins:
-        origins = {"simulated"}
+    origins = presentation.marked_origins(
+        (result["origin"] for result in results), simulated=visit["simulated"]
+    )
     opened = datetime.fromisoformat(visit["opened_at"])
     steps = list(dict.fromkeys(_steps(action)))[:_MOST_STEPS] if action else [_ASK]
     urgent = action and action["level"] == "urgent"
@@ -96,7 +97,7 @@ def slip_of(visit: VisitParts, results: Sequence[Result], glucose_unit: str, tod
         # Someone who must go now is not to wait for one of these.
         warning=_("Always get help at once for:") if urgent else _("Come at once if you have:"),
         danger_signs=[Pictured(name, _(label)) for name, label in DANGER_SYMPTOMS.items()],
-        marks=[mark for origin in sorted(origins) for mark in presentation.marks(origin)],
+        marks=[mark for origin in origins for mark in presentation.marks(origin)],
     )
 
 
@@ -141,10 +142,8 @@ def _readings(visit: VisitParts, results: Sequence[Result], unit: str) -> Iterat
         value, _space, unit = facts.text(reading).partition(" ")
         return Pictured(picture, label, value, unit)
 
-    pulses = [reading.number for reading in facts.today("pulse")]
-    pulses += [p["mean"] for r in results if r["kind"] == "rest" and (p := r.get("pulse"))]
-    if pulses:
-        yield Pictured("heart", _("Pulse"), f"{pulses[-1]:.0f}", _("/min"))
+    if (pulse := resting_pulse(facts, results)) is not None:
+        yield Pictured("heart", _("Pulse"), f"{pulse:.0f}", _("/min"))
     if pressure := action_words.last_pressure(visit["readings"], results):
         yield shown("cuff", _(CHECKS["bp"]), Reading("bp", pressure))
     for reading in facts.today("glucose")[-1:]:

@@ -11,8 +11,9 @@ from hrvscreen.care.limits import Limits
 from hrvscreen.care.person import known
 from hrvscreen.errors import InputError
 from hrvscreen.inference.shipped import RISK_MODEL
+from hrvscreen.screening.findings.finding import MESSAGES
 from hrvscreen.screening.results import FindingJson, Heading, Result, RiskJson
-from hrvscreen.wording import N_, Remark
+from hrvscreen.wording import Remark
 
 if TYPE_CHECKING:
     from hrvscreen.inference.model import Model
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 _RISK_FROM_AGE = 20
 # A refusal for one of these says something of the heart, and nothing against the signal.
 _RHYTHM_REASONS = {"irregular_rhythm", "too_many_ectopics", "implausible_rate"}
-_FAST, _SLOW = ("fast_pulse", N_("The pulse was fast.")), ("slow_pulse", N_("The pulse was slow."))
 
 _Result = TypeVar("_Result", bound=Heading)
 
@@ -73,8 +73,8 @@ def typed_findings(pulse: float | None, limits: Limits) -> list[FindingJson]:
     """What a pulse that was counted by hand shows."""
     if pulse is None or limits.pulse_slow <= round(pulse) <= limits.pulse_fast:
         return []
-    code, message = _FAST if pulse > limits.pulse_fast else _SLOW
-    found = Remark(code, message, f"{pulse:.0f} a minute").to_json()
+    code = "fast_pulse" if pulse > limits.pulse_fast else "slow_pulse"
+    found = Remark(code, MESSAGES[code], f"{pulse:.0f} a minute").to_json()
     return [{**found, "start_s": None, "duration_s": None, "rate_bpm": pulse}]
 
 
@@ -92,6 +92,13 @@ def with_cuff_readings(readings: Sequence[Reading], results: Sequence[Result]) -
             if last is None or _height(value) > _height(last):
                 merged.append(Reading("bp", value))
     return merged
+
+
+def resting_pulse(facts: Facts, results: Sequence[Result]) -> float | None:
+    """That of the last resting recording, or else the last that was typed."""
+    pulses = [reading.number for reading in facts.today("pulse")]
+    pulses += [p["mean"] for r in results if r["kind"] == "rest" and (p := r.get("pulse"))]
+    return pulses[-1] if pulses else None
 
 
 def _height(pressure: Sequence[float]) -> float:
@@ -168,13 +175,11 @@ def _with_measures(heart: Heart, result: Result) -> Heart:
 
 def _risk(facts: Facts, results: Sequence[Result]) -> RiskJson | None:
     age = facts.answers.get("age")
-    pulses = [reading.value for reading in facts.today("pulse")]
-    pulses += [p["mean"] for r in results if r["kind"] == "rest" and (p := r.get("pulse"))]
     values = {
         "age": age,
         "sex": facts.answers.get("sex"),
         "bmi": body_mass_index([*facts.before("height_cm"), *facts.readings]),
-        "mean_hr": pulses[-1] if pulses else None,
+        "mean_hr": resting_pulse(facts, results),
     }
     if None in values.values() or (age or 0) < _RISK_FROM_AGE or facts.diabetic or facts.pregnant:
         return None

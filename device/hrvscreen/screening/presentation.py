@@ -3,7 +3,7 @@
 The words are in the language being spoken. Light: it imports no numpy.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -172,6 +172,11 @@ def is_demonstration(result: Result) -> bool:
     return bool(
         (prediction and prediction["demonstration"]) or (hierarchy and hierarchy["simulated"])
     )
+
+
+def marked_origins(origins: Iterable[str], *, simulated: bool) -> list[str]:
+    """Those that a report must own up to. A visit can be `simulated` with no such recording."""
+    return sorted({*origins} & {"simulated", "replay"}) or (["simulated"] if simulated else [])
 
 
 def marks(origin: str | None, demonstration: bool = False) -> list[str]:

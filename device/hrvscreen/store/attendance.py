@@ -6,7 +6,6 @@ from typing import Any
 from hrvscreen.care import conditions
 from hrvscreen.care.facts import Facts, readings_in
 from hrvscreen.care.person import Person
-from hrvscreen.care.questions import checked
 from hrvscreen.store import days, judging, patients, register, visits
 from hrvscreen.store.database import Store
 from hrvscreen.store.days import Stamp
@@ -14,11 +13,6 @@ from hrvscreen.store.limits import context_in_force
 from hrvscreen.store.visits import StoredVisit
 
 Answers = Mapping[str, Any]
-
-
-def given_in(covariates: Answers | None = None, **answers: Any) -> dict[str, Any]:
-    """The checked answers of a request."""
-    return checked(covariates or {}) | checked(answers)
 
 
 def visit_for(store: Store, patient: str | None, given: Answers, when: Stamp) -> StoredVisit:

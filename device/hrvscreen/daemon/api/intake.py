@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hrvscreen.care.person import known
+from hrvscreen.care.questions import given_in
 from hrvscreen.errors import InputError
 from hrvscreen.screening.plan import LONG_HOURS, Person, Plan
 from hrvscreen.screening.protocols import PROTOCOLS
@@ -51,7 +52,7 @@ def order_of(
     wait_s: float = _BOARD_WAIT_S,
     **answers: Any,
 ) -> Order:
-    patient, given = clean_id(patient), attendance.given_in(**answers)
+    patient, given = clean_id(patient), given_in(**answers)
     _, person = _visit(store, patient, visit, given, days.now(store.folder))
     lineup = {"short": short, "handgrip": handgrip}
     plan = _for(protocol or settings.protocol, person, hours, lineup)

@@ -9,7 +9,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from hrvscreen.daemon.api.messages import PowerJson
+from hrvscreen.daemon.api.messages import PowerJson, Status
 from hrvscreen.daemon.hardware.supplies import SYS_DIR, Reading, Supplies
 from hrvscreen.wording import N_, Remark
 
@@ -30,6 +30,12 @@ UNPLUG_FIRST = N_("Unplug the charger before the electrodes go on.")
 BATTERY_EMPTY = Remark("battery_empty", N_("The battery is empty. The device will switch off."))
 BATTERY_LOW = Remark("battery_low", N_("The battery is low. Charge it between patients."))
 LOW_VOLTAGE = Remark("low_voltage", N_("The supply voltage is low. Charge or change the battery."))
+
+
+def on_charger(status: Status) -> bool:
+    """A laptop that plays a virtual board has nobody attached to it."""
+    attachable = status["appliance"] or status["link"]["origin"] == "board"
+    return attachable and bool(status["power"]["charger"])
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from hrvscreen.care.facts import has_diabetes, readings_in
 from hrvscreen.care.person import known
 from hrvscreen.formats.write.document import Document, VisitDocument
 from hrvscreen.formats.write.visit_parts import PersonParts, TakenReading, VisitParts
+from hrvscreen.screening.presentation import marked_origins
 from hrvscreen.screening.results import FindingJson, PulseJson, RiskJson
 
 NO_ACTION = "No action was worked out for this record. That does not mean that none is needed."
@@ -67,10 +68,8 @@ class Case:
     @property
     def origins(self) -> list[str]:
         """`simulated` and `replay`, where any of it is."""
-        found = {recording.origin for recording in self.recordings} & {"simulated", "replay"}
-        if not found and self.visit and self.visit["simulated"]:
-            return ["simulated"]
-        return sorted(found, reverse=True)
+        origins = (recording.origin for recording in self.recordings)
+        return marked_origins(origins, simulated=bool(self.visit and self.visit["simulated"]))[::-1]
 
     @property
     def due(self) -> str | None:

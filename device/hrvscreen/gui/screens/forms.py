@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from hrvscreen.care.questions import SEXES, Question
+from hrvscreen.care.questions import DIASTOLIC_MMHG, SEXES, SYSTOLIC_MMHG, Question
 from hrvscreen.daemon.api.wire import Json
 from hrvscreen.gui.drawing import keypads, theme, widgets
 from hrvscreen.gui.drawing.box import Box
@@ -12,7 +12,7 @@ from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.widgets import Button, Pager
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import Inner
-from hrvscreen.wording import _
+from hrvscreen.wording import N_, _
 
 _LONGEST_NUMBER = 10
 _ROWS = 4
@@ -56,6 +56,12 @@ class InputField:
         if not self.low <= number <= self.high:
             raise ValueError("out of range")
         return number
+
+
+CUFF = [
+    InputField("systolic", N_("Systolic, the upper number"), "mmHg", *SYSTOLIC_MMHG, whole=True),
+    InputField("diastolic", N_("Diastolic, the lower number"), "mmHg", *DIASTOLIC_MMHG, whole=True),
+]
 
 
 @dataclass(eq=False)

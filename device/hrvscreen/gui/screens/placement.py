@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hrvscreen.daemon.api.wire import Json
-from hrvscreen.daemon.hardware.power import UNPLUG_FIRST
+from hrvscreen.daemon.hardware.power import UNPLUG_FIRST, on_charger
 from hrvscreen.gui.drawing import pictures, theme
 from hrvscreen.gui.drawing.box import Box
 from hrvscreen.gui.drawing.page import Page
@@ -38,7 +38,7 @@ class Placement(Inner):
         status = self.flow.status
         marks = [*words.marks(self.flow.origin), *power.marks(status)]
         body = self.frame(page, _("Place the electrodes"), words.who(self.visit), *marks)
-        if signal.on_charger(status) and not self._charger_allowed:
+        if on_charger(status) and not self._charger_allowed:
             self._draw_charger(page, body)
             return
         picture, body = body.cut_left(322)
@@ -85,7 +85,7 @@ class Placement(Inner):
 
     def _start_anyway(self) -> None:
         title, text = _("The signal is not good yet"), signal.verdict(self.flow.status)[1]
-        if signal.on_charger(self.flow.status):
+        if on_charger(self.flow.status):
             title = _("The charger is plugged in")
         self.flow.open(Confirm(self.flow, title, text, _("Start anyway"), self.start, danger=False))
 

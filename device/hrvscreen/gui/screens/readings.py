@@ -6,13 +6,11 @@ from functools import partial
 from typing import Any
 
 from hrvscreen.care.questions import (
-    DIASTOLIC_MMHG,
     GLUCOSE_KINDS,
     GLUCOSE_UNITS,
     MG_DL_PER_MMOL_L,
     MOST_MMOL_L,
     QUESTIONS,
-    SYSTOLIC_MMHG,
 )
 from hrvscreen.daemon.api.wire import Json
 from hrvscreen.daemon.client import DaemonError
@@ -22,16 +20,12 @@ from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.widgets import Button, Pager
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
-from hrvscreen.gui.screens.forms import InputField, NumberForm
+from hrvscreen.gui.screens.forms import CUFF, InputField, NumberForm
 from hrvscreen.gui.screens.lists import Inner, Menu
 from hrvscreen.gui.screens.notices import Confirm
 from hrvscreen.store.visit_line import Visit
-from hrvscreen.wording import N_, _
+from hrvscreen.wording import _
 
-_PRESSURE = [
-    InputField("systolic", N_("Systolic, the upper number"), "mmHg", *SYSTOLIC_MMHG, whole=True),
-    InputField("diastolic", N_("Diastolic, the lower number"), "mmHg", *DIASTOLIC_MMHG, whole=True),
-]
 _LONGEST_GLUCOSE = 4
 
 
@@ -55,7 +49,7 @@ def ask_pressure(flow: Flow, visit: Visit) -> None:
     def submit(values: Json) -> None:
         _save(flow, visit, form.refuse, bp=[values["systolic"], values["diastolic"]])
 
-    form = NumberForm(flow, _("Blood pressure"), _PRESSURE, submit, _("Save"), words.who(visit))
+    form = NumberForm(flow, _("Blood pressure"), CUFF, submit, _("Save"), words.who(visit))
     flow.open(form)
 
 

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
-from hrvscreen.care.questions import DIASTOLIC_MMHG, SYSTOLIC_MMHG
 from hrvscreen.daemon.api.wire import Json
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.gui.drawing import pictures, theme, widgets
@@ -12,19 +11,15 @@ from hrvscreen.gui.drawing.box import Box
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.widgets import Button
 from hrvscreen.gui.screens import signal, words
-from hrvscreen.gui.screens.forms import InputField, NumberForm
+from hrvscreen.gui.screens.forms import CUFF, NumberForm
 from hrvscreen.gui.screens.lists import Menu
 from hrvscreen.gui.screens.notices import Confirm, sentence
 from hrvscreen.gui.screens.recording import RecordingScreen
 from hrvscreen.gui.screens.reflex_views import draw_outcome
 from hrvscreen.screening.reflex.limits import BREATH_S, BREATHS, HEART_RATE_TESTS, TESTS
 from hrvscreen.screening.results import Check, Pacer, ReflexStep
-from hrvscreen.wording import N_, _
+from hrvscreen.wording import _
 
-_CUFF = [
-    InputField("systolic", N_("Systolic, the upper number"), "mmHg", *SYSTOLIC_MMHG, whole=True),
-    InputField("diastolic", N_("Diastolic, the lower number"), "mmHg", *DIASTOLIC_MMHG, whole=True),
-]
 # The steps in which the picture shows the person at rest, not doing the test.
 _AT_REST = {
     ("deep-breathing", "rest"): "lying",
@@ -166,7 +161,7 @@ class ReflexGuide(RecordingScreen):
             flow.ask("act", lambda _data: flow.back_to(self), refused, action="cuff", **values)
 
         who = words.who(self.recording)
-        form = NumberForm(flow, _("Blood pressure"), _CUFF, submit, _("Done"), who)
+        form = NumberForm(flow, _("Blood pressure"), CUFF, submit, _("Done"), who)
         flow.open(form)
 
 

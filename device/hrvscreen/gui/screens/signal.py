@@ -1,6 +1,7 @@
 """The live signal, as the screens before and during a recording show it."""
 
 from hrvscreen.daemon.api.messages import Status
+from hrvscreen.daemon.hardware.power import on_charger
 from hrvscreen.gui.drawing import plots, theme
 from hrvscreen.gui.drawing.box import Box
 from hrvscreen.gui.drawing.page import Page
@@ -10,12 +11,6 @@ from hrvscreen.link.status import for_staff
 from hrvscreen.wording import _
 
 _TONES = {"good": theme.GOOD, "settling": theme.WAITING}
-
-
-def on_charger(status: Status) -> bool:
-    """A laptop that plays a virtual board has nobody attached to it."""
-    attachable = status["appliance"] or status["link"]["origin"] == "board"
-    return attachable and bool(status["power"]["charger"])
 
 
 def verdict(status: Status) -> tuple[theme.Tone, str]:

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from hrvscreen.care.action import Action
-from hrvscreen.care.questions import QUESTIONS, SEXES, glucose_text
+from hrvscreen.care.questions import SEXES, reading_text
 from hrvscreen.formats.write.visit_parts import TakenReading
 from hrvscreen.gui.flow import Flow
 from hrvscreen.screening import action_words, presentation
@@ -75,11 +75,7 @@ def glucose_unit(flow: Flow) -> str:
 
 
 def reading(found: TakenReading, glucose_unit: str) -> str:
-    if found["name"] == "glucose":
-        return glucose_text(found["value"], glucose_unit)
-    question = QUESTIONS[found["name"]]
-    value = question.text(found["value"])
-    return f"{value if isinstance(value, str) else format(value, 'g')} {unit(question.unit)}"
+    return reading_text(found["name"], found["value"], glucose_unit, unit)
 
 
 def clock(seconds: float) -> str:
