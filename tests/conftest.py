@@ -9,7 +9,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
-from benchmarks.recordings import DATA  # noqa: E402
+from benchmarks.support.public_data import DATA  # noqa: E402
 
 settings.register_profile(
     "seeded",

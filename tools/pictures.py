@@ -7,10 +7,9 @@ from PIL import Image
 
 from hrvscreen import durable
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.gallery.render import pages
-from hrvscreen.gui.gallery.stage import sweep_through
+from hrvscreen.gui.gallery.render import pages, snapshot
+from hrvscreen.gui.gallery.scripted import sweep_through
 from hrvscreen.gui.language import ENGLISH
-from hrvscreen.gui.snapshot import snapshot
 
 FOLDER = Path(__file__).parents[1] / "docs/images"
 # Each picture, and the scenes that stand side by side in it.

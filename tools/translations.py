@@ -14,7 +14,7 @@ from babel.messages.pofile import read_po, write_po
 
 import hrvscreen
 from hrvscreen.gui.language import LANGUAGES
-from hrvscreen.wording import DOMAIN, LOCALE_DIR
+from hrvscreen.i18n import DOMAIN, LOCALE_DIR
 
 TRANSLATED = [code for code, language in LANGUAGES.items() if language.machine_translated]
 

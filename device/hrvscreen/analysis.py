@@ -9,27 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hrvscreen.care.person import Person
+from hrvscreen.config import paths
+from hrvscreen.config.limits import clinic_context
+from hrvscreen.config.norms import clinic_norms
 from hrvscreen.ecg.stream import check_rate
 from hrvscreen.ecg.track import Track
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import Progress
-from hrvscreen.formats.read.complexes import check_not_pulse
+from hrvscreen.formats.files import OnProgress
 from hrvscreen.formats.read.intervals import ms_per_unit, rr_recording
-from hrvscreen.formats.read.text.waveform import may_be_samples
+from hrvscreen.formats.read.samples_or_intervals import may_be_samples
+from hrvscreen.formats.read.signal_kind import check_not_pulse
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording, Recording
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.shipped import DEFAULT_MODEL
-from hrvscreen.screening.advice import concluded
+from hrvscreen.screening.advice import with_action
 from hrvscreen.screening.findings.episodes import CONTEXT_S
-from hrvscreen.screening.findings.seen import Seen
-from hrvscreen.screening.findings.survey import seen_at_rest
+from hrvscreen.screening.findings.finding import PulseAndFindings
+from hrvscreen.screening.findings.search import resting_findings
+from hrvscreen.screening.measurement import WINDOW_S
 from hrvscreen.screening.rest import assess
 from hrvscreen.screening.results import RestResult
-from hrvscreen.screening.window import WINDOW_S
-from hrvscreen.store import paths
-from hrvscreen.store.limits import clinic_context
-from hrvscreen.store.norms import clinic_norms
 
 
 def analyze(
@@ -76,7 +76,7 @@ def analyze_recording(
     correction: str | None,
     model_name: str | os.PathLike[str] | None,
     data_dir: Path | None = None,
-    progress: Progress | None = None,
+    progress: OnProgress | None = None,
 ) -> RestResult:
     folder = paths.data_dir(data_dir)
     model = ModelLibrary(paths.models_dir(folder)).load_any(model_name or DEFAULT_MODEL)
@@ -103,17 +103,19 @@ def analyze_recording(
         clock_s=recording.clock_s,
         seen=_seen(recording, window, asked, progress),
     )
-    return concluded(result, context)
+    return with_action(result, context)
 
 
-def _seen(recording: Recording, window: Track, asked: bool, progress: Progress | None) -> Seen:
+def _seen(
+    recording: Recording, window: Track, asked: bool, progress: OnProgress | None
+) -> PulseAndFindings:
     """A window that nobody asked for must not hide what the rest of the file holds."""
     if window.duration_s > recording.duration_s - 1:
-        return seen_at_rest(window)
+        return resting_findings(window)
     if asked:
         around = recording.window(window.start_s - CONTEXT_S, window.end_s + CONTEXT_S)
-        return seen_at_rest(window, around=around)
-    return seen_at_rest(window, whole=recording.track(progress))
+        return resting_findings(window, around=around)
+    return resting_findings(window, whole=recording.track(progress))
 
 
 def _of_array(array: ArrayLike, fs_hz: float | None, channel: str | int | None) -> Recording:

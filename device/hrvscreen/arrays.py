@@ -17,3 +17,10 @@ def sliding(values: Floats, width: int) -> Floats:
     shape = len(values) - width + 1, width
     rows: Floats = np.ndarray(shape, values.dtype, values, 0, 2 * values.strides)
     return rows
+
+
+def true_runs(mask: Bools) -> tuple[Ints, Ints]:
+    """Where each stretch of true values starts, and where it stops (exclusive)."""
+    padded = np.concatenate(([False], mask, [False]))
+    [edges] = (padded[1:] != padded[:-1]).nonzero()
+    return edges[::2], edges[1::2]

@@ -98,7 +98,7 @@ def write_text(path: Path, text: str, *, private: bool = False) -> None:
         file.write(text.encode(errors="replace"))
 
 
-def unused(path: Path) -> Path:
+def unused_path(path: Path) -> Path:
     """`path`, numbered if need be so that nothing is overwritten."""
     candidate, number = path, 1
     while candidate.exists():

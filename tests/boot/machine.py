@@ -12,10 +12,10 @@ from pathlib import Path
 
 from PIL import Image
 
-from hrvscreen.daemon.api.wire import encode
+from hrvscreen.daemon.api.messages import encode
 from hrvscreen.daemon.client import data_of
-from hrvscreen.link.virtual import VirtualBoard
-from tests.gui.patient import Responder
+from hrvscreen.link.virtual_board import VirtualBoard
+from tests.support.patient import Responder
 
 # Software emulation on a busy computer is slow. Only a failure waits this long.
 PATIENCE_S = 1200

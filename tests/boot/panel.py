@@ -8,7 +8,7 @@ from PIL import ImageColor
 
 from hrvscreen.gui.drawing import theme
 from tests.boot.machine import PATIENCE_S, PIN
-from tests.gui.staff import Staff
+from tests.support.staff import Staff
 
 _HEADER, _PAPER, _TRACE = map(ImageColor.getrgb, (theme.HEADER, theme.PAPER, theme.TRACE))
 

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from hrvscreen.store import backup
+from hrvscreen.clinic import backups
 from hrvscreen.store.database import Store
 from tests.boot import images, sticks
 from tests.boot.machine import PANEL, PIN, wait_for
@@ -98,7 +98,7 @@ def test_sticks_pulled_at_once_hold_whole_files(bench, tmp_path):
             said, [made] = save_and_pull(stick, "backup", *unlock, "plain")
             assert made.name in said
             with Store(tmp_path / stick.stem) as another_device:
-                restored = backup.restore(another_device, made)
+                restored = backups.restore(another_device, made)
             assert restored["added"] == 1 and not restored.get("lost_ecg")
 
 

@@ -5,11 +5,11 @@ import json
 import os
 
 from hrvscreen.gui.app import App
-from hrvscreen.gui.window import Window
+from hrvscreen.gui.window import KioskWindow
 
 port = os.open("/dev/virtio-ports/view", os.O_WRONLY)
 state = {"touches": 0, "taps": 0, "shown": None}
-tap, release, show = App.tap, Window._release, Window._show
+tap, release, show = App.tap, KioskWindow._release, KioskWindow._show
 
 
 def counted_tap(app, *touch, **how):
@@ -43,4 +43,4 @@ def reported_show(window):
     os.write(port, f"\n{json.dumps(view)}\n".encode())
 
 
-App.tap, Window._release, Window._show = counted_tap, counted_release, reported_show
+App.tap, KioskWindow._release, KioskWindow._show = counted_tap, counted_release, reported_show

@@ -13,8 +13,8 @@ from hrvscreen.cli.main import main
 from hrvscreen.errors import InputError
 from hrvscreen.screening.plan import Plan
 from hrvscreen.screening.protocols import PROTOCOLS, Protocol
-from tests.daemon.rig import Rig, refusal
-from tests.gui.staff import AtApp
+from tests.support.daemon_rig import Rig, refusal
+from tests.support.staff import AtApp
 
 
 def test_a_new_question_reaches_flags_socket_form_store_and_exports(tmp_path, monkeypatch, capsys):

@@ -10,13 +10,20 @@ from hypothesis import strategies as st
 
 from hrvscreen.care import limits as limit_table
 from hrvscreen.care.action import LEVELS, TITLES, decide
-from hrvscreen.care.facts import Facts, Heart, History, Reading, body_mass_index, readings_in
+from hrvscreen.care.facts import (
+    Facts,
+    HeartFacts,
+    PatientHistory,
+    Reading,
+    body_mass_index,
+    readings_in,
+)
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.questions import DANGER_SYMPTOMS, MG_DL_PER_MMOL_L, SYMPTOMS
 from hrvscreen.care.rules import RULES
 
 PAGE = Path(__file__).parents[2] / "docs/actions.md"
-DIABETIC = {"known_diabetes": True, "history": History(reflex_days_ago=30)}
+DIABETIC = {"known_diabetes": True, "history": PatientHistory(reflex_days_ago=30)}
 FASTING = {"glucose_kind": "fasting"}
 FINDINGS = ("pause", "fast_run", "irregular_rhythm", "frequent_ectopics", "fixed_rate")
 
@@ -25,15 +32,15 @@ def facts(heart=None, history=None, risk=None, then=(), **answers):
     """A woman of 25, whom nothing obliges to have a test."""
     answers = {"age": 25, "sex": "f"} | answers
     readings = [*readings_in(answers), *(Reading(*each) for each in then)]
-    return Facts(answers, readings, heart or Heart(), history or History(), risk)
+    return Facts(answers, readings, heart or HeartFacts(), history or PatientHistory(), risk)
 
 
 def seen(*codes, **more):
-    return Heart(dict.fromkeys(codes, ""), **more)
+    return HeartFacts(dict.fromkeys(codes, ""), **more)
 
 
 def earlier(*readings, days=30):
-    return History([Reading(*each)._replace(days_ago=days) for each in readings])
+    return PatientHistory([Reading(*each)._replace(days_ago=days) for each in readings])
 
 
 CASES = [
@@ -97,37 +104,37 @@ CASES = [
     ({**DIABETIC, "glucose": 126, **FASTING}, "doctor"),
     ({**DIABETIC, "hba1c": 6.9}, "routine"),
     ({**DIABETIC, "hba1c": 7}, "doctor"),
-    ({**DIABETIC, "heart": Heart(lowest_percentile=4)}, "test"),
+    ({**DIABETIC, "heart": HeartFacts(lowest_percentile=4)}, "test"),
     ({**DIABETIC, "age": 60, "risk": "higher"}, "routine"),
     ({"known_diabetes": True}, "test"),
     ({"diabetes_years": 3, "glucose": 68}, "urgent"),
-    ({"known_diabetes": True, "history": History(reflex_days_ago=365)}, "test"),
+    ({"known_diabetes": True, "history": PatientHistory(reflex_days_ago=365)}, "test"),
     ({"pulse": 40}, "urgent"),
     ({"pulse": 41}, "routine"),
     ({"pulse": 100}, "routine"),
     ({"pulse": 101}, "doctor"),
     ({"pulse": 130}, "doctor"),
     ({"pulse": 131}, "urgent"),
-    ({"heart": Heart(rates=[112, 88], latest_rates=[88])}, "routine"),
-    ({"heart": Heart(rates=[133, 88], latest_rates=[88])}, "urgent"),
+    ({"heart": HeartFacts(rates=[112, 88], latest_rates=[88])}, "routine"),
+    ({"heart": HeartFacts(rates=[133, 88], latest_rates=[88])}, "urgent"),
     ({"heart": seen("pause")}, "urgent"),
     ({"heart": seen("fast_run")}, "urgent"),
     *(({"heart": seen(code)}, "doctor") for code in FINDINGS[2:]),
     ({"heart": seen("fixed_rate"), "pacemaker": True}, "routine"),
-    ({"heart": Heart(falls=[(19, 9)], stage="none")}, "routine"),
-    ({"heart": Heart(falls=[(20, 0)])}, "doctor"),
-    ({"heart": Heart(falls=[(0, 10)])}, "doctor"),
-    ({"heart": Heart(stage="possible")}, "doctor"),
-    ({"heart": Heart(unreadable="rest")}, "test"),
-    ({"heart": Heart(hrv_band="uncertain", lowest_percentile=1)}, "routine"),
-    ({"heart": Heart(hrv_band="higher")}, "test"),
+    ({"heart": HeartFacts(falls=[(19, 9)], stage="none")}, "routine"),
+    ({"heart": HeartFacts(falls=[(20, 0)])}, "doctor"),
+    ({"heart": HeartFacts(falls=[(0, 10)])}, "doctor"),
+    ({"heart": HeartFacts(stage="possible")}, "doctor"),
+    ({"heart": HeartFacts(unreadable="rest")}, "test"),
+    ({"heart": HeartFacts(hrv_band="uncertain", lowest_percentile=1)}, "routine"),
+    ({"heart": HeartFacts(hrv_band="higher")}, "test"),
     ({"age": 29, "risk": "lower"}, "routine"),
     ({"age": 29, "risk": "uncertain"}, "test"),
     ({"age": 30}, "test"),
     ({"age": 30, "history": earlier(("glucose", 90, "random"), days=364)}, "routine"),
     ({"age": 30, "history": earlier(("glucose", 90, "random"), days=365)}, "test"),
     ({"symptoms": ["thirst"]}, "test"),
-    ({"history": History(referred=True)}, "doctor"),
+    ({"history": PatientHistory(referred=True)}, "doctor"),
     ({"age": 17, "pulse": 135, "bp": [185, 95], "glucose": 210}, "routine"),
     ({"age": 17, "glucose": 325}, "urgent"),
     ({"age": 17, "heart": seen("pause")}, "urgent"),

@@ -1,9 +1,9 @@
 import json
 
 from hrvscreen.cli.main import main
-from hrvscreen.operations.checks import check_store
-from tests.daemon.players import HeldPlayer
-from tests.daemon.rig import Rig, wait_for
+from hrvscreen.clinic.operations.checks import check_store
+from tests.support.daemon_rig import Rig, wait_for
+from tests.support.held_player import HeldPlayer
 
 
 def doctor(capsys, folder, port):

@@ -4,8 +4,8 @@ import sys
 import numpy as np
 import pytest
 
-from benchmarks.manoeuvres import START_S, beats_of, body_with
-from hrvscreen.ecg.simulate import ecg_from_beats, to_counts
+from benchmarks.support.simulated_manoeuvres import START_S, beats_of, body_with
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 
 RR_MS = 800 + 40 * np.sin(np.arange(450) * 1.3) + 25 * np.sin(np.arange(450) * 0.2)
 BEATS_S = np.cumsum(RR_MS) / 1000

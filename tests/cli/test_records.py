@@ -7,8 +7,9 @@ import sys
 import pytest
 
 from hrvscreen.cli.main import main
-from hrvscreen.operations import corrections
-from hrvscreen.store import paths, records
+from hrvscreen.clinic.operations import corrections
+from hrvscreen.config import paths
+from hrvscreen.store import records
 from hrvscreen.store.database import Store
 from tests.store.samples import add_record
 

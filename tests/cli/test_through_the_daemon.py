@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from hrvscreen.cli import operators
-from hrvscreen.ecg.responses import PEOPLE
-from tests.daemon.rig import Rig
+from hrvscreen.cli import live_view
+from hrvscreen.ecg.simulation.reflexes import PEOPLE
+from tests.support.daemon_rig import Rig
 
 ROOT = Path(__file__).parents[2]
 
@@ -70,4 +70,4 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
 )
 def test_reflex_steps_at_a_keyboard(monkeypatch, actions, typed, expected):
     monkeypatch.setattr("builtins.input", iter(typed).__next__)
-    assert operators.at_keyboard({"actions": actions, "outcome": None}) == expected
+    assert live_view.at_keyboard({"actions": actions, "outcome": None}) == expected

@@ -4,10 +4,10 @@ from contextlib import ExitStack
 
 import pytest
 
-from hrvscreen.daemon.lanes import Lane
 from hrvscreen.daemon.worker import perform
-from tests.daemon.players import HeldPlayer
-from tests.daemon.rig import Rig
+from hrvscreen.daemon.worker_queue import WorkerQueue
+from tests.support.daemon_rig import Rig
+from tests.support.held_player import HeldPlayer
 
 
 def _without_a_process(_lane, job):
@@ -22,7 +22,7 @@ def make_rig(tmp_path, monkeypatch):
 
         def make(hold_s=math.inf, settings="", kind="healthy", workers=False, **options):
             if not workers:
-                monkeypatch.setattr(Lane, "_run", _without_a_process)
+                monkeypatch.setattr(WorkerQueue, "_run", _without_a_process)
             player = HeldPlayer(hold_s, kind)
             rig = Rig(tmp_path, **{"player": player, "speed": 1000, "host": {}, **options})
             rig.player = player

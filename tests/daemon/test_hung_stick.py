@@ -7,13 +7,13 @@ from concurrent.futures import CancelledError
 
 import pytest
 
-from hrvscreen.daemon import lanes
-from hrvscreen.daemon.lanes import Job, Lane
+from hrvscreen.daemon import worker_queue
+from hrvscreen.daemon.worker_queue import Job, WorkerQueue
+from hrvscreen.errors import Refusal
 from hrvscreen.store.database import Store
-from hrvscreen.store.refusal import Refusal
-from tests.daemon.rig import PATIENCE_S, next_event, refusal, wait_for
-from tests.gui.staff import AtApp
 from tests.store.samples import add_record
+from tests.support.daemon_rig import PATIENCE_S, next_event, refusal, wait_for
+from tests.support.staff import AtApp
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def hung(make_rig, monkeypatch):
             f"durable.sync = lambda path, **_: 'STICK' in str(path) and open({str(pipe)!r})\n"
             "worker.main()"
         )
-        monkeypatch.setattr(lanes, "_WORKER", (sys.executable, "-c", script))
+        monkeypatch.setattr(worker_queue, "_WORKER", (sys.executable, "-c", script))
         return rig
 
     return make
@@ -63,15 +63,15 @@ def test_a_hung_job_times_out_and_one_in_the_queue_can_be_aborted(hung, monkeypa
     reply = next_event(other, "reply", lambda event: event["id"] == queued)
     assert reply["error"]["code"] == "aborted"
     assert refusal(other, "set_pin", pin="2468") is None
-    monkeypatch.setattr(lanes, "_STALL_S", 0)
+    monkeypatch.setattr(worker_queue, "_STALL_S", 0)
     assert next_event(client, "reply")["error"]["code"] == "timed_out"
 
 
 def test_a_worker_that_cannot_be_killed_is_left_behind_and_gets_no_company(monkeypatch):
     script = "import signal; print('{\"progress\": 0.5}', flush=True); signal.pause()"
-    monkeypatch.setattr(lanes, "_WORKER", (sys.executable, "-c", script))
-    monkeypatch.setattr(lanes, "_GRACE_S", 0.01)
-    lane, first, second = Lane("stick"), Job({}, lambda _: first.abort()), Job({}, print)
+    monkeypatch.setattr(worker_queue, "_WORKER", (sys.executable, "-c", script))
+    monkeypatch.setattr(worker_queue, "_GRACE_S", 0.01)
+    lane, first, second = WorkerQueue("stick"), Job({}, lambda _: first.abort()), Job({}, print)
     with monkeypatch.context() as deaf:
         deaf.setattr(subprocess.Popen, "send_signal", lambda *_: None)
         lane.submit(first)

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hrvscreen.config import paths
 from hrvscreen.daemon.api import access
 from hrvscreen.daemon.client import Client, DaemonError
-from hrvscreen.store import paths
 from hrvscreen.store.database import Store
-from tests.daemon.rig import PATIENCE_S, next_event, recorded, refusal
 from tests.store.samples import add_record
+from tests.support.daemon_rig import PATIENCE_S, next_event, recorded, refusal
 
 PAGE = (Path(__file__).parents[2] / "docs/socket-api.md").read_text()
 

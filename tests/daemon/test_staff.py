@@ -3,14 +3,14 @@ from pathlib import Path
 
 import pytest
 
-from hrvscreen.daemon import checks
+from hrvscreen.config import clock
+from hrvscreen.daemon import machine_checks
 from hrvscreen.link.status import LinkStatus
-from hrvscreen.screening.plan import Source
-from hrvscreen.store import clock
+from hrvscreen.screening.plan import SignalSource
 from hrvscreen.store.database import Store
 from hrvscreen_export.cli.main import main as export_tool
-from tests.daemon.rig import refusal
 from tests.store.samples import add_record
+from tests.support.daemon_rig import refusal
 
 
 def test_from_a_clinics_own_records_to_its_own_model(make_rig, capsys):
@@ -103,5 +103,5 @@ def test_a_desk_computer_is_never_switched_off_or_set(make_rig):
 
 @pytest.mark.parametrize(("hz", "state"), [(1004, "ok"), (500, "fault"), (None, "warning")])
 def test_the_sample_rate_is_judged_against_the_boards_own_word(hz, state):
-    link = LinkStatus("streaming", "", source=Source(1000), measured_fs_hz=hz)
-    assert [check.state for check in checks.check_board(link)] == ["ok", state]
+    link = LinkStatus("streaming", "", source=SignalSource(1000), measured_fs_hz=hz)
+    assert [check.state for check in machine_checks.check_board(link)] == ["ok", state]

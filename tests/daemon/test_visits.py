@@ -2,11 +2,12 @@
 
 import pytest
 
-from hrvscreen.daemon.hardware.panel import Panel
+from hrvscreen.clinic import triage
+from hrvscreen.daemon.hardware.gpio import GpioPanel
 from hrvscreen.link.players import FindingPlayer
-from hrvscreen.store import judging, records
-from tests.daemon.players import FS_HZ
-from tests.daemon.rig import next_event, recorded, refusal
+from hrvscreen.store import records
+from tests.support.daemon_rig import next_event, recorded, refusal
+from tests.support.held_player import FS_HZ
 
 PERSON = {"patient": "7", "age": 52, "sex": "f"}
 
@@ -76,7 +77,7 @@ def test_cancelling_keeps_what_was_measured_and_nothing_else(make_rig):
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(judging, "advise"), (records, "keep"), (records, "row_of")]
+    ("module", "name"), [(triage, "advise"), (records, "keep"), (records, "row_of")]
 )
 def test_no_failure_hides_an_urgent_result(make_rig, monkeypatch, module, name):
     client = make_rig(hold_s=3).client()
@@ -89,7 +90,7 @@ def test_no_failure_hides_an_urgent_result(make_rig, monkeypatch, module, name):
 
 def test_cancelling_after_an_alarm_keeps_the_recording_and_sounds_the_siren(make_rig, monkeypatch):
     played = []
-    monkeypatch.setattr(Panel, "play", lambda _, tune: played.append(tune))
+    monkeypatch.setattr(GpioPanel, "play", lambda _, tune: played.append(tune))
     client = make_rig(player=FindingPlayer("slow-pulse", FS_HZ), speed=40).client()
     assert level(client.call("visit", **PERSON, glucose=90)["visit"]) == "routine"
     client.subscribe()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hrvscreen.ecg.simulate import ecg_from_beats
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.ecg.stream import Chunk, track_of
 
 

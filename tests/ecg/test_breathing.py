@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hrvscreen.ecg.breathing import breathing_rate
-from hrvscreen.ecg.simulate import ecg_from_beats
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.ecg.track import Beats, Fault, Track
 from tests.ecg.signals import beat_times, detect
 
@@ -15,7 +15,9 @@ def unbreathing(seed, swing=0.0, per_min=6, duration_s=300):
     wave = np.sin(2 * np.pi * per_min / 60 * 0.8 * np.arange(n))
     track = Track.from_rr(800 * (1 + swing * wave + 0.01 * random.standard_normal(n)))
     height = 1 + 0.02 * random.standard_normal(n + 1)
-    return replace(track, beats=replace(track.beats, amplitude=height, likeness=np.ones(n + 1)))
+    return replace(
+        track, beats=replace(track.beats, amplitude=height, template_correlation=np.ones(n + 1))
+    )
 
 
 @pytest.mark.parametrize("per_min", [5, 8, 15, 28])
@@ -43,7 +45,7 @@ def test_too_little_gets_no_answer():
 
 def test_identical_beats_get_no_answer():
     track = Track.from_rr(np.full(400, 800.0))
-    same = replace(track.beats, amplitude=np.full(401, 1.1), likeness=np.ones(401))
+    same = replace(track.beats, amplitude=np.full(401, 1.1), template_correlation=np.ones(401))
     assert breathing_rate(replace(track, beats=same)) is None
 
 

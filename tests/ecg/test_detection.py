@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hrvscreen.ecg.simulate import ecg_from_beats, to_counts
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 from hrvscreen.ecg.stream import EcgStream
 from tests.ecg.signals import assert_timed, beat_times, bumps, detect, marked, simulated
 
@@ -90,8 +90,8 @@ def test_in_bigeminy_the_normal_beats_are_the_usual_ones(first):
     track = detect(ecg_from_beats(true_s, 500, ectopic=ectopic))
     assert len(track.beats) == len(true_s)
     settled = true_s > 8
-    assert track.beats.likeness[settled & ~ectopic].min() > 0.98
-    assert track.beats.likeness[settled & ectopic].max() < 0.85
+    assert track.beats.template_correlation[settled & ~ectopic].min() > 0.98
+    assert track.beats.template_correlation[settled & ectopic].max() < 0.85
     assert marked(track.cut(8, 60)) == []
 
 
@@ -101,14 +101,14 @@ def test_the_template_follows_reversed_leads_and_the_join_is_marked():
     (join,) = marked(track)
     after = track.beats.time_s > join + 1
     assert_timed(track.beats.time_s[after], true_s[after])
-    assert track.beats.likeness[after].min() > 0.98
+    assert track.beats.template_correlation[after].min() > 0.98
 
 
 def test_p_likeness_falls_where_waves_come_at_random():
     ecg, time_s, _ = simulated()
     phase = 2 * np.pi * 6.3 * time_s + 3 * np.sin(0.9 * time_s)
-    assert np.median(detect(ecg).beats.p_likeness) > 0.95
-    assert np.median(detect(ecg + 0.2 * np.sin(phase)).beats.p_likeness) < 0.5
+    assert np.median(detect(ecg).beats.p_wave_correlation) > 0.95
+    assert np.median(detect(ecg + 0.2 * np.sin(phase)).beats.p_wave_correlation) < 0.5
 
 
 @pytest.mark.parametrize("noise_mv", [0.03, 0.12])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hrvscreen.ecg.simulate import ecg_from_beats, to_counts
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 from hrvscreen.ecg.stream import EcgStream
 from hrvscreen.ecg.track import Fault
 from tests.ecg.signals import assert_timed, beat_times, bumps, detect, marked, simulated
@@ -93,7 +93,7 @@ def test_a_dead_input_is_flat_even_if_it_flickers():
     assert set(detect(512 + np.fix(RANDOM / 3)).faults) == {Fault.FLAT}
     # It mostly rests at one end of its range, and the seconds' samples seldom repeat.
     restless = np.random.default_rng(0).choice([512, 513, 514], 300_000, p=[0.6, 0.2, 0.2])
-    assert set(detect(restless).outline["contact"]) == {Fault.FLAT}
+    assert set(detect(restless).decimated["contact"]) == {Fault.FLAT}
 
 
 def test_a_short_pause_is_clean_and_a_long_one_flat():

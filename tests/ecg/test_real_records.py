@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.breathing import bidmc_rates, slow_breather_rates
-from benchmarks.detection import score_records
-from benchmarks.detectors import ours, read_lead
-from benchmarks.jitter import jitter_ms, noisy_counts
+from benchmarks.accuracy.breathing import bidmc_rates, slow_breather_rates
+from benchmarks.accuracy.detection import score_records
+from benchmarks.accuracy.r_timing import jitter_ms, noisy_counts
+from benchmarks.support.detectors import ours, read_lead
 from hrvscreen.ecg.stream import Chunk, track_of
 from hrvscreen.ecg.track import Fault
 from tests.ecg.signals import detect, marked

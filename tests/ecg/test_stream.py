@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from hrvscreen.ecg.simulate import ecg_from_beats, to_counts
-from hrvscreen.ecg.stream import Chunk, EcgStream, Update, track_of
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
+from hrvscreen.ecg.stream import Chunk, EcgStream, StreamUpdate, track_of
 from hrvscreen.ecg.track import Fault
 from hrvscreen.errors import InputError
 from tests.ecg.signals import beat_times, detect, simulated
@@ -67,7 +67,9 @@ def test_gain_offset_and_polarity_change_nothing(eventful, gain, offset):
     ecg, lead_off, plain = eventful
     track = detect(gain * ecg + offset, FS_HZ, lead_off)
     np.testing.assert_array_equal(track.beats.time_s, plain.beats.time_s)
-    np.testing.assert_array_equal(track.beats.likeness, plain.beats.likeness)
+    np.testing.assert_array_equal(
+        track.beats.template_correlation, plain.beats.template_correlation
+    )
     np.testing.assert_array_equal(track.faults, plain.faults)
 
 
@@ -83,13 +85,13 @@ def test_a_gap_is_that_many_missing_samples(n_missing):
     stream = EcgStream(FS_HZ)
     parts = [stream.push(ecg), stream.gap(n_missing), stream.push(ecg), stream.finish()]
     filled = np.concatenate([ecg, np.full(n_missing, np.nan), ecg])
-    assert_same(Update.join(parts), detect(filled, FS_HZ))
+    assert_same(StreamUpdate.join(parts), detect(filled, FS_HZ))
 
 
 def test_time_runs_on_through_a_week_long_gap():
     ecg, _, true_s = simulated(1000, duration_s=10)
     stream, week_s = EcgStream(1000), 7 * 86_400
-    update = Update.join([stream.gap(1000 * week_s), stream.push(ecg), stream.finish()])
+    update = StreamUpdate.join([stream.gap(1000 * week_s), stream.push(ecg), stream.finish()])
     np.testing.assert_allclose(update.beats.time_s - week_s, true_s, atol=0.001)
     assert np.count_nonzero(update.faults) == week_s
 
@@ -108,8 +110,8 @@ def test_a_copy_can_be_finished_while_the_stream_goes_on():
     ecg = simulated(duration_s=20)[0]
     stream = EcgStream(500)
     head = stream.push(ecg[:5200])
-    assert_same(Update.join([head, copy.deepcopy(stream).finish()]), detect(ecg[:5200]))
-    assert_same(Update.join([head, stream.push(ecg[5200:]), stream.finish()]), detect(ecg))
+    assert_same(StreamUpdate.join([head, copy.deepcopy(stream).finish()]), detect(ecg[:5200]))
+    assert_same(StreamUpdate.join([head, stream.push(ecg[5200:]), stream.finish()]), detect(ecg))
 
 
 def test_the_caller_may_reuse_its_buffer():

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvscreen.cli.main import main as device_main
-from hrvscreen.formats.write.csv_table import write_csv
+from hrvscreen.exports.tables import write_csv
 from hrvscreen_export.cli.main import main as export_main
 
 FEATURES = ("sdnn", "rmssd", "mean_hr")

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from hrvscreen.errors import InputError
 from hrvscreen.inference.library import ModelLibrary
+from hrvscreen_export.cohort.dataset import training_cohort
 from hrvscreen_export.cohort.labels import labels_of
 from hrvscreen_export.cohort.sheets import read_sheet
-from hrvscreen_export.cohort.table import training_cohort
 from hrvscreen_export.recipe import Recipe, make_recipe
 from tests.export.studies import device, export, people, predict, train, write
 

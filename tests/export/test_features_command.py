@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from hrvscreen.ecg.simulate import ecg_from_beats
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.inference.library import SHIPPED_DIR, ModelLibrary
 from hrvscreen_export.cohort.label_sheet import pair

@@ -13,13 +13,13 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 from hrvscreen.errors import InputError
-from hrvscreen.inference.bundle import sealed
+from hrvscreen.inference.bundle import encode_bundle
+from hrvscreen.inference.bundle_section import pack_array
 from hrvscreen.inference.library import model_from_bytes
-from hrvscreen.inference.section import packed
-from hrvscreen_export.bundling.content import About
+from hrvscreen_export.bundling.content import ModelMetadata
 from hrvscreen_export.bundling.converted import converted_content
 from hrvscreen_export.bundling.trained import trained_content
-from hrvscreen_export.cohort.columns import Column
+from hrvscreen_export.cohort.columns import InputColumn
 from hrvscreen_export.training.fitting import fit
 from hrvscreen_export.training.method import Method
 from hrvscreen_export.training.sample import Sample
@@ -46,7 +46,7 @@ ODD = [
     [[]],
     [{}],
 ]
-ODD += [packed(a) for a in ([0], [-1], [0.0], [np.nan], [[1e308] * 3], np.zeros((3, 3)))]
+ODD += [pack_array(a) for a in ([0], [-1], [0.0], [np.nan], [[1e308] * 3], np.zeros((3, 3)))]
 
 
 def content_of(learner, **params):
@@ -55,7 +55,9 @@ def content_of(learner, **params):
         np.column_stack([columns[n] for n in FEATURES]), columns["label"], np.arange(18), 3
     )
     fitted = fit(Method(learner, params, priors=True), sample)
-    return trained_content(fitted, sample, [Column(n) for n in FEATURES], "abc", About("fuzzed"))
+    return trained_content(
+        fitted, sample, [InputColumn(n) for n in FEATURES], "abc", ModelMetadata("fuzzed")
+    )
 
 
 def places(node):
@@ -88,7 +90,7 @@ def mutated(content, rng):
 def is_refused(content):
     """Anything but a sound prediction or an InputError of one line fails the test."""
     try:
-        model = model_from_bytes(sealed(content))
+        model = model_from_bytes(encode_bundle(content))
         model.describe()
         assert np.isfinite(
             model.predict({"sdnn": 30, "rmssd": 20, "mean_hr": 70, "sex": "f"}).score
@@ -116,7 +118,9 @@ def test_a_changed_perceptron_with_a_category_gives_a_model_or_one_line():
     x = pd.DataFrame({name: columns[name] for name in ("sdnn", "sex")})
     parts = make_column_transformer((StandardScaler(), ["sdnn"]), (OneHotEncoder(), ["sex"]))
     model = make_pipeline(parts, MLPClassifier(3, max_iter=5, random_state=0))
-    content, _ = converted_content(model.fit(x, columns["label"]), (), About("a"), None, {}, [])
+    content, _ = converted_content(
+        model.fit(x, columns["label"]), (), ModelMetadata("a"), None, {}, []
+    )
     rng = random.Random(0)
     assert not is_refused(content)
     assert sum(is_refused(mutated(content, rng)) for _ in range(150)) > 90

@@ -7,8 +7,7 @@ from scipy.special import expit
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen_export.training.fitting import fit
 from hrvscreen_export.training.method import Method
-from hrvscreen_export.training.sample import Sample
-from hrvscreen_export.training.splits import folds
+from hrvscreen_export.training.sample import Sample, folds
 from tests.export.studies import export, people, predict, train, write
 
 

@@ -10,8 +10,7 @@ from hrvscreen_export.training import ranking
 from hrvscreen_export.training.fitting import fit, out_of_fold
 from hrvscreen_export.training.method import Method
 from hrvscreen_export.training.preparation import inliers, jittered, quantile
-from hrvscreen_export.training.sample import Sample
-from hrvscreen_export.training.splits import folds
+from hrvscreen_export.training.sample import Sample, folds
 from tests.export.studies import export, people, predict, train, write
 
 EVERYTHING = Method(

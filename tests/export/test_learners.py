@@ -142,5 +142,5 @@ def test_a_wrong_setting_is_named(tmp_path, learner, flags, message):
 
 
 def test_a_missing_library_points_to_the_checkout(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "hrvscreen_export.cohort.table", None)
+    monkeypatch.setitem(sys.modules, "hrvscreen_export.cohort.dataset", None)
     train(tmp_path, people()).refused("pip install '.[export]'")

@@ -10,7 +10,7 @@ from hrvscreen.care.questions import COVARIATES
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.inference.library import SHIPPED_DIR, ModelLibrary
 from hrvscreen.inference.sentences import WORDINGS
-from hrvscreen_export.cohort.shashikant import simulated_table
+from hrvscreen_export.cohort.simulated_shashikant import simulated_table
 from hrvscreen_export.recipe import make_recipe
 from tests.export.studies import export, people, train, write
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hrvscreen.ecg.simulate import ecg_from_beats
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.hrv.norms import default_norms
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.link.events import Connected, Gap, Samples
-from hrvscreen.screening.plan import Person, Plan, Source
-from hrvscreen.screening.session import Monitor, open_session
+from hrvscreen.screening.plan import Person, Plan, SignalSource
+from hrvscreen.screening.session import SignalMonitor, open_session
 from tests.link.rig import Line, of_kind, signal_of
 
 FIRMWARE = Path(__file__).parents[2] / "firmware/arduino"
@@ -89,7 +89,7 @@ def test_five_minutes_of_ecg_give_the_right_result_with_no_sample_lost(simulate)
 
     events, status, clock = simulate(input_mv)
 
-    assert events[0] == Connected(Source(1000, (0, 675), "board"))
+    assert events[0] == Connected(SignalSource(1000, (0, 675), "board"))
     assert (status.lost_samples, status.bad_frames, status.overflows) == (0, 0, 0)
     assert_sampled_from(signal_of(events), input_mv)
     assert 990 < clock["shortest_us"] <= clock["longest_us"] < 1010
@@ -129,7 +129,7 @@ def test_an_amplifier_on_its_top_rail_is_noticed(simulate, request, sketch, swin
     ecg_mv = ecg_from_beats(np.arange(0.5, 8, 0.8), 1000, duration_s=8)
     ecg_mv[5000:] += 2.5 * np.sin(np.arange(3000) / 1000 * 2 * np.pi * swings_hz).clip(0)
     events, _, _ = simulate(amplified(ecg_mv), sketch=request.getfixturevalue(sketch))
-    monitor = Monitor(events[0].source)
+    monitor = SignalMonitor(events[0].source)
     monitor.push(signal_of(events)[:5000])
     assert monitor.status()["signal"] == "good"
     monitor.push(signal_of(events)[5000:])
@@ -138,7 +138,7 @@ def test_an_amplifier_on_its_top_rail_is_noticed(simulate, request, sketch, swin
 
 def test_the_released_sketch_is_still_read_whole(simulate, released):
     events, status, _ = simulate(sawtooth(2100), sketch=released)
-    assert events[0] == Connected(Source(1000, (0, 1023), "board"))
+    assert events[0] == Connected(SignalSource(1000, (0, 1023), "board"))
     assert (status.lost_samples, status.bad_frames) == (0, 0)
     assert len(signal_of(events)) > 2000
     assert_sampled_from(signal_of(events), sawtooth(2100))

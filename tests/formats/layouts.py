@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from hrvscreen.ecg.simulate import ecg_from_beats, to_counts
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 
 
 @dataclass

@@ -7,15 +7,15 @@ from functools import cache
 import numpy as np
 
 from hrvscreen.care.facts import Reading
-from hrvscreen.ecg.responses import SimulatedPerson
-from hrvscreen.ecg.simulate import ecg_from_beats, to_counts
+from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 from hrvscreen.ecg.track import Track
 from hrvscreen.formats.recording import EcgRecording
 from hrvscreen.formats.write.document import Document, VisitDocument
 from hrvscreen.inference.library import ModelLibrary
-from hrvscreen.screening.advice import Context, advise, concluded
-from hrvscreen.screening.long.result import assess_long
-from hrvscreen.screening.plan import Person, Plan, Source
+from hrvscreen.screening.advice import TriageContext, advise, with_action
+from hrvscreen.screening.long.assessment import assess_long
+from hrvscreen.screening.plan import Person, Plan, SignalSource
 from hrvscreen.screening.reflex.battery import ReflexSession
 from hrvscreen.screening.rest import assess
 
@@ -74,7 +74,7 @@ def battery():
     """Deep breathing and standing are done, Valsalva is contraindicated, handgrip is skipped."""
     person = SimulatedPerson("neuropathy", 250)
     plan = Plan("reflex", Person(66, "f", beta_blocker=True))
-    session, signal = ReflexSession(plan, Source(250, origin="simulated")), []
+    session, signal = ReflexSession(plan, SignalSource(250, origin="simulated")), []
 
     moves = {
         "question": {"action": "answer", "contraindicated": True},
@@ -111,7 +111,7 @@ def beating(rr_s, origin="board", **answers):
     """A concluded resting record of a simulated heart with these intervals."""
     ecg = EcgRecording.of(ecg_from_beats(np.cumsum(rr_s), 250), 250, mv_per_unit=1.0)
     result = assess(ecg.track(), Person.of(age=55, sex="m", **answers), origin=origin)
-    return Document(concluded(result), "P-0042", WHEN, "Hill Clinic", "20", ecg)
+    return Document(with_action(result), "P-0042", WHEN, "Hill Clinic", "20", ecg)
 
 
 @cache
@@ -137,7 +137,7 @@ def visit(*recordings, readings=(), unit="mg/dL", language="en", **answers):
     """A visit whose action comes from the real rules, of a person who was here a year before."""
     answers = {"age": 55, "sex": "m", **answers}
     results = [recording.result for recording in recordings]
-    advice = advise(answers, readings, results, Context(glucose_unit=unit))
+    advice = advise(answers, readings, results, TriageContext(glucose_unit=unit))
     due = WHEN.date() + timedelta(advice["action"]["due_days"])
     line = {
         "id": 7, "patient": "P-0042", "opened_at": WHEN.isoformat(), "clock_ok": True,

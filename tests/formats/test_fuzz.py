@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.read.limits import MAX_HOURS
+from hrvscreen.formats.read.size_limits import MAX_HOURS
 from hrvscreen.formats.read.text.table import read_table
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.read import limits
+from hrvscreen.formats.read import size_limits
 from hrvscreen.formats.read.text.table import read_table
 from hrvscreen.formats.reading import read_recording
 from tests.formats.samples import counts, intervals, lines, save
@@ -39,9 +39,9 @@ def test_stamps_that_span_too_long(tmp_path):
 
 def test_sizes(tmp_path):
     with pytest.raises(InputError, match="over the limit of 16,384 MB"):
-        read_recording(grow(save(tmp_path, "800\n"), limits.MAX_FILE_BYTES + 1))
+        read_recording(grow(save(tmp_path, "800\n"), size_limits.MAX_FILE_BYTES + 1))
     with pytest.raises(InputError, match="over the limit of 64 MB"):
-        read_table(grow(save(tmp_path, "a,b\n"), limits.MAX_TABLE_BYTES + 1))
+        read_table(grow(save(tmp_path, "a,b\n"), size_limits.MAX_TABLE_BYTES + 1))
     with pytest.raises(InputError, match="line is over the limit"):
         read_recording(save(tmp_path, "8" * 5_000_000))
 

@@ -5,7 +5,7 @@ import wfdb
 from hrvscreen.errors import InputError
 from hrvscreen.formats.read.text.table import read_table
 from hrvscreen.formats.reading import read_recording
-from hrvscreen.screening.window import measure
+from hrvscreen.screening.measurement import measure
 from tests.formats.samples import samples_of
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hrvscreen.formats.read.text import timeline
+from hrvscreen.formats.read.text import resampling
 from hrvscreen.formats.reading import read_recording
 from tests.formats.samples import codes, lines, samples_of, save
 
@@ -131,7 +131,7 @@ def test_a_pause_of_days_costs_nothing(tmp_path):
 
 @pytest.mark.parametrize("stamping", ["exact", "bursts"])
 def test_batches_join_without_a_seam(tmp_path, monkeypatch, stamping):
-    monkeypatch.setattr(timeline, "_BATCH_ROWS", 30_000)
+    monkeypatch.setattr(resampling, "_BATCH_ROWS", 30_000)
     true_s = np.arange(130_000) / FS_HZ
     recording = read(tmp_path, STAMPINGS[stamping](true_s), true_s)
     assert recording.n_samples == pytest.approx(130_000, abs=1)

@@ -16,16 +16,16 @@ from hypothesis import strategies as st
 from hrvscreen.care.facts import Reading
 from hrvscreen.durable import writing
 from hrvscreen.errors import InputError
+from hrvscreen.exports.fhir.bundle import write_fhir, write_visit_fhir
+from hrvscreen.exports.file_names import safe_name
+from hrvscreen.exports.result_csv import write_result_csv
+from hrvscreen.exports.tables import write_csv
+from hrvscreen.exports.visit_csv import write_visit_csv
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording
-from hrvscreen.formats.write.csv_table import write_csv
 from hrvscreen.formats.write.document import Document, VisitDocument
 from hrvscreen.formats.write.edf import write_edf
-from hrvscreen.formats.write.fhir import write_fhir, write_visit_fhir
-from hrvscreen.formats.write.names import safe_name
-from hrvscreen.formats.write.result_csv import write_result_csv
 from hrvscreen.formats.write.rr_text import write_rr_text
-from hrvscreen.formats.write.visit_csv import write_visit_csv
 from tests.formats.samples import (
     WHEN,
     battery,

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import fonts, typeset
-from hrvscreen.gui.drawing.box import Box
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.gallery.render import pages
 from hrvscreen.gui.language import ENGLISH, LANGUAGES
-from hrvscreen.wording import DOMAIN, LOCALE_DIR
-from tests.daemon.rig import Rig
-from tests.gui.staff import AtApp
+from hrvscreen.i18n import DOMAIN, LOCALE_DIR
+from tests.support.daemon_rig import Rig
+from tests.support.staff import AtApp
 from tools import translations
 
 

@@ -21,11 +21,11 @@ from hrvscreen.gui.drawing.paint import changes, paint
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.gallery import render
 from hrvscreen.gui.language import ENGLISH, LANGUAGES, speaking
+from hrvscreen.i18n import CodedMessage
 from hrvscreen.inference.model import BANDS
 from hrvscreen.inference.sentences import WORDINGS
-from hrvscreen.screening.reflex.limits import HEART_RATE_TESTS
+from hrvscreen.screening.reflex.definitions import HEART_RATE_TESTS
 from hrvscreen.screening.reflex.staging import STAGES
-from hrvscreen.wording import Remark
 
 pages = cache(render.pages)
 every_layout = pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_render_writes_pictures_and_reports_clipped_text(tmp_path, monkeypatch, 
 def remarks_of(*modules):
     for module in map(importlib.import_module, modules):
         for value in vars(module).values():
-            if isinstance(value, Remark):
+            if isinstance(value, CodedMessage):
                 yield value.to_json()
 
 
@@ -142,7 +142,7 @@ def test_every_reason_note_and_advice_fits_wherever_it_can_stand(language, size)
                 found.extend((name, fault) for fault in render.faults(page))
 
     modules = [m.name for m in pkgutil.walk_packages(screening.__path__, "hrvscreen.screening.")]
-    remarks = list(remarks_of(*modules, "hrvscreen.inference.stages"))
+    remarks = list(remarks_of(*modules, "hrvscreen.inference.hierarchy_stages"))
     assert len(remarks) > 30
     for remark in remarks:
         check("result-refused", reasons=[remark, remark], notes=[remark])

@@ -3,12 +3,12 @@
 import pytest
 
 from hrvscreen.daemon.hardware import power
-from hrvscreen.daemon.hardware.panel import Panel
-from hrvscreen.store.refusal import Refusal
-from tests.daemon.rig import Rig, recorded, wait_for
-from tests.daemon.sysfs import Sysfs
-from tests.gui.patient import Patient
-from tests.gui.staff import AtApp
+from hrvscreen.daemon.hardware.gpio import GpioPanel
+from hrvscreen.errors import Refusal
+from tests.support.daemon_rig import Rig, recorded, wait_for
+from tests.support.patient import Patient
+from tests.support.staff import AtApp
+from tests.support.sysfs import Sysfs
 
 
 class Clinic(Sysfs):
@@ -36,7 +36,7 @@ class Clinic(Sysfs):
 def clinic(tmp_path, monkeypatch):
     made = Clinic(tmp_path)
     monkeypatch.setattr(power, "_LOOK_EVERY_S", 0.02)
-    monkeypatch.setattr(Panel, "play", lambda _panel, tune: made.tunes.append(tune))
+    monkeypatch.setattr(GpioPanel, "play", lambda _panel, tune: made.tunes.append(tune))
     with made.rig, AtApp(made.rig.data_dir) as made.staff:
         made.staff.until(lambda view: view["screen"] != "Away", "the daemon")
         made.staff.app.flow.home()

@@ -1,8 +1,8 @@
 """The reflex battery, tapped through against a real daemon."""
 
-from tests.daemon.rig import Rig
-from tests.gui.patient import Responder
-from tests.gui.staff import AtApp
+from tests.support.daemon_rig import Rig
+from tests.support.patient import Responder
+from tests.support.staff import AtApp
 
 
 def test_the_battery_asks_one_by_one_and_repeats_what_is_abnormal(tmp_path):

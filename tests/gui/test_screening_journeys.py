@@ -4,10 +4,10 @@ import pytest
 
 from hrvscreen.gui.autostart import Autostart
 from hrvscreen.gui.screens.home import Home
-from hrvscreen.store import space
-from tests.daemon.rig import Rig, recorded
-from tests.gui.patient import Patient, Responder
-from tests.gui.staff import AtApp
+from hrvscreen.store import disk_space
+from tests.support.daemon_rig import Rig, recorded
+from tests.support.patient import Patient, Responder
+from tests.support.staff import AtApp
 
 
 def rig_at(tmp_path, speed, **options):
@@ -94,7 +94,7 @@ def test_the_patient_form_names_what_is_missing(tmp_path):
 
 
 def test_a_full_disk_is_reported_before_the_electrodes_go_on(tmp_path, monkeypatch):
-    monkeypatch.setattr(space, "free_bytes", lambda folder: 1000)
+    monkeypatch.setattr(disk_space, "free_bytes", lambda folder: 1000)
     with rig_at(tmp_path, 1) as rig, AtApp(rig.data_dir) as staff:
         staff.sees("disk is full")
         staff.tap("new")

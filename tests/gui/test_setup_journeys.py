@@ -5,18 +5,19 @@ from pathlib import Path
 
 import pytest
 
+from hrvscreen.clinic import backups
+from hrvscreen.config import pin
+from hrvscreen.config.settings import update_settings
 from hrvscreen.gui.language import ENGLISH
-from hrvscreen.gui.screens.first_start import is_wanted, open_first_start
-from hrvscreen.inference.bundle import sealed
-from hrvscreen.store import backup, pin
+from hrvscreen.gui.screens.admin.first_start import is_wanted, open_first_start
+from hrvscreen.inference.bundle import encode_bundle
 from hrvscreen.store.database import Store
-from hrvscreen.store.settings import update_settings
-from tests.daemon.rig import Rig, refusal
-from tests.gui.staff import AtApp
 from tests.gui.test_layout import pages
 from tests.inference.bundles import logistic
 from tests.store.samples import add_record
 from tests.store.test_recovery_code import CODE, OTHER_CODE, give_code
+from tests.support.daemon_rig import Rig, refusal
+from tests.support.staff import AtApp
 
 APPLIANCE = {"appliance": True, "run": lambda *_command: None}
 
@@ -103,7 +104,7 @@ def test_a_locked_backup_opens_with_the_code_of_the_device_that_made_it(tmp_path
             add_record(old, "K-7", seconds=40)
             pin.change(old.folder, "1111")
             pin.change_recovery_code(old.folder, OTHER_CODE)
-            name = Path(backup.make(old, rig.stick, locked=True)["file"]).name
+            name = Path(backups.make(old, rig.stick, locked=True)["file"]).name
         staff.tap("usb", "restore")
         staff.fill(2468)
         staff.tap(f"pick:{name}", "yes")
@@ -118,8 +119,8 @@ def test_a_locked_backup_opens_with_the_code_of_the_device_that_made_it(tmp_path
 def test_a_model_is_installed_by_its_title_and_offered_for_use(tmp_path):
     with Rig(tmp_path, board=False, host={}) as rig, AtApp(rig.data_dir) as staff:
         content = logistic()
-        (rig.stick / "a.hrvmodel").write_bytes(sealed(content))
-        (rig.stick / "b.hrvmodel").write_bytes(sealed(content)[:-40])
+        (rig.stick / "a.hrvmodel").write_bytes(encode_bundle(content))
+        (rig.stick / "b.hrvmodel").write_bytes(encode_bundle(content)[:-40])
         staff.tap("usb", "install")
         view = staff.sees("Unusable model")
         assert "hrvmodel" not in view["text"] and "pick:b.hrvmodel" not in view["targets"]

@@ -6,21 +6,21 @@ from datetime import datetime
 
 import pytest
 
+from hrvscreen.config.clock import Clock
 from hrvscreen.gui.language import LANGUAGES
-from hrvscreen.gui.screens.history import _look_like_two_people
+from hrvscreen.gui.screens.records.history import _look_like_two_people
 from hrvscreen.hrv.catalogue import FEATURES, Options
-from hrvscreen.hrv.features import compute
+from hrvscreen.hrv.features import compute_features
 from hrvscreen.hrv.series import NNSeries
-from hrvscreen.inference.bundle import sealed
+from hrvscreen.inference.bundle import encode_bundle
+from hrvscreen.inference.bundle_section import pack_array
 from hrvscreen.inference.library import ModelLibrary
-from hrvscreen.inference.section import packed
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.store import records
-from hrvscreen.store.clock import Clock
 from hrvscreen.store.database import Store
-from tests.daemon.rig import Rig
-from tests.gui.staff import AtApp
 from tests.inference.bundles import an_input, logistic
+from tests.support.daemon_rig import Rig
+from tests.support.staff import AtApp
 
 
 @pytest.fixture(scope="module")
@@ -200,15 +200,19 @@ def test_manual_entry_gives_the_models_own_answer(clinic):
 def test_a_model_from_a_stick_brings_its_own_form_of_17_inputs(clinic):
     rig, staff = clinic
     rr_ms = [800 + sum(20 * math.sin(i * speed) for speed in (0.1, 0.5, 1.3)) for i in range(370)]
-    heart = compute(NNSeries.from_rr(rr_ms), Options())
+    heart = compute_features(NNSeries.from_rr(rr_ms), Options())
     typed = {name: round(heart[name], 2) for name in list(FEATURES)[:15]} | {"bmi": 24, "age": 60}
     names = list(typed)
     content = logistic(inputs=[an_input(name, trained=None) for name in names])
     weights = [-0.001 if name == "sdnn" else 0.0 for name in names]
-    content["estimator"] |= {"steps": [], "weights": packed([weights]), "bias": packed([0.0])}
-    vectors = {"inputs": packed([[0.0] * 17] * 4), "outputs": packed([[0.5, 0.5]] * 4)}
+    content["estimator"] |= {
+        "steps": [],
+        "weights": pack_array([weights]),
+        "bias": pack_array([0.0]),
+    }
+    vectors = {"inputs": pack_array([[0.0] * 17] * 4), "outputs": pack_array([[0.5, 0.5]] * 4)}
     content["test_vectors"] |= vectors
-    (rig.stick / "clinic.hrvmodel").write_bytes(sealed(content))
+    (rig.stick / "clinic.hrvmodel").write_bytes(encode_bundle(content))
     staff.tap("usb", "install", "pick:clinic.hrvmodel")
     staff.sees("The model is installed")
     staff.tap("yes", "ok", "home", "more", "manual")

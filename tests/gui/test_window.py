@@ -8,9 +8,9 @@ import pytest
 from PIL import ImageColor, ImageGrab
 
 from hrvscreen.gui.drawing import theme
-from tests.daemon.rig import HRVSCREEN, PATIENCE_S, Rig, wait_for
-from tests.gui.patient import Patient
-from tests.gui.staff import AtWindow, x_server
+from tests.support.daemon_rig import HRVSCREEN, PATIENCE_S, Rig, wait_for
+from tests.support.patient import Patient
+from tests.support.staff import AtWindow, x_server
 
 
 @pytest.fixture(autouse=True)

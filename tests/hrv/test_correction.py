@@ -1,19 +1,19 @@
 import numpy as np
 import pytest
 
-from benchmarks import rhythms
-from hrvscreen.hrv.correction import Candidates, correct
-from hrvscreen.hrv.running import shifted
+from benchmarks.support import rhythms
+from hrvscreen.hrv.correction import CandidateBeats, correct_beats
+from hrvscreen.hrv.rolling import shifted
 from hrvscreen.hrv.series import NNSeries
 
 METHODS = ("lipponen", "sd-rom")
 
 
-def beats(rr_ms, odd=(), unusable=(), foreign_p=()):
+def beats(rr_ms, abnormal_shape=(), unusable=(), foreign_p=()):
     each = np.arange(len(rr_ms) + 1)
-    return Candidates(
+    return CandidateBeats(
         time_s=np.append(0, np.cumsum(rr_ms)) / 1000,
-        odd=np.isin(each, odd),
+        abnormal_shape=np.isin(each, abnormal_shape),
         genuine=np.zeros(len(each), bool),
         leniency=np.ones(len(each)),
         foreign_p=np.isin(each, foreign_p),
@@ -23,7 +23,9 @@ def beats(rr_ms, odd=(), unusable=(), foreign_p=()):
 
 def left_out(rr_ms, method="lipponen", **marks):
     found = beats(rr_ms, **marks)
-    return np.flatnonzero(~np.isin(found.time_s[1:], correct(found, method).series.time_s)).tolist()
+    return np.flatnonzero(
+        ~np.isin(found.time_s[1:], correct_beats(found, method).series.time_s)
+    ).tolist()
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -37,7 +39,7 @@ def test_sinus_rhythm_is_not_altered(method, rhythm):
 def test_an_ectopic_beat_loses_both_its_intervals(method):
     rr_ms = rhythms.with_ectopics(rhythms.sinus(0), [50, 200])
     assert left_out(rr_ms, method) == [50, 51, 200, 201]
-    assert correct(beats(rr_ms), method).ectopic == 2
+    assert correct_beats(beats(rr_ms), method).ectopic == 2
 
 
 def test_an_early_beat_with_no_pause_after_it():
@@ -68,7 +70,7 @@ def test_several_missed_beats_in_a_row():
 def test_an_extra_beat_is_removed_and_its_interval_restored(share):
     clean = rhythms.sinus(0)
     split = np.concatenate([clean[:99], clean[99] * np.array([share, 1 - share]), clean[100:]])
-    correction = correct(beats(split), "lipponen")
+    correction = correct_beats(beats(split), "lipponen")
     assert (correction.extra, correction.count) == (1, 1)
     assert correction.series.rr_ms == pytest.approx(clean, abs=1e-3)
     assert correction.series.joined[1:].all()
@@ -81,7 +83,7 @@ def test_a_run_of_fast_beats_goes_whole():
 
 
 def test_a_beat_of_odd_shape_goes_though_it_is_on_time():
-    assert left_out(rhythms.sinus(0), odd=[100]) == [99, 100]
+    assert left_out(rhythms.sinus(0), abnormal_shape=[100]) == [99, 100]
 
 
 def test_the_pause_of_an_ectopic_beat_that_a_gap_hides():
@@ -123,7 +125,7 @@ def test_a_whole_number_as_filling_rounds_no_neighbour():
 
 
 def test_none_alters_nothing():
-    assert left_out(rhythms.bigeminy(0), "none", odd=[7]) == []
+    assert left_out(rhythms.bigeminy(0), "none", abnormal_shape=[7]) == []
 
 
 def test_short_holes_are_filled_and_long_ones_stay():

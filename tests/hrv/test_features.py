@@ -5,17 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks import rhythms
+from benchmarks.support import rhythms
 from hrvscreen.hrv.catalogue import FEATURES, Options
 from hrvscreen.hrv.detrend import smoothed
-from hrvscreen.hrv.features import compute
+from hrvscreen.hrv.features import compute_features
 from hrvscreen.hrv.series import NNSeries
 
 
 def features(rr_ms, keep=None, **options):
     time_s = np.append(0, np.cumsum(rr_ms)) / 1000
     keep = np.ones(len(rr_ms), bool) if keep is None else np.array(keep, bool)
-    return compute(NNSeries.between(time_s, keep), Options(**options))
+    return compute_features(NNSeries.between(time_s, keep), Options(**options))
 
 
 def picked(values, expected):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.norms import fitted_rows, measured_people, tails
+from benchmarks.accuracy.norms import fitted_rows, measured_people, tails
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.norms import Norms, default_norms
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.reference_results import against_kubios, against_toolbox
+from benchmarks.accuracy.reference_results import against_kubios, against_toolbox
 
 
 def test_kubios(public_data):

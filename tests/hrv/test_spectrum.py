@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 from scipy.signal import welch
 
-from benchmarks import rhythms
+from benchmarks.support import rhythms
 from hrvscreen.hrv.catalogue import Options
-from hrvscreen.hrv.features import compute
+from hrvscreen.hrv.features import compute_features
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.hrv.spectrum import resample, spectrum
 from hrvscreen.hrv.spline import spline
@@ -23,7 +23,7 @@ def waves(amplitudes_ms, duration_s=300, mean_ms=700, lost=()):
     keep = np.ones(len(time_s) - 1, bool)
     for start_s, end_s in lost:
         keep &= (time_s[1:] < start_s) | (time_s[:-1] > end_s)
-    return compute(NNSeries.between(time_s, keep), Options())
+    return compute_features(NNSeries.between(time_s, keep), Options())
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_a_slow_pulse_does_not_count_the_mirror_image_of_a_wave():
 def test_the_slope_of_white_and_brown_noise(walk, beta):
     noise = np.random.default_rng(1).standard_normal(20_000)
     series = NNSeries.from_rr(900 + (np.cumsum(noise) if walk else 20 * noise))
-    assert compute(series, Options())["beta"] == pytest.approx(beta, abs=0.25)
+    assert compute_features(series, Options())["beta"] == pytest.approx(beta, abs=0.25)
 
 
 def test_it_is_scipys_welch():

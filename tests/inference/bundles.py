@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 
-from hrvscreen.inference.bundle import sealed
+from hrvscreen.inference.bundle import encode_bundle
+from hrvscreen.inference.bundle_section import pack_array
 from hrvscreen.inference.library import SHIPPED_DIR, model_from_bytes
-from hrvscreen.inference.section import packed
 
 
 def an_input(name, **changes):
@@ -24,15 +24,15 @@ def logistic(**changes):
         "inputs": [an_input("sdnn"), an_input("rmssd", required=False)],
         "bands": {"lower_below": 0.25, "higher_above": 0.75},
         "estimator": {
-            "steps": [{"step": "impute", "values": packed([40.0, 30.0])}],
+            "steps": [{"step": "impute", "values": pack_array([40.0, 30.0])}],
             "family": "linear",
             "link": "softmax",
-            "weights": packed([[-0.1, 0.0]]),
-            "bias": packed([4.0]),
+            "weights": pack_array([[-0.1, 0.0]]),
+            "bias": pack_array([4.0]),
         },
         "test_vectors": {
-            "inputs": packed(rows),
-            "outputs": packed(np.column_stack([1 - score, score])),
+            "inputs": pack_array(rows),
+            "outputs": pack_array(np.column_stack([1 - score, score])),
             "tolerance": 1e-6,
         },
         **changes,
@@ -46,17 +46,17 @@ def trees(left, right, roots=(0,)):
         "steps": [],
         "family": "trees",
         "link": "softmax",
-        "roots": packed(list(roots)),
-        "columns": packed([-1 if child is None else 0 for child in left]),
-        "left": packed([child or 0 for child in left]),
-        "right": packed([child or 0 for child in right]),
-        "borders": packed(np.full(count, 1e9)),
-        "missing_left": packed(np.zeros(count, int)),
-        "values": packed(np.zeros((count, 1))),
-        "bias": packed([0.0]),
+        "roots": pack_array(list(roots)),
+        "columns": pack_array([-1 if child is None else 0 for child in left]),
+        "left": pack_array([child or 0 for child in left]),
+        "right": pack_array([child or 0 for child in right]),
+        "borders": pack_array(np.full(count, 1e9)),
+        "missing_left": pack_array(np.zeros(count, int)),
+        "values": pack_array(np.zeros((count, 1))),
+        "bias": pack_array([0.0]),
         "single_precision": True,
     }
 
 
 def loaded(content):
-    return model_from_bytes(sealed(content))
+    return model_from_bytes(encode_bundle(content))

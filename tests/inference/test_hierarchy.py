@@ -1,8 +1,8 @@
 import pytest
 
 from hrvscreen.errors import InputError
-from hrvscreen.inference.hierarchy import Day
-from hrvscreen.inference.stages import NOT_RUN, TESTS, UNFINISHED
+from hrvscreen.inference.hierarchy import DayWindows
+from hrvscreen.inference.hierarchy_stages import NOT_RUN, TESTS, UNFINISHED
 from tests.inference.bundles import an_input, loaded, logistic
 
 HOURS = {"diabetes": 18, "complications": 12, "can-only": 6, "further-simple": 21}
@@ -25,7 +25,7 @@ def hierarchy(stages=None, simulated=False):
 
 def day(sdnn_by_hour, **flags):
     """Only the third window of an hour has the given value."""
-    return Day(
+    return DayWindows(
         [
             (12 * hour + window, {"sdnn": sdnn if window == 2 else 40.0})
             for hour, sdnn in sdnn_by_hour.items()
@@ -70,7 +70,7 @@ def test_a_lacking_hour_stops_the_path_and_is_named():
 
 
 def test_without_a_clock_nothing_is_run():
-    found = hierarchy().run(Day([(None, {"sdnn": LOW})] * 24), {})
+    found = hierarchy().run(DayWindows([(None, {"sdnn": LOW})] * 24), {})
     assert (found["conclusion"], "no_clock" in notes(found)) == (NOT_RUN, True)
 
 

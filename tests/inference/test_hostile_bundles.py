@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from hrvscreen.errors import InputError
 from hrvscreen.inference import bundle
+from hrvscreen.inference.bundle_section import pack_array
 from hrvscreen.inference.library import ModelLibrary, find_bundles, model_from_bytes
-from hrvscreen.inference.section import packed
 from tests.inference.bundles import loaded, logistic, trees
 
-GOOD = bundle.sealed(logistic())
+GOOD = bundle.encode_bundle(logistic())
 
 
 @given(st.binary(max_size=200))
@@ -61,7 +61,7 @@ def test_damage_and_bombs_are_named(data, message):
     "name", ["../../evil", "/etc/x", "a/b", "", ".hidden", "-rf", "A", "x\n", "x" * 65, "a\x00", 7]
 )
 def test_a_name_cannot_leave_the_folder(tmp_path, name):
-    (path := tmp_path / "b").write_bytes(bundle.sealed(logistic(name=name)))
+    (path := tmp_path / "b").write_bytes(bundle.encode_bundle(logistic(name=name)))
     with pytest.raises(InputError, match="name"):
         ModelLibrary(tmp_path / "data/models").install(path)
     assert list(tmp_path.iterdir()) == [path]
@@ -81,11 +81,11 @@ def chain(depth):
 
 
 def nested_kernel(depth):
-    kernel = {"kernel": "rbf", "length": packed([1.0, 1.0])}
+    kernel = {"kernel": "rbf", "length": pack_array([1.0, 1.0])}
     for _ in range(depth):
         kernel = {"kernel": "sum", "left": kernel, "right": kernel}
     machine = {"family": "support-vectors", "link": "margin", "steps": [], "kernel": kernel}
-    return machine | {"points": packed([[0.0, 0.0]])}
+    return machine | {"points": pack_array([[0.0, 0.0]])}
 
 
 @pytest.mark.parametrize(
@@ -98,12 +98,16 @@ def nested_kernel(depth):
         (chain(300), "deeper"),
         (nested_kernel(8), "nested"),
         (nested_kernel(3), "one term too many"),
-        (trees([None], [None]) | {"values": packed([[np.inf]])}, "not finite"),
-        (trees([None], [None]) | {"values": packed([[0.0]]) | {"shape": [10**9, 10**9]}}, "shape"),
-        (trees([None], [None]) | {"values": packed([[0.0]]) | {"type": "|O"}}, "does not know"),
+        (trees([None], [None]) | {"values": pack_array([[np.inf]])}, "not finite"),
+        (
+            trees([None], [None]) | {"values": pack_array([[0.0]]) | {"shape": [10**9, 10**9]}},
+            "shape",
+        ),
+        (trees([None], [None]) | {"values": pack_array([[0.0]]) | {"type": "|O"}}, "does not know"),
         (trees([None], [None]) | {"family": "pickle"}, "does not know"),
         (
-            trees([None], [None]) | {"steps": [{"step": "select", "columns": packed([0] * 600)}]},
+            trees([None], [None])
+            | {"steps": [{"step": "select", "columns": pack_array([0] * 600)}]},
             "512",
         ),
         (trees([None], [None]) | {"steps": [{"step": "branches", "branches": []}]}, "512"),

@@ -5,8 +5,8 @@ import pytest
 
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.norms import Norms, default_norms
+from hrvscreen.inference.bundle_section import pack_array
 from hrvscreen.inference.library import ModelLibrary
-from hrvscreen.inference.section import packed
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from tests.inference.bundles import an_input, loaded, logistic
 
@@ -103,7 +103,7 @@ def test_the_demonstration_says_so_everywhere():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"estimator": logistic()["estimator"] | {"bias": packed([4.0001])}}, "test vectors"),
+        ({"estimator": logistic()["estimator"] | {"bias": pack_array([4.0001])}}, "test vectors"),
         ({"test_vectors": logistic()["test_vectors"] | {"tolerance": 0.5}}, "tolerance"),
         ({"definitions": {"version": 99, "correction": "none"}}, "definitions version 99"),
         ({"definitions": {"version": 1, "correction": "magic"}}, "correction"),

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from hrvscreen.cli.main import main
-from hrvscreen.inference.bundle import sealed
+from hrvscreen.config import pin
+from hrvscreen.config.paths import data_dir, models_dir
+from hrvscreen.inference.bundle import encode_bundle
 from hrvscreen.inference.library import SHIPPED_DIR, find_bundles
-from hrvscreen.store import pin
-from hrvscreen.store.paths import data_dir, models_dir
 from tests.inference.bundles import an_input, logistic
 
 PERSON = ("sdnn=31", "rmssd=20", "age=55", "sex=m")
@@ -24,7 +24,7 @@ def run(capsys):
 
 @pytest.fixture
 def clinic(tmp_path):
-    (path := tmp_path / "any name.bin").write_bytes(sealed(logistic()))
+    (path := tmp_path / "any name.bin").write_bytes(encode_bundle(logistic()))
     return path
 
 
@@ -71,14 +71,14 @@ def test_flags_may_stand_between_the_values(run):
 
 def test_female_1_is_never_read_as_male(run, tmp_path):
     inputs = [an_input("sdnn"), an_input("sex", column="female")]
-    (path := tmp_path / "m").write_bytes(sealed(logistic(inputs=inputs)))
+    (path := tmp_path / "m").write_bytes(encode_bundle(logistic(inputs=inputs)))
     status, said = run("predict", "--model", path, "sdnn=40", "female=1")
     assert status == 2 and "it takes sdnn, sex" in said
 
 
 def test_an_input_answers_to_its_columns_name(run, tmp_path):
     inputs = [an_input("sdnn", column="SDNN (ms)"), an_input("Gender (male=1)", measured=False)]
-    (path := tmp_path / "m").write_bytes(sealed(logistic(inputs=inputs)))
+    (path := tmp_path / "m").write_bytes(encode_bundle(logistic(inputs=inputs)))
     _, result = run("predict", "--model", path, "SDNN (ms)=40", "Gender (male=1)=1", "--json")
     assert result["score"] == pytest.approx(0.5)
     assert run("models", "show", path, "--json")[1]["automatic"] is False
@@ -127,17 +127,17 @@ def test_a_terminal_is_asked_whether_to_use_it(run, clinic, monkeypatch, flags, 
 
 def test_a_bad_bundle_leaves_the_working_one(run, clinic):
     working = run("models", "install", clinic, "--json")[1]
-    clinic.write_bytes(sealed(logistic(classes=["0", "1", "2"])))
+    clinic.write_bytes(encode_bundle(logistic(classes=["0", "1", "2"])))
     assert run("models", "install", clinic)[0] == 2
     assert run("models", "show", "clinic", "--json")[1] == working
-    clinic.write_bytes(sealed(logistic(title="Newer")))
+    clinic.write_bytes(encode_bundle(logistic(title="Newer")))
     run("models", "install", clinic)
     assert run("models", "show", "clinic", "--json")[1]["title"] == "Newer"
     assert [path.name for path in models_dir(data_dir()).iterdir()] == ["clinic.hrvmodel"]
 
 
 def test_a_shipped_model_cannot_be_replaced(run, clinic):
-    clinic.write_bytes(sealed(logistic(name="t2dm-gpc")))
+    clinic.write_bytes(encode_bundle(logistic(name="t2dm-gpc")))
     status, said = run("models", "install", clinic)
     assert status == 2 and "shipped" in said
     assert run("models", "install", SHIPPED_DIR / "t2dm-gpc")[0] == 0

@@ -7,7 +7,7 @@ import numpy as np
 from hrvscreen.link import wire
 from hrvscreen.link.events import Gap, Samples
 from hrvscreen.link.port import Link
-from hrvscreen.link.terminal import Terminal
+from hrvscreen.link.pseudo_terminal import PseudoTerminal
 
 RAILS = (0, 1023)
 
@@ -63,7 +63,7 @@ class Line:
     def __init__(self, path, port=None):
         self.now_s = 0.0
         self.path = path
-        self.terminal = Terminal(path)
+        self.terminal = PseudoTerminal(path)
         self.link = Link(port or str(path), clock=lambda: self.now_s)
         self.link.poll()
 
@@ -96,4 +96,4 @@ class Line:
         self.terminal = None
 
     def plug(self):
-        self.terminal = Terminal(self.path)
+        self.terminal = PseudoTerminal(self.path)

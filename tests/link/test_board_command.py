@@ -7,7 +7,7 @@ import pytest
 
 from hrvscreen.cli.board import player_for
 from hrvscreen.cli.main import main
-from hrvscreen.ecg.simulate import ecg_from_beats, to_counts
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 from hrvscreen.link.events import Samples
 from hrvscreen.link.port import Link
 from tests.link.rig import of_kind, poll_until

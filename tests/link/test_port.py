@@ -7,10 +7,9 @@ import serial
 from serial.tools import list_ports
 
 from hrvscreen.link import wire
-from hrvscreen.link.discovery import candidate_ports
 from hrvscreen.link.events import Connected, Cue, Gap
-from hrvscreen.link.port import Link
-from hrvscreen.link.terminal import Terminal
+from hrvscreen.link.port import Link, candidate_ports
+from hrvscreen.link.pseudo_terminal import PseudoTerminal
 from tests.link.rig import Line, encoded, hello, of_kind, ramp, signal_of
 
 UNO, CH340, MODEM = (0x2341, 0x0043), (0x1A86, 0x7523), (0x12D1, 0x1001)
@@ -123,7 +122,7 @@ def test_only_arduinos_and_their_bridges_are_candidates(ports):
 
 
 def test_the_search_moves_on_from_a_stranger_and_never_writes_to_it(tmp_path, ports):
-    stranger = Terminal(None)
+    stranger = PseudoTerminal(None)
     ports.update({stranger.path: UNO, tmp_path / "port": CH340})
     with Line(tmp_path / "port", "auto") as line:
         line.link.cue("start")

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks import rhythms
-from hrvscreen.ecg.simulate import ecg_from_beats
+from benchmarks.support import rhythms
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.ecg.stream import Chunk, track_of
 from hrvscreen.ecg.track import Beats, Fault, Track
 from hrvscreen.hrv.catalogue import CORRECTIONS, Options
-from hrvscreen.screening.gate import irregular_rhythm
-from hrvscreen.screening.window import measure
+from hrvscreen.screening.gate import is_irregular
+from hrvscreen.screening.measurement import measure
 
 FS_HZ = 250
 
@@ -107,8 +107,8 @@ def test_deep_uneven_sinus_arrhythmia_is_measured():
 
 def test_without_p_waves_the_same_intervals_get_no_benefit_of_the_doubt():
     series = [rhythms.sawtooth(seed) for seed in range(12)]
-    assert not any(irregular_rhythm(as_if_ecg(rr_ms)) for rr_ms in series)
-    assert any(irregular_rhythm(as_if_ecg(rr_ms, p_likeness=0.1)) for rr_ms in series)
+    assert not any(is_irregular(as_if_ecg(rr_ms)) for rr_ms in series)
+    assert any(is_irregular(as_if_ecg(rr_ms, p_wave_correlation=0.1)) for rr_ms in series)
 
 
 def test_slow_fibrillation_is_not_taken_for_sinus_arrhythmia():
@@ -239,21 +239,21 @@ def test_the_p_wave_settles_a_slightly_early_beat():
     rr_ms = rhythms.with_ectopics(rhythms.sinus(0), [100], coupling=0.9)
     track = as_if_ecg(rr_ms)
     assert measure(track).quality.ectopic == 0
-    track.beats.p_likeness[101] = -0.5
+    track.beats.p_wave_correlation[101] = -0.5
     assert measure(track).quality.ectopic == 1
 
 
 def test_odd_shapes_are_ectopy_in_a_clean_ecg_and_lost_time_in_a_noisy_one():
     for usual, reasons in ((0.995, ["too_many_ectopics"]), (0.97, [])):
-        track = as_if_ecg(rhythms.sinus(0), likeness=usual)
-        track.beats.likeness[::18] = 0.5
+        track = as_if_ecg(rhythms.sinus(0), template_correlation=usual)
+        track.beats.template_correlation[::18] = 0.5
         assert codes(track) == reasons
 
 
 @pytest.mark.parametrize("duration_s", [60, 120])
 def test_irregular_rhythm_on_the_length_of_a_reflex_test(duration_s):
     def irregular(rhythm):
-        return [irregular_rhythm(Track.from_rr(rhythm(s)).cut(0, duration_s)) for s in range(28)]
+        return [is_irregular(Track.from_rr(rhythm(s)).cut(0, duration_s)) for s in range(28)]
 
     assert sum(irregular(rhythms.fibrillation)) >= 26
     assert not any(irregular(rhythms.paced_breathing) + irregular(rhythms.young))
@@ -262,7 +262,7 @@ def test_irregular_rhythm_on_the_length_of_a_reflex_test(duration_s):
 def test_a_valsalva_response_is_not_an_irregular_rhythm():
     strain, release = np.linspace(900, 520, 26), np.linspace(1250, 900, 20)
     rest = rhythms.sinus(0, mean_ms=900, duration_s=20)
-    assert not irregular_rhythm(Track.from_rr(np.concatenate([rest, strain, release, rest])))
+    assert not is_irregular(Track.from_rr(np.concatenate([rest, strain, release, rest])))
 
 
 def test_a_whole_day_leaves_out_a_short_fibrillation():

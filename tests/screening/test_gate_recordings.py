@@ -4,12 +4,12 @@ from itertools import islice
 
 import pytest
 
-from benchmarks.gate import windows
-from benchmarks.healthy import healthy_people
-from benchmarks.irregular import afdb_windows, reasons
-from benchmarks.labelled_windows import Labels
+from benchmarks.accuracy.gate import windows
+from benchmarks.accuracy.irregular_rhythm import afdb_windows, reasons
+from benchmarks.support.healthy_cohort import healthy_people
+from benchmarks.support.labelled_windows import RecordLabels
 from hrvscreen.formats.reading import read_recording
-from hrvscreen.screening.window import WINDOW_S, measure
+from hrvscreen.screening.measurement import WINDOW_S, measure
 
 
 def last_window(path, **how):
@@ -61,6 +61,6 @@ def test_sinus_records_agree_with_their_labels(public_data, record):
     """100 and 103 have atrial ectopics; the others have marked sinus arrhythmia."""
     path = public_data / f"mitdb/{record}.atr"
     track = read_recording(path.with_suffix(".hea")).track()
-    accepted = [w for w in windows("", track, Labels.read(path)) if w.measured.ok]
+    accepted = [w for w in windows("", track, RecordLabels.read(path)) if w.measured.ok]
     assert len(accepted) >= 5
     assert all(w.agrees(w.labelled.sdnn, w.labelled.rmssd) for w in accepted)

@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
-from hrvscreen.ecg.responses import SimulatedPerson
-from hrvscreen.ecg.simulate import ecg_from_beats
+from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.ecg.stream import Chunk, track_of
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.hrv.norms import Norms
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.shipped import DEFAULT_MODEL
-from hrvscreen.screening.plan import Person, Plan, Source
+from hrvscreen.screening.plan import Person, Plan, SignalSource
 from hrvscreen.screening.rest import assess
-from hrvscreen.screening.session import Monitor, open_session
+from hrvscreen.screening.session import SignalMonitor, open_session
 
 FS_HZ = 250
 PERSON = Person(50, "f")
@@ -32,7 +32,7 @@ def track(ecg):
 
 
 def session_of(model, protocol="quick"):
-    return open_session(Plan(protocol, PERSON), Source(FS_HZ), model, None)
+    return open_session(Plan(protocol, PERSON), SignalSource(FS_HZ), model, None)
 
 
 def codes(remarks):
@@ -122,7 +122,7 @@ def test_the_model_keeps_its_own_options(track, model):
 
 
 def test_the_monitor_says_what_to_fix(ecg):
-    monitor = Monitor(Source(FS_HZ))
+    monitor = SignalMonitor(SignalSource(FS_HZ))
     assert monitor.status()["signal"] == "settling"
     monitor.push(ecg[: 20 * FS_HZ])
     assert monitor.status()["heart_rate"] == pytest.approx(68, abs=5)

@@ -3,8 +3,8 @@ from datetime import datetime
 
 import pytest
 
-from hrvscreen.store import clock
-from hrvscreen.store.clock import Moment
+from hrvscreen.config import clock
+from hrvscreen.config.clock import ClockReading
 from hrvscreen.store.database import Store
 
 
@@ -18,7 +18,7 @@ class Calendar:
     """Stands in for the computer's clocks. It starts on the day of `samples.header`."""
 
     def __init__(self):
-        self.now = Moment(datetime(2026, 3, 2, 10).timestamp(), 60, "boot")
+        self.now = ClockReading(datetime(2026, 3, 2, 10).timestamp(), 60, "boot")
 
     @property
     def date(self):
@@ -26,7 +26,9 @@ class Calendar:
 
     def wait(self, days=0, hours=0):
         passed_s = (days * 24 + hours) * 3600
-        self.now = Moment(self.now.wall_s + passed_s, self.now.uptime_s + passed_s, self.now.boot)
+        self.now = ClockReading(
+            self.now.wall_s + passed_s, self.now.uptime_s + passed_s, self.now.boot
+        )
 
     def restart(self):
         """As a Pi with no clock chip does: the date goes on from where it stopped."""
@@ -36,6 +38,6 @@ class Calendar:
 @pytest.fixture
 def calendar(monkeypatch):
     made = Calendar()
-    monkeypatch.setattr(Moment, "now", lambda: made.now)
+    monkeypatch.setattr(ClockReading, "now", lambda: made.now)
     monkeypatch.setattr(clock, "_NETWORK_TIME", clock._NETWORK_TIME.with_name("absent"))
     return made

@@ -8,13 +8,14 @@ from functools import cache
 
 import numpy as np
 
-from hrvscreen.ecg.simulate import ecg_from_beats, to_counts
+from hrvscreen.clinic import reanalysis
+from hrvscreen.clinic.operations import follow_up, visiting
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 from hrvscreen.link.events import Samples
-from hrvscreen.operations import follow_up, visiting
-from hrvscreen.screening.plan import Person, Plan, Source
-from hrvscreen.store import records, recovery
+from hrvscreen.screening.plan import Person, Plan, SignalSource
+from hrvscreen.store import records
 from hrvscreen.store.database import open_or_replace
-from hrvscreen.store.journal import Header, JournalWriter
+from hrvscreen.store.journal.journal_file import JournalHeader, JournalWriter
 
 FS_HZ = 125
 
@@ -31,9 +32,9 @@ def counts(seconds=300, swing_ms=30):
 
 def header(number=1, patient="1", protocol="quick", origin="replay", at="2026-03-02", **person):
     plan = Plan(protocol, Person(**{"age": 50, "sex": "f", **person}), hours=1, clock_s=36_000)
-    source = Source(FS_HZ, (0, 1023), origin)
+    source = SignalSource(FS_HZ, (0, 1023), origin)
     model = "" if protocol == "long" else "t2dm-gpc"
-    return Header(number, patient, f"{at}T10:00:00+05:30", True, plan, source, model)
+    return JournalHeader(number, patient, f"{at}T10:00:00+05:30", True, plan, source, model)
 
 
 def add_open(store, entries, **about):
@@ -49,7 +50,7 @@ def add_open(store, entries, **about):
 
 def add_record(store, patient="1", seconds=300, swing_ms=30, **about):
     record = add_open(store, [Samples(counts(seconds, swing_ms), False)], patient=patient, **about)
-    recovery.recover(store, record)
+    reanalysis.recover(store, record)
     return record
 
 
@@ -70,9 +71,9 @@ def rebuilt(folder):
     """Ruins the database, and does what the daemon then does."""
     (folder / "records.db").write_bytes(b"rot" * 5000)
     store = open_or_replace(folder)
-    recovery.adopt(store)
+    reanalysis.adopt(store)
     for record in records.unfinished(store):
-        recovery.recover(store, record)
+        reanalysis.recover(store, record)
     return store
 
 

@@ -5,13 +5,16 @@ from pathlib import Path
 import pytest
 
 from hrvscreen import durable
+from hrvscreen.clinic import backups as backup
+from hrvscreen.clinic import erasure, reanalysis
+from hrvscreen.clinic.operations import backups, visiting
+from hrvscreen.config import pin
+from hrvscreen.config.settings import load_settings, update_settings
 from hrvscreen.errors import InputError
 from hrvscreen.link.events import Samples
-from hrvscreen.operations import backups, visiting
 from hrvscreen.screening.plan import Person
-from hrvscreen.store import backup, erasure, patients, pin, records, recovery
+from hrvscreen.store import patients, records
 from hrvscreen.store.database import Store
-from hrvscreen.store.settings import load_settings, update_settings
 from tests.store.samples import add_open, add_record, counts, listed, people
 from tests.store.test_recovery_code import give_code
 
@@ -94,10 +97,10 @@ def test_a_later_backup_completes_a_recording_that_an_earlier_one_cut(store, oth
     path.write_bytes(whole[: len(whole) // 2])
     earlier = Path(backup.make(store, tmp_path)["file"])
     path.write_bytes(whole)
-    recovery.recover(store, 1)
+    reanalysis.recover(store, 1)
     later = Path(backup.make(store, tmp_path)["file"])
     backups.restore(other.folder, path=earlier)
-    recovery.assign(other, 1, "corrected", Person(60, "m"))
+    reanalysis.assign(other, 1, "corrected", Person(60, "m"))
     assert listed(other, "duration_s")[0] < 21
     for each in (later, earlier):
         backups.restore(other.folder, path=each)

@@ -2,9 +2,9 @@ from datetime import datetime
 
 import pytest
 
+from hrvscreen.config import clock
+from hrvscreen.config.clock import Clock, ClockReading
 from hrvscreen.errors import InputError
-from hrvscreen.store import clock
-from hrvscreen.store.clock import Clock, Moment
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def set_date(monkeypatch, tmp_path):
 
     def set_to(date, boot="a"):
         wall_s = datetime.fromisoformat(date).timestamp()
-        monkeypatch.setattr(Moment, "now", lambda: Moment(wall_s, 10, boot))
+        monkeypatch.setattr(ClockReading, "now", lambda: ClockReading(wall_s, 10, boot))
 
     return set_to
 

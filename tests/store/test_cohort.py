@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from hrvscreen.clinic.operations import corrections, models, settings
 from hrvscreen.errors import InputError
+from hrvscreen.exports import cohort
 from hrvscreen.hrv.catalogue import FEATURES
-from hrvscreen.operations import corrections, models, settings
-from hrvscreen.store import cohort, patients, records
+from hrvscreen.store import patients, records
 from hrvscreen.store.database import Store
 from hrvscreen.store.records import Analysis
 from tests.store.samples import add_open, add_record, see

@@ -1,9 +1,10 @@
 import pytest
 
+from hrvscreen.clinic import reanalysis
+from hrvscreen.clinic.operations import corrections, history
 from hrvscreen.errors import InputError
-from hrvscreen.operations import corrections, history
 from hrvscreen.screening.plan import Person
-from hrvscreen.store import patients, records, recovery
+from hrvscreen.store import patients, records
 from tests.store.samples import add_open, add_record, codes, people, spoil
 
 SAME = Person(50, "f")
@@ -16,7 +17,7 @@ def test_a_new_id_changes_nothing_else(store, harm):
     result, person = records.result(store, record), people(store)["1024"]
     (store.folder / "norms.csv").write_text("not those of that day")
     harm(records.journal_of(store, record))
-    recovery.assign(store, record, "1042", SAME)
+    reanalysis.assign(store, record, "1042", SAME)
     assert records.result(store, record) == result
     assert people(store) == {"1042": person}
 
@@ -25,9 +26,9 @@ def test_the_person_goes_with_the_last_of_their_records(store):
     first, second = (add_open(store, [], patient="1024") for _ in range(2))
     patients.diagnose(store, "1024", {"diabetes": True})
     person = people(store)["1024"]
-    recovery.assign(store, first, "1042", SAME)
+    reanalysis.assign(store, first, "1042", SAME)
     assert people(store)["1024"] == person and people(store)["1042"][1] is None
-    recovery.assign(store, second, "1042", SAME)
+    reanalysis.assign(store, second, "1042", SAME)
     assert people(store) == {"1042": person}
 
 
@@ -37,7 +38,7 @@ def test_joining_two_ids_loses_neither_diagnosis(store):
     patients.diagnose(store, "1024", {"diabetes": True, "hba1c": 7.9})
     patients.diagnose(store, "1042", {"hba1c": 6.1})
     pseudonym = people(store)["1042"][0]
-    recovery.assign(store, record, "1042", SAME)
+    reanalysis.assign(store, record, "1042", SAME)
     assert people(store) == {"1042": (pseudonym, {"diabetes": True, "hba1c": 6.1})}
     earlier = history.record(store.folder, record=record)["earlier_diagnoses"]
     assert earlier == [{"diabetes": True, "hba1c": 7.9}]
@@ -59,5 +60,5 @@ def test_a_damaged_ecg_never_turns_a_result_into_a_refusal(store):
     result = records.result(store, record)
     spoil(records.journal_of(store, record))
     with pytest.raises(InputError, match="restore a backup"):
-        recovery.assign(store, record, "1", Person(70, "f"))
+        reanalysis.assign(store, record, "1", Person(70, "f"))
     assert records.result(store, record) == result

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hrvscreen.operations import backups, corrections, exports, follow_up, history
+from hrvscreen.clinic.operations import backups, corrections, exports, follow_up, history
 from tests.store.samples import add_record, files_holding, rebuilt, see
 
 CONTACT = {"name": "সীতা Zzyzx", "village": "Qqpur", "phone": "9830012345"}

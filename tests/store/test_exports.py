@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from hrvscreen.operations import exports, follow_up, visiting
+from hrvscreen.clinic.operations import exports, follow_up, visiting
 from tests.store.samples import add_record, see
 
 pytestmark = pytest.mark.usefixtures("calendar")
@@ -39,7 +39,9 @@ def test_counts_and_register(store, calendar, tmp_path):
     follow_up.close_visit(store.folder, visit=see(store, "2", bp="200/120")["id"], outcome="seen")
     calendar.wait(days=1)
     add_record(store, seconds=2, at=calendar.date)
-    visiting.visit(store.folder, visiting.Bedside(simulated=True), patient="demo", glucose=90)
+    visiting.visit(
+        store.folder, visiting.RequestContext(simulated=True), patient="demo", glucose=90
+    )
     daily = exports.export_counts(store.folder, to=tmp_path)
     assert [(row["day"], row["visits"]) for row in table(daily)] == [
         ("2026-03-02", "2"),

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from hrvscreen import durable
 from hrvscreen.errors import InputError
 from hrvscreen.link.events import Gap, Samples
-from hrvscreen.store import journal
-from hrvscreen.store.journal import Action, Incident, JournalWriter
-from hrvscreen.store.waveform import ecg_of
+from hrvscreen.store.journal import journal_file
+from hrvscreen.store.journal.journal_file import Incident, JournalWriter, StaffAction
+from hrvscreen.store.journal.waveform import ecg_of
 from tests.store.samples import FS_HZ, header
 
 SIGNAL = np.random.default_rng(1).integers(-32768, 32768, 20 * FS_HZ).astype(np.int16)
@@ -40,13 +40,17 @@ def whole(tmp_path_factory):
 
 
 def test_everything_comes_back_in_order(tmp_path):
-    entries = [Samples(SIGNAL[:9], False), Gap(7), Action({"action": "begin"})]
+    entries = [Samples(SIGNAL[:9], False), Gap(7), StaffAction({"action": "begin"})]
     path = write(tmp_path / "j", [*entries, Samples(SIGNAL[9:12], True), Incident("stopped")])
-    first, gap, action, second, incident = journal.read_entries(path)
+    first, gap, action, second, incident = journal_file.read_entries(path)
     assert (first.values.tolist(), first.lead_off) == (SIGNAL[:9].tolist(), False)
     assert (second.values.tolist(), second.lead_off) == (SIGNAL[9:12].tolist(), True)
-    assert [gap, action, incident] == [Gap(7), Action({"action": "begin"}), Incident("stopped")]
-    outline = journal.outline(path)
+    assert [gap, action, incident] == [
+        Gap(7),
+        StaffAction({"action": "begin"}),
+        Incident("stopped"),
+    ]
+    outline = journal_file.outline(path)
     assert (outline.header, outline.samples, outline.last_incident) == (header(), 19, "stopped")
 
 
@@ -73,7 +77,7 @@ def test_rot_in_the_middle_becomes_a_gap_in_the_right_place(whole, at, junk):
 def test_writing_goes_on_after_a_torn_frame(tmp_path):
     path = write(tmp_path / "j", [Samples(SIGNAL, False)])
     path.write_bytes(path.read_bytes()[:-150])
-    held = journal.outline(path).samples
+    held = journal_file.outline(path).samples
     writer = JournalWriter(path, header(), held)
     writer.append(Samples(SIGNAL[held:], False))
     writer.close()
@@ -92,14 +96,14 @@ def test_any_stretch_of_a_large_journal_is_found(tmp_path):
 
 
 def test_the_time_of_the_last_sample_is_known_however_fast_it_came(tmp_path):
-    outline = journal.outline(write(tmp_path / "j", [Samples(SIGNAL, False)] * 80))
+    outline = journal_file.outline(write(tmp_path / "j", [Samples(SIGNAL, False)] * 80))
     assert outline.last_moment[0] == outline.samples
 
 
 def test_an_amended_header_replaces_the_first(tmp_path):
     path = write(tmp_path / "j", [Samples(np.tile(SIGNAL, 40), False)])
-    journal.amend(path, replace(header(), patient="other"))
-    assert journal.outline(path).header.patient == "other"
+    journal_file.amend(path, replace(header(), patient="other"))
+    assert journal_file.outline(path).header.patient == "other"
 
 
 def test_it_is_synced_and_locked_while_it_is_written(tmp_path, monkeypatch):
@@ -128,17 +132,17 @@ def test_a_failed_write_is_noted_and_leaves_a_gap(tmp_path, monkeypatch):
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(journal, "_FORMAT", 3)
+        patch.setattr(journal_file, "_FORMAT", 3)
         JournalWriter(path := tmp_path / "j", replace(header(), visit="0" * 32)).close()
     with pytest.raises(InputError, match="newer software"):
-        journal.outline(path)
+        journal_file.outline(path)
 
 
 def test_no_flipped_bit_in_the_header_costs_anything(whole):
     path, data = whole
     for at in [*range(12), *range(12, data.index(b"\xa5\x5a\x02"), 23)]:
         path.write_bytes(data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :])
-        assert journal.outline(path).header == header()
+        assert journal_file.outline(path).header == header()
         assert np.array_equal(signal_of(path), SIGNAL)
 
 

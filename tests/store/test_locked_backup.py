@@ -10,10 +10,12 @@ from pathlib import Path
 
 import pytest
 
-from hrvscreen.errors import InputError
-from hrvscreen.store import age, backup, pin, records
+from hrvscreen import encryption
+from hrvscreen.clinic import backups
+from hrvscreen.config import pin
+from hrvscreen.errors import InputError, Refusal
+from hrvscreen.store import records
 from hrvscreen.store.database import Store
-from hrvscreen.store.refusal import Refusal
 from tests.store.samples import add_record, listed
 from tests.store.test_backup import rewritten
 from tests.store.test_recovery_code import CODE, OTHER_CODE, give_code
@@ -25,7 +27,7 @@ def made(tmp_path_factory):
     with Store(folder / "data") as store:
         add_record(store, "KAMALA-DEVI", seconds=40)
         give_code(store.folder)
-        path = Path(backup.make(store, folder / "stick", locked=True)["file"])
+        path = Path(backups.make(store, folder / "stick", locked=True)["file"])
         return path, records.journal_of(store, 1).read_bytes()
 
 
@@ -33,9 +35,9 @@ def test_a_new_device_opens_it_with_the_code_alone(made, store):
     path, journal = made
     for code, why in ((None, "code_needed"), (OTHER_CODE, "wrong_code")):
         with pytest.raises(Refusal) as refused:
-            backup.restore(store, path.parent, code)
+            backups.restore(store, path.parent, code)
         assert refused.value.code == why and listed(store) == []
-    assert backup.restore(store, path.parent, CODE) == {"added": 1, "already_here": 0}
+    assert backups.restore(store, path.parent, CODE) == {"added": 1, "already_here": 0}
     assert records.journal_of(store, 1).read_bytes() == journal
     assert listed(store, "patient") == ["KAMALA-DEVI"]
 
@@ -71,19 +73,19 @@ def test_damage_is_named_and_adds_nothing(made, store, tmp_path, member, spoil):
     path = Path(shutil.copy(made[0], tmp_path))
     rewritten(path, lambda members: members.update({member: spoil(members[member])}))
     with pytest.raises(InputError, match="damaged"):
-        backup.restore(store, path, CODE)
+        backups.restore(store, path, CODE)
     assert listed(store) == [] and not list(store.folder.glob(".*"))
 
 
 def test_nothing_is_locked_with_no_key_or_a_damaged_one(store, tmp_path):
     with pytest.raises(InputError, match="no recovery code"):
-        backup.make(store, tmp_path / "stick", locked=True)
+        backups.make(store, tmp_path / "stick", locked=True)
     give_code(store.folder)
     path = store.folder / "recovery.json"
     rotten = pin.backup_key(store.folder).locked[:-1].hex()
     path.write_text(json.dumps({**json.loads(path.read_text()), "locked": rotten}))
     with pytest.raises(InputError, match="new recovery code"):
-        backup.make(store, tmp_path / "stick", locked=True)
+        backups.make(store, tmp_path / "stick", locked=True)
     assert not (tmp_path / "stick").exists()
 
 
@@ -95,7 +97,7 @@ def test_a_full_stick_is_called_full(size):
 
     with (
         pytest.raises(OSError, match="full") as raised,
-        age.locking(Full(), age.new_key()[1]) as to,
+        encryption.locking(Full(), encryption.new_key()[1]) as to,
     ):
         to.write(bytes(size))
     assert raised.value.errno == errno.ENOSPC

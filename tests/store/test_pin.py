@@ -2,16 +2,15 @@ import json
 
 import pytest
 
-from hrvscreen.errors import InputError
-from hrvscreen.store import pin
-from hrvscreen.store.clock import Moment
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.config import pin
+from hrvscreen.config.clock import ClockReading
+from hrvscreen.errors import InputError, Refusal
 
 
 @pytest.fixture
 def set_time(monkeypatch, tmp_path):
     def set_to(uptime_s, boot="a", wall_s=1.8e9):
-        monkeypatch.setattr(Moment, "now", lambda: Moment(wall_s, uptime_s, boot))
+        monkeypatch.setattr(ClockReading, "now", lambda: ClockReading(wall_s, uptime_s, boot))
 
     set_to(100)
     monkeypatch.setitem(pin._COST, "n", 16)

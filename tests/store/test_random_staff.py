@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from hrvscreen.clinic.operations import backups, corrections, history
 from hrvscreen.errors import InputError
-from hrvscreen.operations import backups, corrections, history
 from hrvscreen.store import records
 from hrvscreen.store.database import Store
 from tests.store.samples import add_record, listed, people, rebuilt, spoil

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from hrvscreen.clinic import charts
+from hrvscreen.clinic.operations import backups, corrections, follow_up, visiting
 from hrvscreen.errors import InputError
-from hrvscreen.operations import backups, corrections, follow_up, visiting
-from hrvscreen.store import visit_views, visits
+from hrvscreen.store import visits
 from hrvscreen.store.database import Store
 from tests.store.samples import add_record, people, rebuilt
 
@@ -18,8 +19,8 @@ IDS = ("1", "2", "3", "4")
 
 def state(folder):
     with Store(folder) as store:
-        every = {v.id: visit_views.whole_visit(store, v) for v in visits.select(store, "1")}
-        files = {patient: visit_views.person_file(store, patient) for patient in people(store)}
+        every = {v.id: charts.whole_visit(store, v) for v in visits.select(store, "1")}
+        files = {patient: charts.person_file(store, patient) for patient in people(store)}
     return every, files, follow_up.due(folder)["visits"]
 
 

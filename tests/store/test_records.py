@@ -3,12 +3,13 @@ import sqlite3
 
 import pytest
 
+from hrvscreen.clinic import erasure, reanalysis
 from hrvscreen.errors import InputError
 from hrvscreen.link.events import Gap, Samples
 from hrvscreen.screening.plan import Person
-from hrvscreen.store import audit, database, erasure, patients, records, recovery
+from hrvscreen.store import audit, database, patients, records
 from hrvscreen.store.database import Store
-from hrvscreen.store.journal import Action
+from hrvscreen.store.journal.journal_file import StaffAction
 from tests.store.samples import FS_HZ, add_open, add_record, counts, listed
 
 
@@ -70,23 +71,23 @@ def test_a_kill_after_the_last_sample_loses_nothing(store):
 def test_a_record_with_no_readable_signal_stays_listed(store):
     record = add_open(store, [])
     records.journal_of(store, record).write_bytes(b"\xa5")
-    recovery.recover(store, record)
+    reanalysis.recover(store, record)
     assert (listed(store, "status"), records.unfinished(store)) == (["interrupted"], [])
 
 
 def test_a_replay_that_loses_its_way_scores_nothing_further(store):
-    entries = [Gap(FS_HZ), Action({"action": "begin"}), Samples(counts(), False)]
-    recovery.recover(store, record := add_open(store, entries, protocol="reflex"))
+    entries = [Gap(FS_HZ), StaffAction({"action": "begin"}), Samples(counts(), False)]
+    reanalysis.recover(store, record := add_open(store, entries, protocol="reflex"))
     assert records.get(store, record)["status"] == "interrupted"
     assert records.get(store, record)["duration_s"] == 1
 
 
 def test_looking_at_a_long_recording_leaves_it_to_be_resumed(store):
     record = add_open(store, [Samples(counts(), False)], protocol="long")
-    recovery.recover(store, record, leave_resumable=True)
+    reanalysis.recover(store, record, leave_resumable=True)
     assert records.result(store, record)["kind"] == "long"
     assert records.unfinished(store) == [record]
-    recovery.recover(store, record)
+    reanalysis.recover(store, record)
     assert records.unfinished(store) == []
 
 
@@ -99,7 +100,7 @@ def test_a_broken_model_or_norms_file_never_costs_the_result(store):
 def test_assigning_analyses_again_for_the_person(store):
     record = add_record(store, patient=None, age=None, sex=None)
     before = records.result(store, record)
-    recovery.assign(store, record, "77", Person(60, "m"))
+    reanalysis.assign(store, record, "77", Person(60, "m"))
     after = records.result(store, record)
     assert before["prediction"] is None and after["prediction"]["band"]
     assert after["features"] == before["features"]
@@ -108,21 +109,21 @@ def test_assigning_analyses_again_for_the_person(store):
 
 def test_a_slow_recovery_does_not_undo_a_correction(store, monkeypatch):
     record = add_open(store, [Samples(counts(40), False)], patient="wrong")
-    replay = recovery.replay
+    replay = reanalysis.replay
 
     def overtaken(*args):
-        monkeypatch.setattr(recovery, "replay", replay)
-        recovery.assign(store, record, "right", Person(60, "m"))
+        monkeypatch.setattr(reanalysis, "replay", replay)
+        reanalysis.assign(store, record, "right", Person(60, "m"))
         return replay(*args)
 
-    monkeypatch.setattr(recovery, "replay", overtaken)
-    recovery.recover(store, record)
+    monkeypatch.setattr(reanalysis, "replay", overtaken)
+    reanalysis.recover(store, record)
     assert (listed(store, "patient"), listed(store, "age")) == (["right"], [60])
 
 
 def test_a_correction_cannot_take_away_the_age_that_reflex_tests_are_graded_by(store):
     with pytest.raises(InputError, match="give the age"):
-        recovery.assign(store, add_open(store, [], protocol="reflex"), "2", Person())
+        reanalysis.assign(store, add_open(store, [], protocol="reflex"), "2", Person())
 
 
 def test_delete_leaves_no_trace_of_the_person_or_the_signal(store, tmp_path):
@@ -161,9 +162,9 @@ def test_a_damaged_database_is_kept_and_rebuilt_from_the_journals(tmp_path):
     with pytest.raises(database.DamagedStore):
         Store(tmp_path)
     with database.open_or_replace(tmp_path) as store:
-        recovery.adopt(store)
+        reanalysis.adopt(store)
         for record in records.unfinished(store):
-            recovery.recover(store, record)
+            reanalysis.recover(store, record)
         assert records.page(store) == before
     assert (tmp_path / "damaged.db").read_bytes() == b"rot" * 5000
 

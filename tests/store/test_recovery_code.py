@@ -4,11 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hrvscreen.errors import InputError
-from hrvscreen.store import first_start, pin
-from hrvscreen.store.recovery_code import clean_code, groups_of, new_code
-from hrvscreen.store.refusal import Refusal
-from hrvscreen.store.settings import update_settings
+from hrvscreen.config import first_start, pin
+from hrvscreen.config.recovery_code import clean_code, groups_of, new_code
+from hrvscreen.config.settings import update_settings
+from hrvscreen.errors import InputError, Refusal
 
 CODE = "4812609506731310256790348"
 OTHER_CODE = "0000100002000030000400005"

@@ -12,13 +12,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hrvscreen.operations import backups, corrections, follow_up, history
-from hrvscreen.operations.exports import export_records
-from hrvscreen.store import cohort, journal, patients, pin, records, recovery, visits
+from hrvscreen.clinic import reanalysis
+from hrvscreen.clinic.operations import backups, corrections, follow_up, history
+from hrvscreen.clinic.operations.exports import export_records
+from hrvscreen.config import pin
+from hrvscreen.config.settings import Settings, load_settings
+from hrvscreen.exports import cohort
+from hrvscreen.store import patients, records, visits
 from hrvscreen.store.database import Store
+from hrvscreen.store.journal import journal_file
+from hrvscreen.store.journal.waveform import ecg_of
 from hrvscreen.store.schema import MIGRATIONS
-from hrvscreen.store.settings import Settings, load_settings
-from hrvscreen.store.waveform import ecg_of
 from tests.store.samples import (
     add_open,
     codes,
@@ -56,10 +60,10 @@ def test_its_records_settings_and_pin_are_read(old):
 
 def test_its_journals_replay(old):
     path = records.journal_of(old, 1)
-    again = recovery.replay(old.folder, path, journal.outline(path).header).result
+    again = reanalysis.replay(old.folder, path, journal_file.outline(path).header).result
     saved = records.result(old, 1)
     assert again["features"]["sdnn"] == pytest.approx(saved["features"]["sdnn"], rel=0.02)
-    recovery.recover(old, 3)
+    reanalysis.recover(old, 3)
     assert records.get(old, 3)["duration_s"] == 10
     signal = ecg_of(records.journal_of(old, 3)).read(0, 1250)
     assert (np.isnan(signal.samples).sum(), signal.lead_off.sum()) == (125, 125)
@@ -102,7 +106,7 @@ def test_a_correction_made_after_a_rebuild_outlasts_the_restore(old):
 
 def test_once_it_has_dossiers_a_rebuild_needs_no_backup(old):
     before, known = history.record(old.folder, record=1), people(old)
-    recovery.file_the_rest(old)
+    reanalysis.file_the_rest(old)
     old.close()
     with rebuilt(old.folder) as store:
         assert history.record(store.folder, record=1) == before
@@ -162,4 +166,4 @@ def test_only_a_journal_with_nothing_new_keeps_the_released_format():
     assert header().to_json()["format"] == 1 and "visit" not in header().to_json()
     for new in (header(answers={"pregnant": True}), replace(header(), visit="0" * 32)):
         assert new.to_json()["format"] == 2
-        assert journal.Header.from_json(json.loads(json.dumps(new.to_json()))) == new
+        assert journal_file.JournalHeader.from_json(json.loads(json.dumps(new.to_json()))) == new

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hrvscreen.config.settings import Settings, load_settings, update_settings
 from hrvscreen.errors import InputError
 from hrvscreen.inference.shipped import DEFAULT_MODEL, RISK_MODEL
-from hrvscreen.store.settings import Settings, load_settings, update_settings
 
 
 def test_no_file_gives_the_defaults(tmp_path):

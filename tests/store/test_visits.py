@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import pytest
 
-from hrvscreen.errors import InputError
-from hrvscreen.operations import backups, corrections, follow_up, visiting
-from hrvscreen.store import dossiers, due, numbering, records, recovery, visits
-from hrvscreen.store.clock import Clock
+from hrvscreen.clinic import follow_up as due
+from hrvscreen.clinic import reanalysis
+from hrvscreen.clinic.operations import backups, corrections, follow_up, visiting
+from hrvscreen.config.clock import Clock
+from hrvscreen.errors import InputError, Refusal
+from hrvscreen.store import mirror, offered_ids, records, visits
 from hrvscreen.store.database import Store, open_or_replace
-from hrvscreen.store.refusal import Refusal
 from tests.store.samples import add_open, add_record, grounds, rebuilt, see, visit_numbered, waiting
 
 pytestmark = pytest.mark.usefixtures("calendar")
@@ -24,14 +25,14 @@ def test_an_offered_id_catches_every_slip_and_is_never_offered_again(store):
     for _ in range(12):
         offered.append(patient := visiting.lookup(store.folder)["patient"])
         assert visiting.lookup(store.folder)["patient"] == patient
-        assert not numbering.is_mistyped(patient)
+        assert not offered_ids.is_mistyped(patient)
         slips = {patient[:at] + d + patient[at + 1 :] for at in range(5) for d in "0123456789"}
         slips |= {patient.replace(a + b, b + a, 1) for a, b in pairwise(patient)}
-        assert all(numbering.is_mistyped(s) for s in slips - {patient} if s[0] != "0")
+        assert all(offered_ids.is_mistyped(s) for s in slips - {patient} if s[0] != "0")
         see(store, patient)
         corrections.delete(store.folder, patient=patient)
     assert len(set(offered)) == 12
-    assert not any(map(numbering.is_mistyped, ("1042", "A-10073", "007")))
+    assert not any(map(offered_ids.is_mistyped, ("1042", "A-10073", "007")))
 
 
 def test_age_moves_on_and_lasting_answers_are_not_asked_again(store, calendar):
@@ -133,7 +134,7 @@ def test_an_untrusted_clock_joins_no_days_and_vouches_for_no_reading(store, cale
 
 
 def test_only_staff_reach_a_past_visit(store, calendar):
-    record, anyone = add_record(store, seconds=12), visiting.Bedside(is_staff=False)
+    record, anyone = add_record(store, seconds=12), visiting.RequestContext(is_staff=False)
     assert visiting.strip(store.folder, anyone, record=record)["values"]
     calendar.wait(days=1)
     for ask in (
@@ -142,7 +143,9 @@ def test_only_staff_reach_a_past_visit(store, calendar):
     ):
         with pytest.raises(Refusal, match="PIN"):
             ask(anyone)
-        assert ask(visiting.Bedside(is_staff=False, in_hand=1)) == ask(visiting.Bedside())
+        assert ask(visiting.RequestContext(is_staff=False, in_hand=1)) == ask(
+            visiting.RequestContext()
+        )
 
 
 def test_another_persons_visit_is_no_part_of_the_history(store, calendar):
@@ -199,11 +202,11 @@ def test_a_recording_that_gives_no_result_does_not_leave_its_visit_routine(
     record = add_open(store, [])
     if fault == "lost":
         records.journal_of(store, record).unlink()
-        recovery.recover(store, record)
+        reanalysis.recover(store, record)
     else:
-        monkeypatch.setattr(recovery, "replay", None)
+        monkeypatch.setattr(reanalysis, "replay", None)
         with pytest.raises(TypeError):
-            recovery.recover(store, record)
+            reanalysis.recover(store, record)
     assert grounds(visit_numbered(store, 1)) == ["record_again"]
 
 
@@ -244,7 +247,7 @@ def test_a_visit_whose_dossier_is_lost_too_keeps_its_records_action(store, tmp_p
     add_record(store, seconds=2)
     before = visit_numbered(store, 1)
     backups.backup(store.folder, to=tmp_path)
-    dossiers.path_of(store, "visit", visits.get(store, 1).uid).write_bytes(b"rot")
+    mirror.path_of(store, "visit", visits.get(store, 1).uid).write_bytes(b"rot")
     store.close()
     with rebuilt(store.folder) as again:
         assert waiting(again) == [("1", "urgent", "2026-03-02")]
@@ -258,7 +261,7 @@ def test_someone_who_returns_before_the_rebuild_keeps_their_entry(store):
     (store.folder / "records.db").write_bytes(b"rot" * 5000)
     with open_or_replace(store.folder) as empty:
         see(empty)
-        recovery.adopt(empty)
+        reanalysis.adopt(empty)
         person = follow_up.person(empty.folder, patient="1")["person"]
     assert (person["name"], person["answers"]["pacemaker"], len(person["visits"])) == (
         "Sita",

@@ -3,7 +3,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from hrvscreen.link import discovery
+from hrvscreen.link import port
 
 PROJECT = Path(__file__).parents[2]
 SYSTEMD = PROJECT / "systemd"
@@ -27,7 +27,7 @@ def test_udev_shields_just_the_boards_that_the_link_looks_for():
     found = re.findall(r'idVendor}=="(\w+)"(?:, ATTRS{idProduct}=="(\w+)")?', rules)
     vendors = {int(vendor, 16) for vendor, product in found if not product}
     bridges = {(int(vendor, 16), int(product, 16)) for vendor, product in found if product}
-    assert (vendors, bridges) == (discovery._ARDUINO_VENDORS, discovery._BRIDGES)
+    assert (vendors, bridges) == (port._ARDUINO_VENDORS, port._BRIDGES)
 
 
 def test_sticks_take_file_names_in_any_script():

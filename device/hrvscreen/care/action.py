@@ -4,7 +4,7 @@ from typing import TypedDict
 
 from hrvscreen.care.facts import Facts
 from hrvscreen.care.rules import RULES, Level, Next, Rule
-from hrvscreen.wording import N_, RemarkJson
+from hrvscreen.i18n import N_, CodedMessageJson
 
 LEVELS: tuple[Level, ...] = ("routine", "test", "doctor", "urgent")
 TITLES = {
@@ -26,7 +26,7 @@ _CHILD_IN_DOUBT = N_("An adult with these results would need a doctor. Ask one t
 _CHILD_NAMED = N_("Not judged under 18")
 
 
-class Ground(RemarkJson):
+class FiredRule(CodedMessageJson):
     """A rule that fired."""
 
     level: Level
@@ -38,7 +38,7 @@ class Action(TypedDict):
     """`title`, `step` and, where it is routine, what was not checked."""
     title: str
     step: str
-    because: list[Ground]
+    because: list[FiredRule]
     """The gravest first."""
     due_days: int
     next: Next | None
@@ -55,7 +55,7 @@ def decide(facts: Facts) -> Action:
         if _applies(rule, facts) and (found := rule.test(facts))
     ]
     fired.sort(key=lambda pair: -LEVELS.index(pair[0].level))
-    because: list[Ground] = [
+    because: list[FiredRule] = [
         {"code": rule.code, "level": rule.level, "message": rule.why, "detail": detail}
         for rule, detail in fired
     ]

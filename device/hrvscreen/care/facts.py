@@ -36,7 +36,7 @@ def readings_in(answers: Mapping[str, Any]) -> list[Reading]:
 
 
 @dataclass(frozen=True)
-class History:
+class PatientHistory:
     """Of the visits before this one."""
 
     readings: Sequence[Reading] = ()
@@ -50,7 +50,7 @@ class History:
 
 
 @dataclass(frozen=True)
-class Heart:
+class HeartFacts:
     """What this visit's recordings showed."""
 
     findings: Mapping[str, str] = field(default_factory=dict)
@@ -81,8 +81,8 @@ class Facts:
     answers: Mapping[str, Any]
     readings: Sequence[Reading] = ()
     """This visit's, the oldest first."""
-    heart: Heart = field(default_factory=Heart)
-    history: History = field(default_factory=History)
+    heart: HeartFacts = field(default_factory=HeartFacts)
+    history: PatientHistory = field(default_factory=PatientHistory)
     risk_band: str | None = None
     limits: Limits = field(default_factory=Limits)
     glucose_unit: str = "mg/dL"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hrvscreen.errors import InputError
-from hrvscreen.wording import N_
+from hrvscreen.i18n import N_
 
 # A cuff shows nothing outside these, and never two numbers this close.
 SYSTOLIC_MMHG, DIASTOLIC_MMHG, _LEAST_GAP_MMHG = (30, 300), (10, 250), 5

@@ -11,7 +11,7 @@ from typing import Literal
 from hrvscreen.care import conditions as seen
 from hrvscreen.care.facts import Facts
 from hrvscreen.care.questions import DANGER_SYMPTOMS, DIABETES_SYMPTOMS
-from hrvscreen.wording import N_
+from hrvscreen.i18n import N_
 
 Level = Literal["routine", "test", "doctor", "urgent"]
 Next = Literal["glucose", "fasting", "bp", "reflex", "record"]

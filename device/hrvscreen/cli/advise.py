@@ -6,10 +6,10 @@ from hrvscreen.care.facts import readings_in
 from hrvscreen.care.person import Person, known
 from hrvscreen.cli import options
 from hrvscreen.cli.printing import print_json
-from hrvscreen.cli.summary import action_lines, print_lines
+from hrvscreen.cli.result_text import action_lines, print_lines
+from hrvscreen.config import paths
+from hrvscreen.config.limits import clinic_context
 from hrvscreen.screening.advice import advise, typed_findings
-from hrvscreen.store import paths
-from hrvscreen.store.limits import clinic_context
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

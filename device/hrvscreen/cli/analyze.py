@@ -2,16 +2,16 @@
 
 import argparse
 
-from hrvscreen.cli import options, recordings
-from hrvscreen.cli.printing import Progress
-from hrvscreen.cli.summary import show_result
+from hrvscreen.cli import file_options, options
+from hrvscreen.cli.printing import ProgressLog
+from hrvscreen.cli.result_text import show_result
 from hrvscreen.hrv.catalogue import CORRECTIONS
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.screening.plan import Person
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    recordings.add_file(parser, "an ECG, or RR intervals")
+    file_options.add_file(parser, "an ECG, or RR intervals")
     options.add_questions(parser)
     span = parser.add_mutually_exclusive_group()
     span.add_argument(
@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--correction", choices=CORRECTIONS, help="default: lipponen")
     parser.add_argument("--model", metavar="NAME|PATH", help=f"default: {DEFAULT_MODEL}")
-    recordings.add_report(parser)
+    file_options.add_report(parser)
     options.add_json(parser)
     options.add_data_dir(parser)
 
@@ -35,11 +35,11 @@ def run(args: argparse.Namespace) -> int:
     from hrvscreen.analysis import analyze_recording
 
     person = Person.of(**options.answers(args))
-    recordings.check_outputs(args.file, args.report)
-    recording = recordings.read(args)
+    file_options.check_outputs(args.file, args.report)
+    recording = file_options.read(args)
     choices = args.start, args.whole, args.detrend, args.correction, args.model
     result = analyze_recording(
-        recording, person, *choices, args.data_dir, Progress("Finding beats")
+        recording, person, *choices, args.data_dir, ProgressLog("Finding beats")
     )
-    recordings.write_report(args, result, recording)
+    file_options.write_report(args, result, recording)
     return show_result(result, as_json=args.json)

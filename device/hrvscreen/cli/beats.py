@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from hrvscreen.cli import options, recordings
-from hrvscreen.cli.printing import Progress, warn
+from hrvscreen.cli import file_options, options
+from hrvscreen.cli.printing import ProgressLog, warn
 from hrvscreen.errors import InputError
 from hrvscreen.screening.presentation import sentence
 
@@ -13,7 +13,7 @@ _MAX_CHUNK_SAMPLES = 2**22  # larger chunks only cost memory: the beats are the 
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    recordings.add_file(parser, "an ECG")
+    file_options.add_file(parser, "an ECG")
     parser.add_argument(
         "--chunk-ms",
         type=options.positive,
@@ -24,19 +24,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from hrvscreen.ecg.stream import EcgStream, Update
+    from hrvscreen.ecg.stream import EcgStream, StreamUpdate
     from hrvscreen.formats.recording import EcgRecording
 
-    def show(update: Update) -> None:
+    def show(update: StreamUpdate) -> None:
         sys.stdout.writelines(f"{time_s:.5f}\n" for time_s in update.beats.time_s)
 
-    recording = recordings.read(args)
+    recording = file_options.read(args)
     if not isinstance(recording, EcgRecording):
         raise InputError(f"{args.file} holds intervals, not an ECG; use `hrvscreen analyze`")
     for note in recording.notes:
         warn(sentence(note.to_json()))
     stream = EcgStream(recording.fs_hz, recording.rails)
-    progress, fed = Progress("Finding beats"), 0
+    progress, fed = ProgressLog("Finding beats"), 0
     size = max(round(min(args.chunk_ms / 1000 * recording.fs_hz, _MAX_CHUNK_SAMPLES)), 1)
     for chunk in recording.chunks(size):
         show(stream.push(chunk.samples, chunk.lead_off))

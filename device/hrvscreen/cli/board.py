@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hrvscreen.cli import options
-from hrvscreen.cli.printing import Progress, warn
+from hrvscreen.cli.printing import ProgressLog, warn
 from hrvscreen.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from hrvscreen.link.virtual import VirtualBoard
+    from hrvscreen.link.virtual_board import VirtualBoard
 
     faults = {name: every_s for name in _FAULTS if (every_s := getattr(args, f"{name}_every"))}
     if "unplug" in faults and args.link is None:
@@ -77,7 +77,7 @@ def player_for(
     channel: str | None = None,
     person: str = "healthy",
 ) -> "Player":
-    from hrvscreen.ecg.arrhythmias import HEARTS
+    from hrvscreen.ecg.simulation.arrhythmias import HEARTS
     from hrvscreen.ecg.stream import check_rate
     from hrvscreen.link import players
 
@@ -90,7 +90,7 @@ def player_for(
     from hrvscreen.formats.reading import read_recording
     from hrvscreen.formats.recording import RrRecording
 
-    recording = read_recording(file, fs_hz=fs_hz, channel=channel, progress=Progress("Reading"))
+    recording = read_recording(file, fs_hz=fs_hz, channel=channel, progress=ProgressLog("Reading"))
     for note in recording.notes:
         warn(f"{note.message} {note.detail}".strip())
     if isinstance(recording, RrRecording):

@@ -9,10 +9,10 @@ import sys
 from pathlib import Path
 
 from hrvscreen.cli.options import add_data_dir
+from hrvscreen.config import paths
 from hrvscreen.daemon.api.requests import as_refusal
 from hrvscreen.daemon.api.server import listening
 from hrvscreen.daemon.hardware.host import MEDIA_DIR, Host
-from hrvscreen.store import paths
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

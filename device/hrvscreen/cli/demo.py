@@ -13,16 +13,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hrvscreen.cli import operators, options, terminal
+from hrvscreen.cli import live_view, options
+from hrvscreen.cli import live_view as operators
 from hrvscreen.cli.board import PEOPLE, player_for
 from hrvscreen.cli.printing import warn
-from hrvscreen.cli.summary import show_result
+from hrvscreen.cli.result_text import show_result
+from hrvscreen.config import paths
 from hrvscreen.daemon.client import Client, DaemonError
 from hrvscreen.errors import InputError
-from hrvscreen.screening.action_words import grounds
+from hrvscreen.screening.action_text import reasons_in_words
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import ReflexStep
-from hrvscreen.store import paths
 
 _PATIENT = {"patient": "DEMO", "age": 52, "sex": "f"}
 _WAITING_ROOM: dict[str, dict[str, Any]] = {
@@ -53,7 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from hrvscreen.link.virtual import VirtualBoard
+    from hrvscreen.link.virtual_board import VirtualBoard
 
     person = args.person or "healthy"
     player = player_for(args.file, fs_hz=args.fs, channel=args.channel, person=person)
@@ -76,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         if windowed:
             return _spawn(running, folder, "gui", "--autostart", args.protocol).wait()
         operator = partial(_simulated_staff, person) if args.file is None else operators.unattended
-        result = terminal.record(client, operator, protocol=args.protocol, hours=1, **_PATIENT)
+        result = live_view.record(client, operator, protocol=args.protocol, hours=1, **_PATIENT)
     return show_result(result, as_json=args.json)
 
 
@@ -91,7 +92,7 @@ def _fill_waiting_room(client: Client) -> None:
         action = client.call("visit", patient=patient, name="Simulated", **answers)["visit"][
             "action"
         ]
-        why = "; ".join(text for _, text in grounds(action)[:1])
+        why = "; ".join(text for _, text in reasons_in_words(action)[:1])
         warn(f"  {patient}  {action['title']}{f' ({why})' if why else ''}")
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from hrvscreen.cli.dispatch import EXIT_REFUSED
 from hrvscreen.cli.options import add_data_dir, add_json
 from hrvscreen.cli.printing import print_json
-from hrvscreen.daemon.api.wire import Json
+from hrvscreen.config import paths
 from hrvscreen.daemon.client import Client, DaemonError
-from hrvscreen.store import paths
+from hrvscreen.json_types import Json
 
 # Opening the port resets an UNO for 3 s, and its rate takes as long again to measure.
 _LISTEN_S = 9.0
@@ -45,11 +45,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _look(folder: Path, port: str) -> Json:
-    from hrvscreen.daemon import checks
-    from hrvscreen.daemon.hardware.power import Power
+    from hrvscreen.clinic.operations.checks import check_store
+    from hrvscreen.config.clock import Clock
+    from hrvscreen.daemon import machine_checks
+    from hrvscreen.daemon.hardware.power import PowerMonitor
     from hrvscreen.link.port import Link
-    from hrvscreen.operations.checks import check_store
-    from hrvscreen.store.clock import Clock
 
     found = check_store(folder)["checks"]
     with closing(Link(port)) as link:
@@ -62,5 +62,7 @@ def _look(folder: Path, port: str) -> Json:
             if is_virtual or status.measured_fs_hz or waited_s > limit_s:
                 break
             time.sleep(0.02)
-    power = Power().look(time.monotonic())
-    return checks.report([*found, *checks.check_machine(folder, status, Clock(folder), power)])
+    power = PowerMonitor().look(time.monotonic())
+    return machine_checks.report(
+        [*found, *machine_checks.check_machine(folder, status, Clock(folder), power)]
+    )

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from hrvscreen.cli.options import add_data_dir
-from hrvscreen.cli.printing import Progress, warn
+from hrvscreen.cli.printing import ProgressLog, warn
 from hrvscreen.gui.drawing.theme import SIZES
 from hrvscreen.screening.protocols import PROTOCOLS
 
@@ -32,15 +32,17 @@ def run(args: argparse.Namespace) -> int:
 
     from hrvscreen.gui.app import App
     from hrvscreen.gui.autostart import Autostart
-    from hrvscreen.gui.turn import Turn
-    from hrvscreen.gui.window import Window, screen_size
+    from hrvscreen.gui.rotation import Rotation
+    from hrvscreen.gui.window import KioskWindow, screen_size
 
     whole = screen_size()
-    turn = Turn(whole if args.fullscreen and not args.size else SIZES[args.size or "800x480"])
-    app = App(args.data_dir, turn.page_px)
+    rotation = Rotation(
+        whole if args.fullscreen and not args.size else SIZES[args.size or "800x480"]
+    )
+    app = App(args.data_dir, rotation.page_px)
     autostart = Autostart(app.flow, args.autostart).tick if args.autostart else None
     try:
-        Window(app, turn, args.fullscreen, autostart).run()
+        KioskWindow(app, rotation, args.fullscreen, autostart).run()
     finally:
         app.close()
     return 0
@@ -49,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
 def _render(folder: Path, sizes: list[str]) -> int:
     from hrvscreen.gui.gallery.render import render
 
-    count, faults = render(folder, sizes, Progress("rendering"))
+    count, faults = render(folder, sizes, ProgressLog("rendering"))
     for fault in faults:
         warn(fault)
     print(f"{count} screens are in {folder}, with a contact sheet for each language and size")

@@ -3,20 +3,19 @@
 import argparse
 from pathlib import Path
 
-from hrvscreen.cli import options, recordings
-from hrvscreen.cli.printing import Progress, warn
-from hrvscreen.cli.summary import show_result
+from hrvscreen.cli import file_options, options
+from hrvscreen.cli.printing import ProgressLog, warn
+from hrvscreen.cli.result_text import show_result
+from hrvscreen.config import paths
+from hrvscreen.config.limits import clinic_context
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import CORRECTIONS, Options
-from hrvscreen.screening.advice import concluded
-from hrvscreen.screening.long.start_time import start_time_s
-from hrvscreen.screening.plan import Person
-from hrvscreen.store import paths
-from hrvscreen.store.limits import clinic_context
+from hrvscreen.screening.advice import with_action
+from hrvscreen.screening.plan import Person, start_time_s
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    recordings.add_file(parser, "an ECG, or RR intervals, of an hour or more")
+    file_options.add_file(parser, "an ECG, or RR intervals, of an hour or more")
     parser.add_argument(
         "--start-time",
         metavar="HH:MM",
@@ -27,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     settings.add_argument("--correction", choices=CORRECTIONS, help="default: lipponen")
     settings.add_argument("--model", metavar="NAME|PATH", help="a four-test hierarchy to run")
     parser.add_argument("--csv", type=Path, metavar="CSV", help="also write windows and hours")
-    recordings.add_report(parser)
+    file_options.add_report(parser)
     options.add_json(parser)
     options.add_data_dir(parser)
 
@@ -35,11 +34,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from hrvscreen.inference.hierarchy import Hierarchy
     from hrvscreen.inference.library import ModelLibrary
-    from hrvscreen.screening.long.result import assess_long
+    from hrvscreen.screening.long.assessment import assess_long
 
     person = Person.of(**options.answers(args))
     clock_s = None if args.start_time is None else start_time_s(args.start_time)
-    recordings.check_outputs(args.file, args.csv, args.report)
+    file_options.check_outputs(args.file, args.csv, args.report)
     model = None
     if args.model:
         library = ModelLibrary(paths.models_dir(paths.data_dir(args.data_dir)))
@@ -47,23 +46,23 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"{loaded.name} is for five minutes at rest; use `hrvscreen analyze`")
         model = loaded
     context = clinic_context(paths.data_dir(args.data_dir))
-    recording = recordings.read(args)
+    recording = file_options.read(args)
     result = assess_long(
-        recording.track(Progress("Finding beats")),
+        recording.track(ProgressLog("Finding beats")),
         person,
         clock_s=recording.clock_s if clock_s is None else clock_s,
         model=model,
         options=Options(correction=args.correction) if args.correction else None,
         origin="simulated" if recording.simulated else "file",
         notes=recording.notes,
-        progress=Progress("Measuring windows"),
+        progress=ProgressLog("Measuring windows"),
     )
-    concluded(result, context)
+    with_action(result, context)
     if args.csv:
+        from hrvscreen.exports.result_csv import write_result_csv
         from hrvscreen.formats.write.document import Document
-        from hrvscreen.formats.write.result_csv import write_result_csv
 
         write_result_csv(args.csv, Document(result, args.file.name))
         warn(f"Wrote {args.csv}")
-    recordings.write_report(args, result, recording)
+    file_options.write_report(args, result, recording)
     return show_result(result, as_json=args.json)

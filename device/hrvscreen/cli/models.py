@@ -31,8 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from hrvscreen.config.paths import data_dir, models_dir
     from hrvscreen.inference.library import ModelLibrary
-    from hrvscreen.store.paths import data_dir, models_dir
 
     folder = data_dir(args.data_dir)
     library = ModelLibrary(models_dir(folder))
@@ -62,9 +62,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _install(args: argparse.Namespace, folder: Path) -> dict[str, Any]:
-    from hrvscreen.cli.staff import require_pin
-    from hrvscreen.operations.settings import install_model, set_settings
-    from hrvscreen.store.paths import hand_back, make_private
+    from hrvscreen.cli.pin_prompts import require_pin
+    from hrvscreen.clinic.operations.settings import install_model, set_settings
+    from hrvscreen.config.paths import hand_back, make_private
 
     require_pin(folder)
     make_private(folder)
@@ -79,7 +79,7 @@ def _install(args: argparse.Namespace, folder: Path) -> dict[str, Any]:
 
 
 def _in_use(folder: Path) -> tuple[str, str]:
-    from hrvscreen.store.settings import load_settings
+    from hrvscreen.config.settings import load_settings
 
     settings = load_settings(folder)[0]
     return settings.model, settings.long_model

@@ -5,12 +5,11 @@ import difflib
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from hrvscreen.cli.glucose import glucose_mg_dl
-from hrvscreen.cli.options import add_data_dir, add_json
+from hrvscreen.cli.options import add_data_dir, add_json, glucose_mg_dl
 from hrvscreen.cli.printing import print_json
-from hrvscreen.cli.summary import headline_lines
+from hrvscreen.cli.result_text import headline_lines
 from hrvscreen.errors import InputError
-from hrvscreen.inference.outputs import PredictionJson
+from hrvscreen.inference.result_types import PredictionJson
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.screening.presentation import band_headline, score_text, sentence
 
@@ -31,9 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from hrvscreen.config.norms import clinic_norms
+    from hrvscreen.config.paths import data_dir, models_dir
     from hrvscreen.inference.library import ModelLibrary
-    from hrvscreen.store.norms import clinic_norms
-    from hrvscreen.store.paths import data_dir, models_dir
 
     folder = data_dir(args.data_dir)
     model = ModelLibrary(models_dir(folder)).load(args.model or DEFAULT_MODEL)

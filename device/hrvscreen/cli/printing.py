@@ -16,7 +16,7 @@ def warn(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-class Progress:
+class ProgressLog:
     """A callback that takes the fraction done, and speaks only when the work proves long."""
 
     def __init__(self, label: str) -> None:

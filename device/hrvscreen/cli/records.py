@@ -8,15 +8,15 @@ import sqlite3
 from pathlib import Path
 from typing import Any
 
-from hrvscreen import durable
-from hrvscreen.cli import records_text, records_visits, staff
-from hrvscreen.cli.glucose import glucose_mg_dl
-from hrvscreen.cli.options import add_data_dir, add_json
-from hrvscreen.cli.printing import Progress, print_json, warn
+from hrvscreen import durable, progress
+from hrvscreen.cli import pin_prompts, records_text, records_visits
+from hrvscreen.cli.options import add_data_dir, add_json, glucose_mg_dl
+from hrvscreen.cli.printing import ProgressLog, print_json, warn
+from hrvscreen.clinic.operations import backups, corrections, exports, history
+from hrvscreen.config import paths
 from hrvscreen.daemon.api.requests import as_refusal
 from hrvscreen.errors import InputError
-from hrvscreen.operations import backups, corrections, exports, history
-from hrvscreen.store import audit, database, paths, progress, records
+from hrvscreen.store import audit, database, records
 from hrvscreen.store.database import Store
 from hrvscreen.store.patients import clean_id
 
@@ -74,13 +74,13 @@ def run(args: argparse.Namespace) -> int:
     act, show = _ACTIONS[args.action]
     try:
         if not getattr(args, "forgotten", False):
-            staff.require_pin(folder)
+            pin_prompts.require_pin(folder)
         if args.action == "restore" and not durable.is_locked(paths.lock_path(folder)):
             database.open_or_replace(folder).close()
         with Store(folder) as store:
             if args.action in ("list", "show", "export", "today", "due"):
                 _recover(store)
-            with progress.told_to(Progress(args.action.capitalize())):
+            with progress.reporting_to(ProgressLog(args.action.capitalize())):
                 data = act(store, args)
     except (sqlite3.Error, OSError) as error:
         raise as_refusal(error) from None
@@ -101,14 +101,14 @@ def _recover(store: Store) -> None:
             return
     elif not (records.unfinished(store) or records.has_strays(store)):
         return
-    from hrvscreen.store import recovery
+    from hrvscreen.clinic import reanalysis
 
-    recovery.adopt(store)
-    unfinished, tell = records.unfinished(store), Progress("Analysing interrupted recordings")
+    reanalysis.adopt(store)
+    unfinished, tell = records.unfinished(store), ProgressLog("Analysing interrupted recordings")
     for done, record in enumerate(unfinished):
         tell(done / len(unfinished))
         try:
-            recovery.recover(store, record, leave_resumable=True)
+            reanalysis.recover(store, record, leave_resumable=True)
         except Exception as error:  # one record must not hide the others
             warn(f"record {record} is not analysed: {as_refusal(error)}")
 
@@ -162,7 +162,7 @@ def _delete(store: Store, args: argparse.Namespace) -> Any:
 
 
 def _pin(store: Store, args: argparse.Namespace) -> Any:
-    return staff.change_pin(store.folder, remove=args.remove, forgotten=args.forgotten)
+    return pin_prompts.change_pin(store.folder, remove=args.remove, forgotten=args.forgotten)
 
 
 _ACTIONS: records_visits.Actions = {
@@ -171,13 +171,16 @@ _ACTIONS: records_visits.Actions = {
     "export": (_export, records_text.print_export),
     "backup": (_backup, records_text.print_backup),
     "restore": (
-        lambda store, args: staff.restore(store.folder, args.path.absolute()),
+        lambda store, args: pin_prompts.restore(store.folder, args.path.absolute()),
         records_text.print_restore,
     ),
     "diagnose": (_diagnose, records_text.print_diagnose),
     "delete": (_delete, records_text.print_delete),
     "audit": (lambda store, _: audit.page(store, -1, 0)["entries"], records_text.print_audit),
     "pin": (_pin, records_text.print_pin),
-    "code": (lambda store, _: staff.make_recovery_code(store.folder), records_text.print_code),
+    "code": (
+        lambda store, _: pin_prompts.make_recovery_code(store.folder),
+        records_text.print_code,
+    ),
     **records_visits.ACTIONS,
 }

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from hrvscreen.cli.printing import warn
-from hrvscreen.cli.summary import action_lines, print_lines, show_result
-from hrvscreen.daemon.api.wire import Json
+from hrvscreen.cli.result_text import action_lines, print_lines, show_result
+from hrvscreen.json_types import Json
 
 _UNTRUSTED = "A date with ? was recorded while the clock was not set."
 _FINDINGS = {

@@ -8,10 +8,10 @@ from typing import Any
 from hrvscreen.care.questions import OUTCOMES, QUESTIONS
 from hrvscreen.cli import options
 from hrvscreen.cli.records_text import print_export, print_table, when
-from hrvscreen.cli.summary import action_lines, print_lines
-from hrvscreen.daemon.api.wire import Json
-from hrvscreen.operations import exports, follow_up, visiting
-from hrvscreen.store import due
+from hrvscreen.cli.result_text import action_lines, print_lines
+from hrvscreen.clinic import follow_up as due
+from hrvscreen.clinic.operations import exports, follow_up, visiting
+from hrvscreen.json_types import Json
 from hrvscreen.store.database import Store
 from hrvscreen.store.patients import CONTACT, clean_id
 from hrvscreen.store.register import LASTING

@@ -2,16 +2,16 @@
 
 import argparse
 
-from hrvscreen.cli import options, recordings
-from hrvscreen.cli.summary import show_result
-from hrvscreen.screening.advice import concluded
-from hrvscreen.screening.reflex.limits import HEART_RATE_TESTS
-from hrvscreen.store import paths
-from hrvscreen.store.limits import clinic_context
+from hrvscreen.cli import file_options, options
+from hrvscreen.cli.result_text import show_result
+from hrvscreen.config import paths
+from hrvscreen.config.limits import clinic_context
+from hrvscreen.screening.advice import with_action
+from hrvscreen.screening.reflex.definitions import HEART_RATE_TESTS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    recordings.add_file(parser, "an ECG, or RR intervals")
+    file_options.add_file(parser, "an ECG, or RR intervals")
     parser.add_argument("--test", required=True, choices=HEART_RATE_TESTS)
     parser.add_argument(
         "--start",
@@ -22,18 +22,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_questions(parser, "age", "beta_blocker", "pacemaker", required=True)
     options.add_data_dir(parser)
-    recordings.add_report(parser)
+    file_options.add_report(parser)
     options.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from hrvscreen.screening.reflex.scoring import BASELINE_S, SCORED_S
-    from hrvscreen.screening.reflex.single import assess_test
+    from hrvscreen.screening.reflex.single_test import assess_test
 
-    recordings.check_outputs(args.file, args.report)
+    file_options.check_outputs(args.file, args.report)
     context = clinic_context(paths.data_dir(args.data_dir))
-    recording = recordings.read(args)
-    recordings.check_start(args.start, recording)
+    recording = file_options.read(args)
+    file_options.check_start(args.start, recording)
     end_s = min(args.start + SCORED_S[args.test], recording.duration_s)
     result = assess_test(
         recording.window(max(args.start - BASELINE_S, 0.0), end_s),
@@ -45,5 +45,5 @@ def run(args: argparse.Namespace) -> int:
         origin="simulated" if recording.simulated else "file",
         notes=recording.notes,
     )
-    recordings.write_report(args, concluded(result, context), recording)
+    file_options.write_report(args, with_action(result, context), recording)
     return show_result(result, as_json=args.json)

@@ -3,8 +3,9 @@
 import argparse
 import sys
 
-from hrvscreen.cli import operators, options, terminal
-from hrvscreen.cli.summary import show_result
+from hrvscreen.cli import live_view, options
+from hrvscreen.cli import live_view as operators
+from hrvscreen.cli.result_text import show_result
 from hrvscreen.daemon.client import Client
 from hrvscreen.screening.protocols import PROTOCOLS
 
@@ -24,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with Client(args.data_dir, wait_s=_DAEMON_START_S) as client:
-        result = terminal.record(
+        result = live_view.record(
             client,
             operators.at_keyboard if sys.stdin.isatty() else operators.unattended,
             patient=args.patient,

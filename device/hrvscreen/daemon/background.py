@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from hrvscreen.daemon.api.wire import Json
+from hrvscreen.clinic.operations.catalogue import OPERATIONS
 from hrvscreen.daemon.hardware.host import Host
-from hrvscreen.daemon.lanes import Job, Lane
-from hrvscreen.operations.catalogue import OPERATIONS
+from hrvscreen.daemon.worker_queue import Job, WorkerQueue
+from hrvscreen.json_types import Json
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -23,7 +23,7 @@ class Background:
         self._folder = folder
         self.media: Json = {"media_dir": str(host.media_dir), "mounted": host.appliance}
         self._brief = ThreadPoolExecutor(2)
-        self._lanes = {name: Lane(name) for name in ("slow", "stick", "upkeep")}
+        self._queues = {name: WorkerQueue(name) for name in ("slow", "stick", "upkeep")}
         self._posted: deque[Callable[[], object]] = deque()
         self.wake_fd, self._ring_fd = os.pipe()
         for end in (self.wake_fd, self._ring_fd):
@@ -38,7 +38,7 @@ class Background:
         """`name` is a slow operation's. The loop gives `tell` the fraction done."""
         order = {"folder": str(self._folder), "task": name, "args": args, "media": self.media}
         job = Job(order, lambda fraction: self.post(partial(tell, fraction)))
-        self._lanes[OPERATIONS[name].lane].submit(job)
+        self._queues[OPERATIONS[name].lane].submit(job)
         return job
 
     def post(self, action: Callable[[], object]) -> None:
@@ -72,7 +72,7 @@ class Background:
             self._posted.popleft()()
 
     def close(self) -> None:
-        for lane in self._lanes.values():
+        for lane in self._queues.values():
             lane.close()
         self._brief.shutdown(cancel_futures=True)
         os.close(self.wake_fd)

@@ -7,10 +7,10 @@ import time
 from pathlib import Path
 from typing import Any, Self
 
-from hrvscreen.daemon.api.messages import Event, Reply
-from hrvscreen.daemon.api.wire import Json, encode
-from hrvscreen.store import paths
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.config import paths
+from hrvscreen.daemon.api.messages import DaemonEvent, Reply, encode
+from hrvscreen.errors import Refusal
+from hrvscreen.json_types import Json
 
 _RETRY_S = 0.05
 _SEND_TIMEOUT_S = 10.0
@@ -53,7 +53,7 @@ class Client:
         self._socket = _connect(paths.data_dir(data_dir), wait_s)
         self._timeout_s = timeout_s
         self._unread = bytearray()
-        self._inbox: list[Event] = []
+        self._inbox: list[DaemonEvent] = []
         self._last_id = 0
 
     def __enter__(self) -> Self:
@@ -92,7 +92,7 @@ class Client:
     def subscribe(self, trace: bool = False) -> None:
         self.call("subscribe", trace=trace)
 
-    def events(self, timeout_s: float = 0) -> list[Event]:
+    def events(self, timeout_s: float = 0) -> list[DaemonEvent]:
         """All that has come, after waiting up to `timeout_s` if nothing has."""
         if not self._inbox:
             self._receive(timeout_s)

@@ -9,31 +9,30 @@ from functools import partial
 from typing import Any, cast
 
 from hrvscreen import __version__
-from hrvscreen.daemon import checks
-from hrvscreen.daemon.api.intake import Order, unnamed_order
-from hrvscreen.daemon.api.messages import Event, LinkJson, Standing, Status
+from hrvscreen.clinic.operations.checks import check_disk
+from hrvscreen.config import first_start, pin
+from hrvscreen.config.clock import Clock
+from hrvscreen.config.settings import Settings, load_settings
+from hrvscreen.daemon import controls, machine_checks
+from hrvscreen.daemon.api.messages import DaemonEvent, LinkJson, SetupStatus, Status
 from hrvscreen.daemon.api.requests import as_refusal, log_defect
 from hrvscreen.daemon.api.server import Connection
-from hrvscreen.daemon.api.wire import Json
 from hrvscreen.daemon.background import Background
 from hrvscreen.daemon.capture.crash_recovery import CrashRecovery
+from hrvscreen.daemon.capture.order import RecordingOrder, unnamed_order
 from hrvscreen.daemon.capture.recorder import Recorder
-from hrvscreen.daemon.hardware import signals
+from hrvscreen.daemon.hardware.gpio import GpioPanel
 from hrvscreen.daemon.hardware.host import Host
-from hrvscreen.daemon.hardware.panel import Panel
-from hrvscreen.daemon.hardware.power import Power
-from hrvscreen.daemon.tally import Tally
-from hrvscreen.errors import InputError
+from hrvscreen.daemon.hardware.power import PowerMonitor
+from hrvscreen.daemon.visit_counter import VisitCounter
+from hrvscreen.errors import InputError, Refusal
+from hrvscreen.i18n import CodedMessage
+from hrvscreen.json_types import Json
 from hrvscreen.link.port import Link
-from hrvscreen.operations.checks import check_disk
-from hrvscreen.store import first_start, pin, space
-from hrvscreen.store.clock import Clock
+from hrvscreen.store import disk_space
 from hrvscreen.store.database import Store
-from hrvscreen.store.playback import load_kit
-from hrvscreen.store.record_line import Screened
-from hrvscreen.store.refusal import Refusal
-from hrvscreen.store.settings import Settings, load_settings
-from hrvscreen.wording import Remark
+from hrvscreen.store.journal.playback import load_resources
+from hrvscreen.store.record_line import RecordingOutcome
 
 _log = logging.getLogger(__name__)
 
@@ -51,34 +50,34 @@ class Device:
         self.link, self.background, self.host = link, background, host
         self.clock = Clock(store.folder, host.appliance)
         self.recorder = Recorder(store, link, self._announce)
-        self.tally = Tally(store, background)
-        self.events: list[Event] = []
+        self.counter = VisitCounter(store, background)
+        self.events: list[DaemonEvent] = []
         """Those that subscribers have yet to be sent."""
-        self.prepared: tuple[Connection, Order] | None = None
+        self.prepared: tuple[Connection, RecordingOrder] | None = None
         self.settings = Settings()
         self.problems: list[str] = []
         self._recovery = CrashRecovery(store, background, self._announce)
-        self._last: tuple[Screened, float] | None = None
-        self._standing: Standing
-        self._panel: Panel | None = None
-        self._chimes = signals.Chimes()
+        self._last: tuple[RecordingOutcome, float] | None = None
+        self._standing: SetupStatus
+        self._panel: GpioPanel | None = None
+        self._chimes = controls.TuneChooser()
         self._pressed_s = -_SECOND_PRESS_S
-        self.power = Power(host.sys_dir, may_switch_off=host.appliance)
+        self.power = PowerMonitor(host.sys_dir, may_switch_off=host.appliance)
         self._next_switch_off_s = 0.0
         self._power_alerts: set[str] = set()
-        space.keep_ballast(self.folder)
+        disk_space.keep_reserve_file(self.folder)
         self.refresh()
         if recording := self._recovery.take_up(self.clock):
             self.recorder.resume(recording)
         self.power.watch()
 
     @property
-    def last(self) -> Screened | None:
+    def last(self) -> RecordingOutcome | None:
         """The record and result that nobody has dismissed."""
         return self._last[0] if self._last and time.monotonic() < self._last[1] else None
 
     @last.setter
-    def last(self, shown: Screened | None) -> None:
+    def last(self, shown: RecordingOutcome | None) -> None:
         self._last = (shown, time.monotonic() + _LAST_RESULT_S) if shown else None
 
     def refresh(self) -> None:
@@ -92,15 +91,15 @@ class Device:
             press, hold = (
                 partial(self.background.post, action) for action in (self._press, self._hold)
             )
-            self._panel = Panel(settings, press, hold)
+            self._panel = GpioPanel(settings, press, hold)
         self.settings, self.problems = settings, problems
         found = {
-            "clock": checks.check_clock(self.clock),
+            "clock": machine_checks.check_clock(self.clock),
             "disk_low": check_disk(self.folder),
-            "settings": checks.check_settings(problems),
-            "limits": checks.check_limits(self.folder),
+            "settings": machine_checks.check_settings(problems),
+            "limits": machine_checks.check_limits(self.folder),
         }
-        self.tally.look(self.clock.state)
+        self.counter.look(self.clock.state)
         self._standing = {
             "software": __version__,
             "appliance": self.host.appliance,
@@ -110,7 +109,7 @@ class Device:
             "settings": asdict(settings),
             "clock": self.clock.to_json(),
             "warnings": [
-                Remark(code, check.message, check.detail).to_json()
+                CodedMessage(code, check.message, check.detail).to_json()
                 for code, check in found.items()
                 if check.state != "ok"
             ]
@@ -129,7 +128,7 @@ class Device:
             "recording": recording.to_json(self.recorder.gives_up_in_s()) if recording else None,
             "last_record": self.last["record"]["id"] if self.last else None,
             "unlocked": False,
-            "counts": self.tally.counts,
+            "counts": self.counter.counts,
             **self._standing,
         }
 
@@ -151,7 +150,7 @@ class Device:
         """Bring the LED and the buzzer up to date."""
         if self._panel and self._panel.is_fitted:
             live, streaming = self.recorder.live(), self.link.status.state == "streaming"
-            self._panel.show(signals.light_for(self.recorder.state, streaming, live))
+            self._panel.show(controls.light_for(self.recorder.state, streaming, live))
             self._play(self._chimes.hear(live, self.recorder.beats, bool(self._prepared_order())))
 
     def mind_power(self) -> None:
@@ -167,18 +166,18 @@ class Device:
             _log.warning("switching off, with the battery at %s%%", state.percent)
             self._attempt(self.power_off, "switching off")
 
-    def check_order(self, order: Order) -> None:
+    def check_order(self, order: RecordingOrder) -> None:
         if self.recorder.state != "idle":
             raise Refusal("busy", "a recording is under way; stop or cancel it first")
         source = self.link.status.source
-        space.require_room(self.folder, order.plan, source.fs_hz if source else _USUAL_FS_HZ)
+        disk_space.require_room(self.folder, order.plan, source.fs_hz if source else _USUAL_FS_HZ)
 
-    def start(self, order: Order, client: Connection | None = None) -> Future[Json]:
+    def start(self, order: RecordingOrder, client: Connection | None = None) -> Future[Json]:
         self.check_order(order)
         self.prepared = self.last = None
         self.background.in_thread(self.clock.remember)
         kit = self.background.in_thread(
-            partial(load_kit, self.folder, order.plan.protocol, order.model)
+            partial(load_resources, self.folder, order.plan.protocol, order.model)
         )
         return self.recorder.start(order, kit, lambda: client is None or client.open)
 
@@ -208,19 +207,19 @@ class Device:
         if self._panel:
             self._panel.close()
 
-    def _announce(self, event: Event) -> None:
+    def _announce(self, event: DaemonEvent) -> None:
         self.events.append(event)
-        self.tally.look(self.clock.state)
+        self.counter.look(self.clock.state)
         if event["event"] == "result":
             line = event["record"]
             self.last = {"record": line, "result": event["result"], "visit": event["visit"]}
-            self._play(signals.tune_for(line))
+            self._play(controls.tune_for(line))
 
     def _play(self, tune: str | None) -> None:
         if self._panel and tune:
             self._panel.play(tune)
 
-    def _prepared_order(self) -> Order | None:
+    def _prepared_order(self) -> RecordingOrder | None:
         return self.prepared[1] if self.prepared and self.prepared[0].open else None
 
     def _press(self) -> None:

@@ -11,14 +11,14 @@ from typing import Any
 
 from hrvscreen.daemon.api import requests
 from hrvscreen.daemon.api.commands import Commands
+from hrvscreen.daemon.api.messages import encode
 from hrvscreen.daemon.api.server import Connection, Server
-from hrvscreen.daemon.api.wire import encode
 from hrvscreen.daemon.background import Background
 from hrvscreen.daemon.device import Device
-from hrvscreen.daemon.hardware.host import Host, Notifier
+from hrvscreen.daemon.hardware.host import Host, SystemdNotifier
+from hrvscreen.errors import Refusal
 from hrvscreen.link.port import Link
 from hrvscreen.store.database import open_or_replace
-from hrvscreen.store.refusal import Refusal
 
 # Most of the daemon's work is per read, not per sample, so it reads no oftener than a screen needs.
 _TICK_S = 0.1
@@ -31,7 +31,7 @@ _MOST_WAITING = 8
 
 class Service:
     def __init__(self, folder: Path, listener: socket.socket, port: str, host: Host) -> None:
-        self._notifier = Notifier()
+        self._notifier = SystemdNotifier()
         self._stopping = self._hurry = False
         with ExitStack() as stack:
             store = stack.enter_context(open_or_replace(folder))

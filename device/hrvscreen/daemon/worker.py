@@ -13,11 +13,11 @@ from functools import partial
 from pathlib import Path
 from typing import TextIO
 
+from hrvscreen import progress
+from hrvscreen.clinic.operations.catalogue import OPERATIONS
+from hrvscreen.clinic.operations.sticks import check_destination
 from hrvscreen.daemon.api.requests import bind, error_json
-from hrvscreen.daemon.api.wire import Json
-from hrvscreen.operations.catalogue import OPERATIONS
-from hrvscreen.operations.sticks import check_destination
-from hrvscreen.store import progress
+from hrvscreen.json_types import Json
 
 # Sampling and the touchscreen come first.
 _NICENESS = 5
@@ -33,7 +33,7 @@ def perform(order: Json, tell: Callable[[float], object]) -> Json:
     args = bind(run, order["args"])
     if "to" in args:
         check_destination(args["to"], **bind(check_destination, order["media"]))
-    with progress.told_to(tell):
+    with progress.reporting_to(tell):
         return run(Path(order["folder"]), **args)
 
 

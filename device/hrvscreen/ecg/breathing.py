@@ -98,7 +98,7 @@ def _normal_beats(track: Track) -> Bools:
         return np.zeros(len(beats), np.bool_)
     second = (beats.time_s - math.floor(track.start_s)).astype(np.int64)
     clean = track.faults.take(second, mode="clip") == 0
-    normal: Bools = clean & (beats.likeness >= _NORMAL_LIKENESS)
+    normal: Bools = clean & (beats.template_correlation >= _NORMAL_LIKENESS)
     rr_s = np.diff(beats.time_s)
     normal[2:] &= rr_s[1:] > _PREMATURE * rr_s[:-1]
     return normal

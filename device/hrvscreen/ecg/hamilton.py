@@ -8,9 +8,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from hrvscreen.ecg.history import History
-from hrvscreen.ecg.lookalikes import Lookalikes
+from hrvscreen.ecg.buffers import FilteredBuffer
 from hrvscreen.ecg.peaks import Peak
+from hrvscreen.ecg.t_wave_rejection import TWaveRejector
 
 Detections = tuple[list[int], list[float]]
 """The beats' indices, and the usual height of the complexes at each."""
@@ -95,9 +95,9 @@ class Hamilton:
     - A peak's mark only finds the beat. `timing` gives it its time.
     """
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: FilteredBuffer) -> None:
         self._history = history
-        self._lookalikes = Lookalikes(history)
+        self._lookalikes = TWaveRejector(history)
         self._t_wave = history.span(_T_WAVE_S)
         self._longest_rr = history.span(_LONGEST_RR_S)
         self._hold = history.span(_HOLD_S)

@@ -6,8 +6,8 @@ Hum, drift and ectopic beats are not noise: none of them disturbs the timing of 
 import numpy as np
 
 from hrvscreen.arrays import Bools, Bytes, Floats, Ints
-from hrvscreen.ecg.history import History
-from hrvscreen.ecg.timing import Timed
+from hrvscreen.ecg.buffers import FilteredBuffer
+from hrvscreen.ecg.timing import TimedBeats
 from hrvscreen.ecg.track import Fault
 
 _COMPLEX_REACH_S = 0.12
@@ -35,7 +35,7 @@ _EXPECT_BEFORE_S, _COUNT_BEFORE_S, _AFTER_S = 2.0, 6.0, 1.0
 class NoiseCheck:
     """Holds each second's mark until the beats around it are known, and then completes it."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: FilteredBuffer) -> None:
         self._history = history
         reach = history.span(_COMPLEX_REACH_S)
         self._complex = np.arange(-reach, reach + 1)[:, None]
@@ -48,10 +48,10 @@ class NoiseCheck:
         self._proven = np.empty(0, np.bool_)
         self._breaks: list[int] = []
 
-    def add_beats(self, indices: Ints, levels: Floats, timed: Timed) -> None:
+    def add_beats(self, indices: Ints, levels: Floats, timed: TimedBeats) -> None:
         self._indices = np.concatenate((self._indices, indices))
         self._levels = np.concatenate((self._levels, levels))
-        self._likeness = np.concatenate((self._likeness, timed.beats.likeness))
+        self._likeness = np.concatenate((self._likeness, timed.beats.template_correlation))
         self._proven = np.concatenate((self._proven, timed.proven))
         # The interval that ends at a new template's first beat has two different fiducials.
         self._breaks += map(int, timed.breaks_s)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from hrvscreen.ecg.buffers import FilteredBuffer
 from hrvscreen.ecg.filters import running_max
-from hrvscreen.ecg.history import History
 
 Peak = tuple[int, float, float, float]
 """A hump's index, its height, the steepest slope of the ECG under it, and the ECG's swing there:
@@ -23,7 +23,7 @@ WHOLE_COMPLEX_S = 0.04
 class PeakFinder:
     """Finds the peaks that are the highest within 200 ms and have slopes of both signs."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: FilteredBuffer) -> None:
         self._history = history
         self._refractory = int(_REFRACTORY_S * history.rate_hz)
         self._reach = history.span(_COMPLEX_REACH_S)

@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvscreen.arrays import Bools, Bytes
-from hrvscreen.ecg.contact import ContactCheck, Seconds
+from hrvscreen.ecg.buffers import BLOCK_S, LOOK_BACK_S, FilteredBuffer
+from hrvscreen.ecg.contact_faults import ContactCheck, ContactMarks
+from hrvscreen.ecg.decimation import Decimator, join_decimated
 from hrvscreen.ecg.filters import FrontEnd
 from hrvscreen.ecg.hamilton import Hamilton
-from hrvscreen.ecg.history import BLOCK_S, LOOK_BACK_S, History
 from hrvscreen.ecg.noise import NoiseCheck
-from hrvscreen.ecg.outline import Outliner, join_outlines
 from hrvscreen.ecg.peaks import WHOLE_COMPLEX_S, PeakFinder
 from hrvscreen.ecg.timing import BeatTimer
-from hrvscreen.ecg.track import Beats, Fault, Outline, Track
+from hrvscreen.ecg.track import Beats, Decimated, Fault, Track
 from hrvscreen.errors import InputError
 
 _RATES_HZ = (100, 10_000)
@@ -28,36 +28,36 @@ _LARGEST = 1e30
 _FLUSH_S = 8
 """After this much silence every filter is at rest and every peak has been decided."""
 
-Samples = NDArray[np.integer[Any]] | NDArray[np.floating[Any]]
+SampleArray = NDArray[np.integer[Any]] | NDArray[np.floating[Any]]
 
 
 @dataclass(frozen=True)
 class Chunk:
     """Consecutive samples. NaN is a missing sample; `lead_off` is for all of them, or for each."""
 
-    samples: Samples
+    samples: SampleArray
     lead_off: bool | Bools = False
 
 
 @dataclass(frozen=True)
-class Update:
+class StreamUpdate:
     """New beats, ungated, and the `Fault` bits of newly judged seconds, both in order."""
 
     beats: Beats
     faults: Bytes
-    outline: Outline
+    decimated: Decimated
     """Of further seconds. It waits for no beat, so it runs ahead of `faults`."""
 
     def __bool__(self) -> bool:
-        return bool(len(self.beats) or len(self.faults) or len(self.outline))
+        return bool(len(self.beats) or len(self.faults) or len(self.decimated))
 
     @classmethod
     def join(cls, parts: list[Self]) -> Self:
         if len(parts) == 1:
             return parts[0]
         faults = np.concatenate([np.empty(0, np.uint8), *(part.faults for part in parts)])
-        outline = join_outlines([part.outline for part in parts])
-        return cls(Beats.join([part.beats for part in parts]), faults, outline)
+        decimated = join_decimated([part.decimated for part in parts])
+        return cls(Beats.join([part.beats for part in parts]), faults, decimated)
 
 
 _NO_BEATS = Beats.at(np.empty(0))
@@ -88,13 +88,13 @@ class EcgStream:
         check_rate(fs_hz)
         self._fs_hz = fs_hz
         self._front = FrontEnd(fs_hz)
-        self._history = History(self._front.rate_hz, self._front.origin_s)
+        self._history = FilteredBuffer(self._front.rate_hz, self._front.origin_s)
         self._peaks = PeakFinder(self._history)
         self._hamilton = Hamilton(self._history)
         self._timer = BeatTimer(self._history)
         self._contact = ContactCheck(fs_hz, rails)
         self._noise = NoiseCheck(self._history)
-        self._outliner = Outliner(self._history)
+        self._decimator = Decimator(self._history)
         self._count = 0
         self._last_sample = self._last_contact = self._last_judged = 0
 
@@ -103,19 +103,19 @@ class EcgStream:
         """What is wrong right now, as far as is known."""
         return Fault(self._last_sample or self._last_contact or self._last_judged)
 
-    def push(self, samples: Samples, lead_off: bool | Bools = False) -> Update:
+    def push(self, samples: SampleArray, lead_off: bool | Bools = False) -> StreamUpdate:
         block = int(BLOCK_S * self._fs_hz)
         off = np.asarray(lead_off, dtype=bool)
         if 0 < len(samples) <= block:
             return self._push(samples, off)
-        return Update.join(
+        return StreamUpdate.join(
             [
                 self._push(samples[i : i + block], off[i : i + block] if off.ndim else off)
                 for i in range(0, len(samples), block)
             ]
         )
 
-    def gap(self, n_samples: int) -> Update:
+    def gap(self, n_samples: int) -> StreamUpdate:
         """The same as pushing that many NaN, at a cost that hardly grows with their number."""
         fed = min(n_samples, math.ceil(LOOK_BACK_S * self._fs_hz))
         steps, odd = divmod(n_samples - fed, self._front.step)
@@ -126,9 +126,9 @@ class EcgStream:
         self._history.skip(steps)
         self._peaks.skip(steps)
         self._add_seconds(self._contact.skip(steps * self._front.step))
-        return Update.join([update, self._advance()])
+        return StreamUpdate.join([update, self._advance()])
 
-    def finish(self) -> Update:
+    def finish(self) -> StreamUpdate:
         """End the recording: give the last beats, and marks up to the last part second."""
         end_s = self._count / self._fs_hz
         self._add_seconds(self._contact.finish())
@@ -138,7 +138,7 @@ class EcgStream:
         update = self._advance()
         return replace(update, beats=update.beats[update.beats.time_s < end_s - WHOLE_COMPLEX_S])
 
-    def _push(self, raw: Samples, lead_off: Bools) -> Update:
+    def _push(self, raw: SampleArray, lead_off: Bools) -> StreamUpdate:
         samples = np.asarray(raw, dtype=np.float64)
         faults = None
         if np.count_nonzero(lead_off) or not np.vdot(samples, samples) < _LARGEST**2:
@@ -154,11 +154,11 @@ class EcgStream:
         self._history.extend(self._front(samples, faults is not None))
         return self._advance()
 
-    def _add_seconds(self, seconds: Seconds) -> None:
+    def _add_seconds(self, seconds: ContactMarks) -> None:
         self._noise.add_seconds(seconds.marks)
-        self._outliner.add_seconds(seconds)
+        self._decimator.add_seconds(seconds)
 
-    def _advance(self) -> Update:
+    def _advance(self) -> StreamUpdate:
         beats = _NO_BEATS
         found, usual = self._hamilton.decide(self._peaks.find(), self._peaks.horizon)
         if found:
@@ -169,7 +169,7 @@ class EcgStream:
         faults = self._noise.judge(self._hamilton.settled(self._peaks.horizon))
         if len(faults):
             self._last_judged = int(faults[-1]) & (Fault.NOISE | Fault.FLAT)
-        return Update(beats, faults, self._outliner.take())
+        return StreamUpdate(beats, faults, self._decimator.take())
 
 
 def track_of(
@@ -183,5 +183,27 @@ def track_of(
         if update:
             updates.append(update)
         n_samples += len(chunk.samples)
-    whole = Update.join([*updates, stream.finish()])
-    return Track(whole.beats, whole.faults, 0.0, n_samples / fs_hz, whole.outline)
+    whole = StreamUpdate.join([*updates, stream.finish()])
+    return Track(whole.beats, whole.faults, 0.0, n_samples / fs_hz, whole.decimated)
+
+
+class BeatBuffer:
+    def __init__(self) -> None:
+        self.from_s = 0
+        self._updates: list[StreamUpdate] = []
+
+    def add(self, update: StreamUpdate) -> None:
+        if update:
+            self._updates.append(update)
+
+    def whole(self) -> StreamUpdate:
+        self._updates = [StreamUpdate.join(self._updates)]
+        return self._updates[0]
+
+    def forget_before(self, second: int) -> None:
+        """Or as much of that as has its marks."""
+        kept = self.whole()
+        dropped = min(max(second - self.from_s, 0), len(kept.faults), len(kept.decimated))
+        self.from_s += dropped
+        beats = kept.beats[kept.beats.time_s >= self.from_s]
+        self._updates = [StreamUpdate(beats, kept.faults[dropped:], kept.decimated[dropped:])]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvscreen.arrays import Floats, Ints
-from hrvscreen.ecg.history import History
+from hrvscreen.ecg.buffers import FilteredBuffer
 
 Shapes = NDArray[np.complex128]
 
@@ -41,7 +41,7 @@ _CLEARLY_TALLER = 1.5
 _TINY = 1e-100
 
 
-def shapes_at(history: History, indices: Ints) -> tuple[Shapes, Floats]:
+def shapes_at(history: FilteredBuffer, indices: Ints) -> tuple[Shapes, Floats]:
     """The complexes at some rising indices: their shapes of unit length, and their sizes."""
     transform = _shape_transform(history.rate_hz)
     cuts = history.slopes_around(indices, len(transform) // 2) @ transform

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hrvscreen.arrays import Bools, Floats, Ints
-from hrvscreen.ecg.atrial import PWaves
-from hrvscreen.ecg.history import History
+from hrvscreen.ecg.buffers import FilteredBuffer
+from hrvscreen.ecg.p_waves import PWaveMatcher
 from hrvscreen.ecg.template import COEFFICIENTS, Shapes, Template, advanced, shapes_at
 from hrvscreen.ecg.track import Beats
 
@@ -29,7 +29,7 @@ _NOISE_ALONG_SLOPE = 0.28
 _LEAST_FIT = 0.1
 
 
-class Timed(NamedTuple):
+class TimedBeats(NamedTuple):
     beats: Beats
     proven: Bools
     """Whether each beat was timed by a proven template."""
@@ -40,9 +40,9 @@ class Timed(NamedTuple):
 class BeatTimer:
     """Gives each detected beat its exact time and the measures of its shape."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: FilteredBuffer) -> None:
         self._history = history
-        self._p_waves = PWaves(history)
+        self._p_waves = PWaveMatcher(history)
         self._template: Template | None = None
         self._is_new = False
         self._recent = np.empty((0, COEFFICIENTS), np.complex128)
@@ -51,21 +51,25 @@ class BeatTimer:
         self._review_at = 2
         self._unlike = 0
 
-    def measure(self, indices: Ints) -> Timed:
+    def measure(self, indices: Ints) -> TimedBeats:
         """The beats at the detector's marks."""
         history = self._history
         shapes, size = shapes_at(history, indices)
-        (offset_s, likeness, height, sharpness, proven), firsts = self._fit(shapes, indices)
+        (offset_s, template_correlation, height, sharpness, proven), firsts = self._fit(
+            shapes, indices
+        )
 
         # Rounding takes off the last bits, which depend on how the samples were chunked.
         time_s = (indices / history.rate_hz + history.origin_s + offset_s).round(6)
         time_s = np.maximum(time_s, 0)
         amplitude = (size * height).astype(np.float32).astype(np.float64)
-        likeness = np.minimum(likeness, 1)
-        misfit = np.sqrt(1 - likeness**2) / np.maximum(likeness, _LEAST_FIT)
+        template_correlation = np.minimum(template_correlation, 1)
+        misfit = np.sqrt(1 - template_correlation**2) / np.maximum(template_correlation, _LEAST_FIT)
         jitter_ms = 1000 * _NOISE_ALONG_SLOPE * misfit / sharpness
-        measures = np.array((likeness, self._p_waves.likeness(time_s), jitter_ms)).round(4)
-        return Timed(Beats(time_s, amplitude, *measures), proven > 0, time_s[firsts].tolist())
+        measures = np.array(
+            (template_correlation, self._p_waves.template_correlation(time_s), jitter_ms)
+        ).round(4)
+        return TimedBeats(Beats(time_s, amplitude, *measures), proven > 0, time_s[firsts].tolist())
 
     def _fit(self, shapes: Shapes, indices: Ints) -> tuple[list[Floats], list[int]]:
         """Match the beats in runs that each end where the template is due for review."""

@@ -32,7 +32,7 @@ SECOND = np.dtype(
         ("contact", np.uint8),  # the faults that show in the samples alone
     ]
 )
-Outline = NDArray[np.void]
+Decimated = NDArray[np.void]
 """A coarse copy of the signal, one `SECOND` after another. It shows what lies between beats."""
 
 
@@ -43,9 +43,9 @@ class Beats:
     time_s: Floats
     amplitude: Floats
     """Height of the QRS complex, in the signal's units; breathing modulates it."""
-    likeness: Floats
+    template_correlation: Floats
     """Correlation of the complex with the recording's usual one, from -1 to 1."""
-    p_likeness: Floats
+    p_wave_correlation: Floats
     """Correlation of the stretch where the P wave belongs with that of the last 16 beats."""
     jitter_ms: Floats
     """Estimated standard error of `time_s`. It means little for a beat of another shape."""
@@ -80,7 +80,7 @@ class Track:
     faults: Bytes
     start_s: float
     end_s: float
-    outline: Outline | None = None
+    decimated: Decimated | None = None
     """Counted like `faults`. A list of intervals has none."""
 
     @classmethod
@@ -102,5 +102,5 @@ class Track:
         last = int(np.searchsorted(self.beats.time_s, end_s, "right"))
         origin = math.floor(self.start_s)
         seconds = slice(math.floor(start_s) - origin, math.ceil(end_s) - origin)
-        outline = None if self.outline is None else self.outline[seconds]
-        return type(self)(self.beats[first:last], self.faults[seconds], start_s, end_s, outline)
+        decimated = None if self.decimated is None else self.decimated[seconds]
+        return type(self)(self.beats[first:last], self.faults[seconds], start_s, end_s, decimated)

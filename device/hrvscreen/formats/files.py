@@ -1,15 +1,16 @@
 """Opens a file for reading, compressed or not, within a limit of size."""
 
 import gzip
+import unicodedata
 import zlib
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.read.limits import GZIP_FREE_BYTES, MAX_FILE_BYTES, MAX_GZIP_RATIO
+from hrvscreen.formats.read.size_limits import GZIP_FREE_BYTES, MAX_FILE_BYTES, MAX_GZIP_RATIO
 
-Progress = Callable[[float], None]
+OnProgress = Callable[[float], None]
 
 _BLOCK_BYTES = 2**19
 _GZIP = b"\x1f\x8b"
@@ -17,7 +18,7 @@ JOINERS = "\u200c\u200d"  # invisible, but part of Hindi and Bengali spelling
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
+def errors_named_after(path: Path) -> Iterator[None]:
     """Turn any failure to read into an InputError that starts with the file's name."""
     try:
         yield
@@ -68,3 +69,8 @@ def byte_blocks(path: Path, limit: int = MAX_FILE_BYTES) -> Generator[tuple[byte
                 yield block, min(1.0, raw.tell() / max(size, 1))
         except (EOFError, zlib.error, gzip.BadGzipFile):
             raise InputError("the gzip file is damaged or cut short; copy it again") from None
+
+
+def is_plain_text(text: str) -> bool:
+    """No control characters, line breaks or broken Unicode. Indic scripts' joiners are fine."""
+    return not any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in text)

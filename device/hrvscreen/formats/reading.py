@@ -8,18 +8,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import Progress, byte_blocks, naming, size_of
-from hrvscreen.formats.read.complexes import check_not_pulse
+from hrvscreen.formats.files import OnProgress, byte_blocks, errors_named_after, size_of
 from hrvscreen.formats.read.edf import read_edf
 from hrvscreen.formats.read.edf_file import is_edf
-from hrvscreen.formats.read.foreign import check_not_foreign
+from hrvscreen.formats.read.signal_kind import check_not_pulse
 from hrvscreen.formats.read.text.decoding import is_text
-from hrvscreen.formats.read.text.recording import read_text_recording
-from hrvscreen.formats.read.wfdb_beats import ANNOTATORS, is_annotations, read_annotations
+from hrvscreen.formats.read.text.reader import read_text_recording
+from hrvscreen.formats.read.unsupported_formats import refuse_unsupported
+from hrvscreen.formats.read.wfdb_annotations import ANNOTATORS, is_annotations, read_annotations
 from hrvscreen.formats.read.wfdb_header import read_header
 from hrvscreen.formats.read.wfdb_record import read_wfdb
 from hrvscreen.formats.recording import EcgRecording, Recording
-from hrvscreen.wording import Remark
+from hrvscreen.i18n import CodedMessage
 
 _SUFFIXES = {".hea", ".edf", ".bdf", ".rec", ".csv", ".tsv", ".txt", ".hrm", ".rr", ".ibi", ".log"}
 _SAME_RATE = 1e-3
@@ -30,11 +30,11 @@ def read_recording(
     *,
     fs_hz: float | None = None,
     channel: str | int | None = None,
-    progress: Progress | None = None,
+    progress: OnProgress | None = None,
 ) -> Recording:
     """An ECG or a list of intervals. `fs_hz` is for an ECG whose file does not give its rate."""
     path = Path(path)
-    with naming(path):
+    with errors_named_after(path):
         recording = _read(path, fs_hz, None if channel is None else str(channel), progress)
         if not isinstance(recording, EcgRecording):
             return recording
@@ -42,7 +42,7 @@ def read_recording(
     if fs_hz is None or math.isclose(fs_hz, recording.fs_hz, rel_tol=_SAME_RATE):
         return recording
     message = "The file's own sample rate was used, which is close to the one given."
-    note = Remark("rate_from_file", message, f"{recording.fs_hz:.6g} Hz, not {fs_hz:g}.")
+    note = CodedMessage("rate_from_file", message, f"{recording.fs_hz:.6g} Hz, not {fs_hz:g}.")
     return replace(recording, notes=(*recording.notes, note))
 
 
@@ -55,7 +55,7 @@ def is_recording(path: Path) -> bool:
 
 
 def _read(
-    path: Path, fs_hz: float | None, channel: str | None, progress: Progress | None
+    path: Path, fs_hz: float | None, channel: str | None, progress: OnProgress | None
 ) -> Recording:
     """The file that was named is the one that is read. A WFDB record may go by its stem."""
     suffix = path.suffix.lower()
@@ -73,7 +73,7 @@ def _read(
     is_binary = not is_text(start) or (
         b"\x00" in start and not re.search(rb"[0-9]\x00*[\r\n]", start)
     )
-    check_not_foreign(start, suffix if is_binary else "")
+    refuse_unsupported(start, suffix if is_binary else "")
     if header and (is_annotations(path) or (is_binary and suffix in ANNOTATORS)):
         return read_annotations(header, path, fs_hz, channel)
     if is_binary and suffix in (".dat", *ANNOTATORS):

@@ -11,8 +11,8 @@ from hrvscreen.arrays import Bools, Floats
 from hrvscreen.ecg.stream import Chunk, track_of
 from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import Progress
-from hrvscreen.wording import Remark
+from hrvscreen.formats.files import OnProgress
+from hrvscreen.i18n import CodedMessage
 
 _CHUNK_SAMPLES = 2**17
 # The detector learns from what went before. This is what a standard recording gives it, so a
@@ -31,7 +31,7 @@ class EcgRecording:
     channel: str = "ECG"
     clock_s: float | None = None
     """Time of day of the first sample, in seconds after midnight."""
-    notes: tuple[Remark, ...] = ()
+    notes: tuple[CodedMessage, ...] = ()
     simulated: bool = False
 
     @classmethod
@@ -60,10 +60,10 @@ class EcgRecording:
                 part, off = slice(at, at + n_samples), whole.lead_off
                 yield Chunk(whole.samples[part], off[part] if isinstance(off, np.ndarray) else off)
 
-    def track(self, progress: Progress | None = None) -> Track:
+    def track(self, progress: OnProgress | None = None) -> Track:
         return self._detect(0, self.n_samples, progress)
 
-    def window(self, start_s: float, end_s: float, progress: Progress | None = None) -> Track:
+    def window(self, start_s: float, end_s: float, progress: OnProgress | None = None) -> Track:
         """The track of one stretch, in the recording's own time."""
         _check_window(start_s, end_s)
         origin_s = max(0, math.floor(min(max(start_s, 0), self.duration_s)) - _RUN_UP_S)
@@ -74,7 +74,7 @@ class EcgRecording:
         moved = replace(found, beats=beats, start_s=origin_s, end_s=origin_s + found.end_s)
         return moved.cut(start_s, end_s)
 
-    def _detect(self, start: int, stop: int, progress: Progress | None) -> Track:
+    def _detect(self, start: int, stop: int, progress: OnProgress | None) -> Track:
         def reported() -> Iterator[Chunk]:
             for index, chunk in enumerate(self.chunks(start=start, stop=stop)):
                 if progress:
@@ -88,7 +88,7 @@ class EcgRecording:
 class RrRecording:
     rr_ms: Floats
     clock_s: float | None = None
-    notes: tuple[Remark, ...] = ()
+    notes: tuple[CodedMessage, ...] = ()
     simulated: bool = False
     lost_ms: Floats | None = None
     """For each interval, the time that the file leaves out before it."""
@@ -98,7 +98,7 @@ class RrRecording:
         lost_ms = 0 if self.lost_ms is None else self.lost_ms.sum()
         return float(self.rr_ms.sum() + lost_ms) / 1000
 
-    def track(self, progress: Progress | None = None) -> Track:
+    def track(self, progress: OnProgress | None = None) -> Track:
         """Lost time is marked as a gap, so that no difference spans it."""
         if self.lost_ms is None:
             return Track.from_rr(self.rr_ms)
@@ -110,7 +110,7 @@ class RrRecording:
             track.faults[min(math.ceil(start_s), middle) : max(int(end_s), middle + 1)] = Fault.GAP
         return track
 
-    def window(self, start_s: float, end_s: float, progress: Progress | None = None) -> Track:
+    def window(self, start_s: float, end_s: float, progress: OnProgress | None = None) -> Track:
         _check_window(start_s, end_s)
         return self.track().cut(start_s, end_s)
 
@@ -124,3 +124,13 @@ def _check_window(start_s: float, end_s: float) -> None:
             f"a window from {start_s:g} s to {end_s:g} s holds no time; "
             "give its start, then a later end (not its length)"
         )
+
+
+def read_as_note(detail: str) -> CodedMessage:
+    """Which column, unit and rate were used."""
+    return CodedMessage("read_as", "The file was read as text.", detail)
+
+
+def cut_short_note(fraction: float) -> CodedMessage:
+    message = "The file is shorter than its header says; what is there was read."
+    return CodedMessage("file_cut_short", message, f"It holds {fraction:.0%} of the recording.")

@@ -8,25 +8,26 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from hrvscreen.daemon.api.messages import Event, Reply, Status
+from hrvscreen.daemon.api.messages import DaemonEvent, Reply, Status
 from hrvscreen.daemon.client import DaemonError, data_of
-from hrvscreen.gui.connection import Connection, Lost
+from hrvscreen.gui.connection import DaemonConnection, Lost
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.flow import AWAY, Flow, Screen
 from hrvscreen.gui.language import ENGLISH, LANGUAGES, speaking
-from hrvscreen.gui.screens import first_start, notices, power
-from hrvscreen.gui.screens.alarm import Alarm
+from hrvscreen.gui.screens import battery, notices
+from hrvscreen.gui.screens.admin import first_start
+from hrvscreen.gui.screens.admin.pin_pad import Unlock
 from hrvscreen.gui.screens.home import Home
-from hrvscreen.gui.screens.pin import Unlock
-from hrvscreen.gui.screens.placement import Placement
-from hrvscreen.gui.screens.readings import Readings
-from hrvscreen.gui.screens.recording import RecordingScreen
-from hrvscreen.gui.screens.reflex import ReflexGuide
-from hrvscreen.gui.screens.visit import VisitScreen, unsaved_visit
-from hrvscreen.screening import action_words
+from hrvscreen.gui.screens.recording.alarm import AlarmScreen
+from hrvscreen.gui.screens.recording.placement import Placement
+from hrvscreen.gui.screens.recording.progress import RecordingScreen
+from hrvscreen.gui.screens.recording.reflex_guide import ReflexGuide
+from hrvscreen.gui.screens.visit.overview import VisitScreen, unsaved_visit
+from hrvscreen.gui.screens.visit.readings import ReadingsScreen
+from hrvscreen.screening import action_text
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import FindingJson
-from hrvscreen.store.record_line import Screened
+from hrvscreen.store.record_line import RecordingOutcome
 
 _log = logging.getLogger(__name__)
 
@@ -43,11 +44,11 @@ _DOUBLE_TAP_S, _FINGER_WIDTH = 0.4, 60
 
 class App:
     def __init__(self, data_dir: Path | None, size_px: tuple[int, int]) -> None:
-        self.flow = Flow(Connection(data_dir))
+        self.flow = Flow(DaemonConnection(data_dir))
         self.size_px = size_px
         self.language = ENGLISH
         self._home = Home(self.flow)
-        self._away = notices.Away(self.flow)
+        self._away = notices.DaemonAway(self.flow)
         self._working = notices.Working(self.flow)
         self._page: Page | None = None
         self._drawn: Screen | None = None
@@ -117,7 +118,12 @@ class App:
             taps, self._early_taps = self._early_taps, []
             for tap in taps if self.screen is not self._tapped else ():
                 self.tap(*tap, early=True)
-        if not flow.screens or self._recording() or flow.waiting or isinstance(self.screen, Alarm):
+        if (
+            not flow.screens
+            or self._recording()
+            or flow.waiting
+            or isinstance(self.screen, AlarmScreen)
+        ):
             self._idle_s = 0.0
         elif self._idle_s > (_UNLOCKED_IDLE_S if flow.unlocked else _IDLE_S):
             flow.home()
@@ -129,7 +135,7 @@ class App:
         first = self.flow.screens[0] if self.flow.screens else None
         return first if isinstance(first, RecordingScreen) else None
 
-    def _handle(self, event: Event | Lost) -> None:
+    def _handle(self, event: DaemonEvent | Lost) -> None:
         flow = self.flow
         if event["event"] == "trace":
             flow.sweep.feed(event)
@@ -178,7 +184,7 @@ class App:
         if not self._has_greeted and not flow.screens and first_start.is_wanted(flow):
             first_start.open_first_start(flow)
         self._has_greeted = True
-        power.follow(flow, before)
+        battery.update_countdown(flow, before)
         self._raise_alarm(status["live"].get("alarm") if status["live"] else None)
 
     def _raise_alarm(self, found: FindingJson | None) -> None:
@@ -188,11 +194,13 @@ class App:
         watching = any(isinstance(each, RecordingScreen | Placement) for each in flow.screens)
         if not (found and watching):
             self._alarm = None
-        elif isinstance(top := flow.screens[-1], Alarm):
+        elif isinstance(top := flow.screens[-1], AlarmScreen):
             top.finding = found
         elif self._alarm != known:
             orders = [each.visit for each in flow.screens if isinstance(each, Placement)]
-            flow.open(Alarm(flow, found, orders[-1] if orders and not self._recording() else None))
+            flow.open(
+                AlarmScreen(flow, found, orders[-1] if orders and not self._recording() else None)
+            )
             self._page = None
 
     def _resume(self, was_recording: bool) -> None:
@@ -205,11 +213,11 @@ class App:
         else:
             self.screen.reconnected()
 
-    def _show_result(self, data: Screened) -> None:
+    def _show_result(self, data: RecordingOutcome) -> None:
         flow, self._idle_s = self.flow, 0.0
         screen = VisitScreen(flow, data.get("visit") or unsaved_visit(data))
-        typing = len(flow.screens) > 1 and isinstance(flow.screens[1], Readings)
-        if typing and not action_words.is_urgent(screen.visit["action"]):
+        typing = len(flow.screens) > 1 and isinstance(flow.screens[1], ReadingsScreen)
+        if typing and not action_text.is_urgent(screen.visit["action"]):
             # A reading that is half typed is not thrown away.
             flow.screens[:2] = [screen]
         else:

@@ -1,8 +1,8 @@
 """Works the touchscreen by itself, so that a demonstration reaches a result untouched."""
 
-from hrvscreen.daemon.api.wire import Json
 from hrvscreen.gui.flow import Flow
-from hrvscreen.gui.screens.placement import Placement
+from hrvscreen.gui.screens.recording.placement import Placement
+from hrvscreen.json_types import Json
 from hrvscreen.screening.results import ReflexStep
 
 _PATIENT = {"patient": "DEMO-1", "age": 52, "sex": "f", "beta_blocker": False, "pacemaker": False}

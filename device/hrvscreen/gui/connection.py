@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, TypedDict
 
-from hrvscreen.daemon.api.messages import Event
+from hrvscreen.daemon.api.messages import DaemonEvent
 from hrvscreen.daemon.client import Client, DaemonError
 
 _log = logging.getLogger(__name__)
@@ -19,7 +19,7 @@ class Lost(TypedDict):
     event: Literal["lost"]
 
 
-class Connection:
+class DaemonConnection:
     def __init__(self, data_dir: Path | None) -> None:
         self._data_dir = data_dir
         self._client: Client | None = None
@@ -27,10 +27,10 @@ class Connection:
         self._lost = False
         self._trouble = ""
 
-    def poll(self, elapsed_s: float) -> Sequence[Event | Lost]:
+    def poll(self, elapsed_s: float) -> Sequence[DaemonEvent | Lost]:
         """The daemon's messages, and the event `lost` when it goes away."""
         self._quiet_s += elapsed_s
-        events: list[Event] = []
+        events: list[DaemonEvent] = []
         try:
             if self._client:
                 events = self._client.events()

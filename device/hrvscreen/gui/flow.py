@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, cast
 
 from hrvscreen.daemon.api.messages import ProgressEvent, Status
-from hrvscreen.daemon.api.wire import Json
 from hrvscreen.daemon.client import DaemonError
-from hrvscreen.gui.connection import Connection
+from hrvscreen.gui.connection import DaemonConnection
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.sweep import Sweep
+from hrvscreen.json_types import Json
 from hrvscreen.store.visit_line import Visit
 
 AWAY = cast(Status, {})
 
 
 @dataclass(frozen=True)
-class Request:
+class PendingRequest:
     command: str
     args: Json
     then: Callable[[Any], object]
@@ -28,14 +28,14 @@ class Request:
 class Flow:
     """Whatever was entered about a person lives in the open screens, and goes with them."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: DaemonConnection) -> None:
         self.connection = connection
         self.screens: list[Screen] = []
         """Those opened since home, the one on show last."""
         self.status = AWAY
         """The daemon's latest; empty while it is away."""
         self.status_age_s = 0.0
-        self.waiting: dict[int, Request] = {}
+        self.waiting: dict[int, PendingRequest] = {}
         self.progress: ProgressEvent | None = None
         """What the daemon last said of slow work."""
         self.sweep = Sweep()
@@ -104,7 +104,7 @@ class Flow:
         **args: Any,
     ) -> None:
         """Send a request. Taps are ignored until it is answered, so none is sent twice."""
-        self.send(Request(command, args, then, failed))
+        self.send(PendingRequest(command, args, then, failed))
 
     @property
     def slow_work(self) -> ProgressEvent | None:
@@ -117,7 +117,7 @@ class Flow:
         self.connection.send("abort")
         self.waiting.clear()
 
-    def send(self, request: Request) -> None:
+    def send(self, request: PendingRequest) -> None:
         if (number := self.connection.send(request.command, **request.args)) is not None:
             self.waiting[number] = request
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from hrvscreen.gui.drawing.fonts import Script, can_shape
-from hrvscreen.wording import SPOKEN
+from hrvscreen.i18n import SPOKEN
 
 
 @dataclass(frozen=True)

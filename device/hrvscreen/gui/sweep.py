@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from hrvscreen.daemon.api.messages import TraceEvent
-from hrvscreen.gui.drawing.box import Point
+from hrvscreen.geometry import Point
 
 SPAN_S = 5.0
 _BLANK_S = 0.2  # the rubbed-out stretch ahead of the pen
@@ -32,7 +32,7 @@ class _Dot(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Stroke:
+class SweepStroke:
     points: tuple[Point, ...]
     """Across and down, each from 0 to 1. A single point is the mark of a beat."""
     end_s: float
@@ -40,7 +40,7 @@ class Stroke:
 
 class Sweep:
     def __init__(self) -> None:
-        self.strokes: list[Stroke] = []
+        self.strokes: list[SweepStroke] = []
         self._stream: int | None = None
         self._fs_hz = 1.0
         self._coming: deque[tuple[float, float | None]] = deque()
@@ -116,7 +116,7 @@ class Sweep:
         self._range = (middle - 1.05 * half, middle + 1.05 * half)
         return True
 
-    def _draw(self, samples: list[_Dot]) -> list[Stroke]:
+    def _draw(self, samples: list[_Dot]) -> list[SweepStroke]:
         low, high = self._range
         gain = (_BOTTOM - _TOP) / (high - low)
         step = max(2, round(self._fs_hz / 25))
@@ -129,7 +129,7 @@ class Sweep:
                     (at_s / SPAN_S % 1, min(0.98, max(0.02, _BOTTOM - (height - low) * gain)))
                     for at_s, height in part
                 )
-                strokes.append(Stroke(points, part[-1][0]))
+                strokes.append(SweepStroke(points, part[-1][0]))
         return strokes
 
     def _mark_beats(self) -> None:
@@ -144,11 +144,11 @@ class Sweep:
         self._beats_s = [beat_s for beat_s in self._beats_s if beat_s > now_s]
 
 
-def _mark(pen_s: float) -> Stroke:
-    return Stroke(((pen_s / SPAN_S % 1, _TOP / 2.5),), pen_s)
+def _mark(pen_s: float) -> SweepStroke:
+    return SweepStroke(((pen_s / SPAN_S % 1, _TOP / 2.5),), pen_s)
 
 
-def outline(stroke: Stroke, box: tuple[float, float, float, float]) -> list[Point]:
+def stroke_points(stroke: SweepStroke, box: tuple[float, float, float, float]) -> list[Point]:
     """The stroke's points in a box (x, y, width, height); for a beat, a triangle's corners."""
     x, y, width, height = box
     points = [(x + across * width, y + down * height) for across, down in stroke.points]

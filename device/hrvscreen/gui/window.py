@@ -12,15 +12,15 @@ from dataclasses import replace
 from typing import Any
 
 from hrvscreen.errors import InputError
+from hrvscreen.geometry import Box
 from hrvscreen.gui.app import App
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.box import Box
 from hrvscreen.gui.drawing.page import Page, Target
 from hrvscreen.gui.drawing.paint import changes, paint
-from hrvscreen.gui.snapshot import pacer_box
+from hrvscreen.gui.drawing.plots import pacer_box
+from hrvscreen.gui.rotation import Rotation
 from hrvscreen.gui.sound import Speaker
-from hrvscreen.gui.sweep import Stroke, outline
-from hrvscreen.gui.turn import Turn
+from hrvscreen.gui.sweep import SweepStroke, stroke_points
 
 # Importing PySimpleGUI turns off the process's HTTPS verification; put it back.
 _https_context = ssl._create_default_https_context
@@ -44,18 +44,18 @@ def screen_size() -> tuple[int, int]:
     return width, height
 
 
-class Window:
+class KioskWindow:
     def __init__(
         self,
         app: App,
-        turn: Turn,
+        rotation: Rotation,
         fullscreen: bool,
         each_frame: Callable[[float], object] | None = None,
     ) -> None:
-        self._app, self._turn, self._fullscreen = app, turn, fullscreen
+        self._app, self._rotation, self._fullscreen = app, rotation, fullscreen
         self._each_frame = each_frame
         self._speaker = Speaker()
-        element = sg.Canvas(size=turn.panel_px, pad=0, background_color=theme.PAPER)
+        element = sg.Canvas(size=rotation.panel_px, pad=0, background_color=theme.PAPER)
         self._window = sg.Window(
             "hrvscreen",
             [[element]],
@@ -67,13 +67,13 @@ class Window:
         self._canvas: tkinter.Canvas = element.TKCanvas
         self._canvas.configure(highlightthickness=0, cursor="none" if fullscreen else "")
         self._window.TKroot.attributes("-fullscreen", fullscreen)
-        self._photo = tkinter.PhotoImage(width=turn.panel_px[0], height=turn.panel_px[1])
+        self._photo = tkinter.PhotoImage(width=rotation.panel_px[0], height=rotation.panel_px[1])
         self._canvas.create_image(0, 0, image=self._photo, anchor="nw")
         self._pacer = self._canvas.create_oval(0, 0, 0, 0, fill=theme.ACCENT, width=0)
         self._canvas.bind("<ButtonPress-1>", self._press)
         self._canvas.bind("<ButtonRelease-1>", self._release)
         self._page: Page | None = None
-        self._strokes: dict[Stroke, int] = {}
+        self._strokes: dict[SweepStroke, int] = {}
         self._pressed: Target | None = None
         self._shown = self._pressed_on = app.screen
         self._stopping = False
@@ -119,16 +119,16 @@ class Window:
         status = self._app.flow.status
         if not (status and self._fullscreen):
             return
-        turn = replace(self._turn, upside_down=status["settings"]["upside_down"])
-        if turn != self._turn:
+        rotation = replace(self._rotation, upside_down=status["settings"]["upside_down"])
+        if rotation != self._rotation:
             self._show_strokes([], self._app.page)
-            self._turn, self._page = turn, None
+            self._rotation, self._page = rotation, None
 
     def _show(self) -> None:
         page, self._shown = self._app.page, self._app.screen
         if page is not self._page:
             for region in changes(self._page, page):
-                image, *corner = self._turn.place(paint(page, region), *region[:2])
+                image, *corner = self._rotation.place(paint(page, region), *region[:2])
                 ppm = b"P6 %d %d 255 " % image.size + image.tobytes()
                 self._canvas.tk.call(self._photo, "put", ppm, "-format", "ppm", "-to", *corner)
             if self._page and self._page.sweep != page.sweep:
@@ -143,7 +143,7 @@ class Window:
             self._canvas.coords(self._pacer, *self._corners(disc, page))
             self._canvas.itemconfigure(self._pacer, state="normal")
 
-    def _show_strokes(self, strokes: list[Stroke], page: Page) -> None:
+    def _show_strokes(self, strokes: list[SweepStroke], page: Page) -> None:
         canvas = self._canvas
         if gone := self._strokes.keys() - strokes:
             canvas.delete(*(self._strokes.pop(stroke) for stroke in gone))
@@ -152,7 +152,10 @@ class Window:
         x, y, width, height = (side * page.scale for side in page.sweep or page.box)
         for stroke in strokes:
             if stroke not in self._strokes:
-                points = [self._turn.to_panel(*at) for at in outline(stroke, (x, y, width, height))]
+                points = [
+                    self._rotation.to_panel(*at)
+                    for at in stroke_points(stroke, (x, y, width, height))
+                ]
                 self._strokes[stroke] = (
                     canvas.create_line(points, fill=theme.TRACE, width=2, capstyle="round")
                     if len(stroke.points) > 1
@@ -171,7 +174,7 @@ class Window:
     def _press(self, event: Any) -> None:
         page = self._page
         self._canvas.delete("pressed")
-        self._pressed = page.target_at(*self._turn.to_page(event.x, event.y)) if page else None
+        self._pressed = page.target_at(*self._rotation.to_page(event.x, event.y)) if page else None
         self._pressed_on = self._shown
         if page and self._pressed:
             corners = self._corners(self._pressed.box.inset(3), page)
@@ -180,7 +183,7 @@ class Window:
     def _release(self, event: Any) -> None:
         """A tap counts only if the finger lifts from the target that it came down on."""
         self._canvas.delete("pressed")
-        x, y = self._turn.to_page(event.x, event.y)
+        x, y = self._rotation.to_page(event.x, event.y)
         under = self._app.page.target_at(x, y)
         if under and self._pressed and under.name == self._pressed.name:
             self._app.tap(x, y, event.time / 1000)
@@ -189,6 +192,6 @@ class Window:
         self._pressed = None
 
     def _corners(self, box: Box, page: Page) -> tuple[float, float, float, float]:
-        scale, to_panel = page.scale, self._turn.to_panel
+        scale, to_panel = page.scale, self._rotation.to_panel
         one = to_panel(box.x * scale, box.y * scale)
         return *one, *to_panel(box.right * scale, box.bottom * scale)

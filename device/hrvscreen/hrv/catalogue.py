@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 from hrvscreen.errors import InputError
-from hrvscreen.wording import N_
+from hrvscreen.i18n import N_
 
 # Raise this when a feature's value for the same intervals changes: trained models record it.
 DEFINITIONS_VERSION = 1

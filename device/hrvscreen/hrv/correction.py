@@ -10,7 +10,7 @@ import numpy as np
 
 from hrvscreen.arrays import Bools, Floats
 from hrvscreen.hrv import lipponen, sd_rom
-from hrvscreen.hrv.running import running_quantile
+from hrvscreen.hrv.rolling import running_quantile
 from hrvscreen.hrv.series import NNSeries, intervals_ms
 
 # Among fewer intervals than this, none can be told from the rest.
@@ -18,11 +18,11 @@ _MIN_INTERVALS = 5
 
 
 @dataclass(frozen=True)
-class Candidates:
+class CandidateBeats:
     """Detected beats, with what the signal says of them."""
 
     time_s: Floats
-    odd: Bools
+    abnormal_shape: Bools
     """For each beat: its shape is not the usual one."""
     genuine: Bools
     """For each beat: its shape is known to be the usual one, so it is no false detection."""
@@ -48,7 +48,7 @@ class Correction:
         return self.ectopic + self.long + self.extra
 
 
-def correct(beats: Candidates, method: str, *, leniency: float = 1.0) -> Correction:
+def correct_beats(beats: CandidateBeats, method: str, *, leniency: float = 1.0) -> Correction:
     """Apply one of the catalogue's `CORRECTIONS`. `leniency` scales Lipponen's thresholds."""
     if method == "none" or beats.usable.sum() < _MIN_INTERVALS:
         return Correction(NNSeries.between(beats.time_s, beats.usable))
@@ -60,21 +60,21 @@ def correct(beats: Candidates, method: str, *, leniency: float = 1.0) -> Correct
     usable = merged.usable
     early, long = lipponen.abnormal(
         NNSeries.between(merged.time_s, usable),
-        merged.odd[1:][usable],
+        merged.abnormal_shape[1:][usable],
         leniency * merged.leniency[1:][usable],
         merged.foreign_p[1:][usable],
     )
     return _without(merged, early, long, extra=len(beats.time_s) - len(merged.time_s))
 
 
-def _without_extra_beats(beats: Candidates) -> Candidates:
+def _without_extra_beats(beats: CandidateBeats) -> CandidateBeats:
     extra = np.zeros(len(beats.time_s), np.bool_)
     extra[1:][beats.usable] = lipponen.extra_beats(intervals_ms(beats.time_s)[beats.usable])
     # Two pieces that lie on either side of a gap are not one interval.
     keep = ~(extra & np.append(beats.usable, False)) | beats.genuine
-    return Candidates(
+    return CandidateBeats(
         beats.time_s[keep],
-        beats.odd[keep],
+        beats.abnormal_shape[keep],
         beats.genuine[keep],
         beats.leniency[keep],
         beats.foreign_p[keep],
@@ -82,10 +82,10 @@ def _without_extra_beats(beats: Candidates) -> Candidates:
     )
 
 
-def _without(beats: Candidates, early: Bools, long: Bools, extra: int) -> Correction:
+def _without(beats: CandidateBeats, early: Bools, long: Bools, extra: int) -> Correction:
     """Leave out both intervals of each ectopic beat. The marks are of the usable intervals."""
     usable = beats.usable
-    ectopic = beats.odd & (np.append(usable, False) | np.append(False, usable))
+    ectopic = beats.abnormal_shape & (np.append(usable, False) | np.append(False, usable))
     ectopic[1:][usable] |= early
     sinus = usable & ~ectopic[:-1] & ~ectopic[1:]
     normal = sinus.copy()

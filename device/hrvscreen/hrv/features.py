@@ -7,13 +7,10 @@ import numpy as np
 
 from hrvscreen.hrv.catalogue import FEATURES, Options
 from hrvscreen.hrv.detrend import detrend
-from hrvscreen.hrv.entropy import entropy_features
-from hrvscreen.hrv.fragmentation import fragmentation_features
-from hrvscreen.hrv.geometric import geometric_features
-from hrvscreen.hrv.scaling import scaling_features
+from hrvscreen.hrv.nonlinear import entropy_features, fragmentation_features, scaling_features
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.hrv.spectrum import spectral_features
-from hrvscreen.hrv.time_domain import poincare_features, time_features
+from hrvscreen.hrv.time_domain import geometric_features, poincare_features, time_features
 
 _OF_MEASURED = (
     time_features,
@@ -26,7 +23,7 @@ _OF_MEASURED = (
 _OF_FILLED = (spectral_features, scaling_features)
 
 
-def compute(series: NNSeries, options: Options) -> dict[str, float | None]:
+def compute_features(series: NNSeries, options: Options) -> dict[str, float | None]:
     """Every feature of the catalogue, in its order; None where the series does not define one.
 
     `breathing_rate` needs the ECG, so it is None here.

@@ -19,8 +19,8 @@ from typing import Self
 import numpy as np
 
 from hrvscreen.arrays import Bools, Floats
-from hrvscreen.hrv import runs
-from hrvscreen.hrv.running import quartile_deviation, running_count, running_quantile, shifted
+from hrvscreen.hrv import ectopic_runs
+from hrvscreen.hrv.rolling import quartile_deviation, running_count, running_quantile, shifted
 from hrvscreen.hrv.series import NNSeries
 
 _DEVIATIONS = 5.2
@@ -109,7 +109,7 @@ def extra_beats(rr_ms: Floats) -> Bools:
 
 
 def abnormal(
-    series: NNSeries, odd: Bools, leniency: Floats, foreign_p: Bools
+    series: NNSeries, abnormal_shape: Bools, leniency: Floats, foreign_p: Bools
 ) -> tuple[Bools, Bools]:
     """Intervals that end at an early beat, and those that are too long.
 
@@ -121,14 +121,19 @@ def abnormal(
     breath = _ends_a_breath(at) & ~foreign_p
     early = _ectopic(at, foreign_p) | _premature(at, breath) | (drop & (at.distance < -_FAR_BELOW))
     # The first fall of the two may be from an ectopic beat's pause.
-    breath &= ~np.roll((early & ~breath) | odd, 3)
+    breath &= ~np.roll((early & ~breath) | abnormal_shape, 3)
     early &= ~breath
     sudden = (at.fall > _SUDDEN) & (at.share < _OFTEN_EARLY)
-    early |= runs.until_pause(at.rr_ms, early | odd | (sudden & ~breath), _is_spike(at))
+    early |= ectopic_runs.until_pause(
+        at.rr_ms, early | abnormal_shape | (sudden & ~breath), _is_spike(at)
+    )
     long = _long(at, series.joined)
     return (
-        early | runs.far_from_usual(at.rr_ms, at.level_ms, early | odd | (drop & ~breath), _SHORT),
-        long | runs.far_from_usual(at.rr_ms, at.level_ms, long, _PAUSE),
+        early
+        | ectopic_runs.far_from_usual(
+            at.rr_ms, at.level_ms, early | abnormal_shape | (drop & ~breath), _SHORT
+        ),
+        long | ectopic_runs.far_from_usual(at.rr_ms, at.level_ms, long, _PAUSE),
     )
 
 

@@ -13,7 +13,7 @@ from typing import Self
 from hrvscreen.care.questions import COVARIATES
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import FEATURES
-from hrvscreen.wording import N_, Remark
+from hrvscreen.i18n import N_, CodedMessage
 
 _SEXES = {"f": "f", "female": "f", "m": "m", "male": "m"}
 _HEADER = "sex,age_min,age_max,rmssd_mean,rmssd_sd,sdnn_mean,sdnn_sd"
@@ -21,15 +21,16 @@ _MAX_CHARACTERS = 100_000
 # A perfectly steady pulse has no logarithm. No ECG times a beat more finely than this.
 _SMALLEST_VALUE = 0.1
 
-_GERMAN = Remark(
+_GERMAN = CodedMessage(
     "german_norms",
     N_("The comparison is with healthy people in Germany. What is usual here may differ."),
 )
-_CLINICS = Remark("clinic_norms", N_("The comparison is with the clinic's own norms."))
+_CLINICS = CodedMessage("clinic_norms", N_("The comparison is with the clinic's own norms."))
 
 # Healthy Germans, five minutes supine, in ms. From 35 years the rows are those of Voss et al. 2015,
 # PLoS ONE 10(3):e0118308; they come from a transcription, and were not checked against the paper.
-# `benchmarks.norms` fits the younger rows to Autonomic Aging (Schumann and Bär 2021, PhysioNet).
+# `benchmarks.accuracy.norms` fits the younger rows to Autonomic Aging (Schumann and Bär 2021,
+# PhysioNet).
 _SHIPPED = f"""{_HEADER}
 f,18,24,55.4,37.0,58.3,28.0
 f,25,34,54.1,37.0,57.4,28.2
@@ -62,13 +63,13 @@ class _Band:
 class Norms:
     """Log-normal distributions, interpolated between the middles of the age bands."""
 
-    whose: Remark
+    whose: CodedMessage
     """Says on a result whom the person is compared with."""
     features: tuple[str, ...]
     _bands: Mapping[str, Sequence[_Band]]
 
     @classmethod
-    def from_csv(cls, text: str, whose: Remark = _CLINICS) -> Self:
+    def from_csv(cls, text: str, whose: CodedMessage = _CLINICS) -> Self:
         """Read rows of `sex`, `age_min`, `age_max`, and each feature's `_mean` and `_sd`."""
         rows = _rows(text)
         columns = rows[0][1]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hrvscreen.arrays import Bools, Floats
-from hrvscreen.hrv.running import quartile_deviation, running_quantile, shifted
+from hrvscreen.hrv.rolling import quartile_deviation, running_quantile, shifted
 
 _SCALE_BEATS = 91
 # An impulse stands this many quartile deviations of successive differences beyond the most

@@ -17,13 +17,6 @@ def intervals_ms(beat_time_s: Floats) -> Floats:
     return ((beat_time_s[1:] - beat_time_s[:-1]) * 1000).round(4)
 
 
-def stretches(mask: Bools) -> tuple[Ints, Ints]:
-    """Where each stretch of true values starts, and where it stops (exclusive)."""
-    padded = np.concatenate(([False], mask, [False]))
-    [edges] = (padded[1:] != padded[:-1]).nonzero()
-    return edges[::2], edges[1::2]
-
-
 @dataclass(frozen=True)
 class NNSeries:
     """One array element for each interval. Every interval was measured; none is an estimate."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen.errors import InputError
-from hrvscreen.inference.section import Section
+from hrvscreen.inference.bundle_section import Section
 
 FORMAT = "hrvscreen-model"
 VERSION = 1
@@ -19,13 +19,13 @@ MAX_VALUES = 100_000
 _SNIFF_BYTES = 200
 
 
-def sealed(content: Mapping[str, Any]) -> bytes:
+def encode_bundle(content: Mapping[str, Any]) -> bytes:
     """The bytes of a bundle file."""
     bundle = {"format": FORMAT, "version": VERSION, "checksum": _checksum(content)}
     return (json.dumps({**bundle, "content": content}, indent=1, allow_nan=False) + "\n").encode()
 
 
-def unsealed(data: bytes) -> tuple[Section, str]:
+def decode_bundle(data: bytes) -> tuple[Section, str]:
     """The content and its checksum, once size, version and checksum have passed."""
     if len(data) > MAX_BYTES or sum(map(data.count, (b",", b"[", b"{"))) > MAX_VALUES:
         raise InputError(

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.inference.bundle_section import Section
 from hrvscreen.inference.families.gaussian_process import GaussianProcess
 from hrvscreen.inference.families.linear import Linear, Quadratic
 from hrvscreen.inference.families.neighbours import Neighbours
@@ -13,8 +14,7 @@ from hrvscreen.inference.families.neural import Neural
 from hrvscreen.inference.families.perceptron import Perceptron
 from hrvscreen.inference.families.support_vectors import SupportVectors
 from hrvscreen.inference.families.trees import SymmetricTrees, Trees
-from hrvscreen.inference.section import Section
-from hrvscreen.inference.steps import Transform, read_steps
+from hrvscreen.inference.preprocessing import Transform, read_steps
 
 MAX_CLASSES = 32
 _MAX_MEMBERS = 20

@@ -12,13 +12,13 @@ import numpy as np
 
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import FEATURES
-from hrvscreen.inference import stages
+from hrvscreen.i18n import CodedMessage
+from hrvscreen.inference import hierarchy_stages
+from hrvscreen.inference.bundle_section import Section
+from hrvscreen.inference.hierarchy_stages import TESTS, WINDOWS_AN_HOUR, window_input
 from hrvscreen.inference.inputs import Value
 from hrvscreen.inference.model import MOST_MISSING, Model, Values
-from hrvscreen.inference.outputs import HierarchyJson, StepJson
-from hrvscreen.inference.section import Section
-from hrvscreen.inference.stages import TESTS, WINDOWS_AN_HOUR, window_input
-from hrvscreen.wording import Remark
+from hrvscreen.inference.result_types import HierarchyJson, StepJson
 
 # Among 300 inputs a few always lie outside the training range; this share of them should not.
 _FAR_SHARE = 0.1
@@ -26,7 +26,7 @@ _WINDOW_INPUTS = {window_input(name, i) for name in FEATURES for i in range(WIND
 
 
 @dataclass(frozen=True)
-class Day:
+class DayWindows:
     """The accepted windows of a recording."""
 
     windows: Sequence[tuple[int | None, Values]]
@@ -52,7 +52,7 @@ class _Stage:
         if self.hourly and (self.hour is None or not inputs <= _WINDOW_INPUTS):
             part.refuse("model", "takes neither the windows of an hour nor a single window")
 
-    def rows(self, day: Day, person: Values) -> list[Values]:
+    def rows(self, day: DayWindows, person: Values) -> list[Values]:
         """The sets of inputs that the recording gives this stage; none if it lacks the hour."""
         anytime = self.hour is None or (day.resting and not self.hourly)
         windows = [(slot, row) for slot, row in day.windows if anytime or self.is_at(slot)]
@@ -88,9 +88,9 @@ class Hierarchy:
         self.title = content.text("title")
         self.evidence = content.text("evidence")
         self.demonstration = content.flag("simulated")
-        parts = content.sections("stages", len(stages.SEQUENCE))
+        parts = content.sections("stages", len(hierarchy_stages.SEQUENCE))
         self._stages = [
-            _Stage(p, n, checksum) for p, n in zip(parts, stages.SEQUENCE, strict=False)
+            _Stage(p, n, checksum) for p, n in zip(parts, hierarchy_stages.SEQUENCE, strict=False)
         ]
         if len({stage.model.options for stage in self._stages}) != 1:
             content.refuse("stages", "are missing, or differ in their feature options")
@@ -106,11 +106,11 @@ class Hierarchy:
     ) -> HierarchyJson:
         """The path of one resting window, which began at `clock_s` after midnight if known."""
         slot = None if clock_s is None else int(clock_s % 86_400 * WINDOWS_AN_HOUR // 3600)
-        return self.run(Day([(slot, features)], resting=True), person)
+        return self.run(DayWindows([(slot, features)], resting=True), person)
 
-    def run(self, day: Day, person: Values) -> HierarchyJson:
+    def run(self, day: DayWindows, person: Values) -> HierarchyJson:
         """The path taken. `person` holds age, sex and covariates by name."""
-        notes = [stages.SIMULATED if self.demonstration else stages.RESEARCH]
+        notes = [hierarchy_stages.SIMULATED if self.demonstration else hierarchy_stages.RESEARCH]
         path: list[StepJson] = []
         conclusion = None
         for stage in self._stages:
@@ -121,16 +121,17 @@ class Hierarchy:
                 conclusion = step["outcome"]
                 break
         else:
-            notes.append(stages.NO_FURTHER_TEST)
+            notes.append(hierarchy_stages.NO_FURTHER_TEST)
         if day.clock_estimated and any(step["hour"] is not None for step in path):
-            notes.append(stages.CLOCK_ESTIMATED)
+            notes.append(hierarchy_stages.CLOCK_ESTIMATED)
         return {
             "model": self.name,
             "checksum": self.checksum,
             "simulated": self.demonstration,
             "complete": conclusion is not None,
             "path": path,
-            "conclusion": conclusion or (stages.UNFINISHED if path else stages.NOT_RUN),
+            "conclusion": conclusion
+            or (hierarchy_stages.UNFINISHED if path else hierarchy_stages.NOT_RUN),
             "notes": [note.to_json() for note in _merged(notes)],
         }
 
@@ -158,25 +159,28 @@ class Hierarchy:
 
 
 def _take(
-    stage: _Stage, day: Day, person: Values, note: Callable[[Remark], None]
+    stage: _Stage, day: DayWindows, person: Values, note: Callable[[CodedMessage], None]
 ) -> StepJson | None:
     """One step of the path; None, with a note, where the stage cannot run."""
-    hour = "" if stage.hour is None else stages.hour_name(stage.hour)
+    hour = "" if stage.hour is None else hierarchy_stages.hour_name(stage.hour)
     if not (rows := stage.rows(day, person)):
         note(_obstacle(stage, day, hour))
         return None
     try:
         scores = stage.model.outputs(rows).mean(axis=0)
     except InputError as error:
-        note(Remark("no_prediction", stages.NO_ANSWER, str(error)))
+        note(CodedMessage("no_prediction", hierarchy_stages.NO_ANSWER, str(error)))
         return None
     cautions = [
-        (not stage.proven, Remark("unproven", stages.UNPROVEN, stage.name)),
-        (stage.is_far(rows), Remark("out_of_range", stages.FAR_FROM_TRAINING, stage.name)),
-        (stage.hour is None and not day.resting, stages.NOT_AT_REST),
+        (not stage.proven, CodedMessage("unproven", hierarchy_stages.UNPROVEN, stage.name)),
+        (
+            stage.is_far(rows),
+            CodedMessage("out_of_range", hierarchy_stages.FAR_FROM_TRAINING, stage.name),
+        ),
+        (stage.hour is None and not day.resting, hierarchy_stages.NOT_AT_REST),
         (
             bool(hour) and day.resting and not stage.is_at(day.windows[0][0]),
-            Remark("other_hour", stages.OTHER_HOUR, hour),
+            CodedMessage("other_hour", hierarchy_stages.OTHER_HOUR, hour),
         ),
     ]
     for applies, caution in cautions:
@@ -194,17 +198,17 @@ def _take(
     }
 
 
-def _obstacle(stage: _Stage, day: Day, hour: str) -> Remark:
+def _obstacle(stage: _Stage, day: DayWindows, hour: str) -> CodedMessage:
     if not stage.hourly and (day.resting or not hour):
-        return Remark("no_prediction", stages.NO_ANSWER, "inputs are missing")
+        return CodedMessage("no_prediction", hierarchy_stages.NO_ANSWER, "inputs are missing")
     if not day.resting and all(slot is None for slot, _ in day.windows):
-        return Remark("no_clock", stages.NO_CLOCK, hour)
-    return Remark("hour_missing", stages.HOUR_MISSING, hour)
+        return CodedMessage("no_clock", hierarchy_stages.NO_CLOCK, hour)
+    return CodedMessage("hour_missing", hierarchy_stages.HOUR_MISSING, hour)
 
 
-def _merged(notes: Sequence[Remark]) -> list[Remark]:
+def _merged(notes: Sequence[CodedMessage]) -> list[CodedMessage]:
     """One note of each kind, with all its details."""
     details: Mapping[tuple[str, str], list[str]] = {(n.code, n.message): [] for n in notes}
     for note in dict.fromkeys(notes):
         details[note.code, note.message].append(note.detail)
-    return [Remark(*key, ", ".join(listed)) for key, listed in details.items()]
+    return [CodedMessage(*key, ", ".join(listed)) for key, listed in details.items()]

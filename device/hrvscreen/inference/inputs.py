@@ -7,7 +7,7 @@ from typing import Any, Self
 from hrvscreen.care.questions import COVARIATES, Question
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import FEATURES, Feature
-from hrvscreen.inference.section import Section
+from hrvscreen.inference.bundle_section import Section
 
 CATALOGUE: dict[str, Feature | Question] = {**FEATURES, **COVARIATES}
 # The range of a column that the catalogue does not know. It still fits float32 when squared.

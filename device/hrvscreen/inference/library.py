@@ -8,9 +8,9 @@ from typing import Any
 from hrvscreen import durable
 from hrvscreen.errors import InputError
 from hrvscreen.inference import bundle
+from hrvscreen.inference.bundle_section import NAME
 from hrvscreen.inference.hierarchy import Hierarchy
 from hrvscreen.inference.model import Model
-from hrvscreen.inference.section import NAME
 from hrvscreen.inference.shipped import DEFAULT_MODEL, RISK_MODEL
 
 SUFFIX = ".hrvmodel"
@@ -27,7 +27,7 @@ _KINDS: dict[str, type[Model | Hierarchy]] = {"classifier": Model, "hierarchy": 
 
 def model_from_bytes(data: bytes) -> Model | Hierarchy:
     """Any bytes at all give a checked model or an InputError."""
-    content, checksum = bundle.unsealed(data)
+    content, checksum = bundle.decode_bundle(data)
     return _KINDS[content.choice("kind", _KINDS)](content, checksum)
 
 

@@ -26,14 +26,14 @@ from hrvscreen.care.facts import ADULT_AGE
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import DEFINITIONS_VERSION, FEATURES, Options
 from hrvscreen.hrv.norms import Norms, default_norms
+from hrvscreen.i18n import CodedMessage
 from hrvscreen.inference import sentences
-from hrvscreen.inference.coherence import check_together
+from hrvscreen.inference.bundle_section import Section
+from hrvscreen.inference.consistency import check_consistent
 from hrvscreen.inference.estimator import MAX_CLASSES, Estimator
 from hrvscreen.inference.inputs import Input, Value
-from hrvscreen.inference.outputs import PredictionJson
-from hrvscreen.inference.section import Section
-from hrvscreen.inference.steps import MAX_COLUMNS
-from hrvscreen.wording import Remark
+from hrvscreen.inference.preprocessing import MAX_COLUMNS
+from hrvscreen.inference.result_types import PredictionJson
 
 BANDS = ("lower", "uncertain", "higher")
 MAX_VECTORS = 12
@@ -56,7 +56,7 @@ class Prediction:
     checksum: str
     title: str
     demonstration: bool
-    flags: tuple[Remark, ...]
+    flags: tuple[CodedMessage, ...]
     scores: Mapping[str, float]
     """Each class's output. `score` is the sum of the positive classes'."""
 
@@ -125,7 +125,7 @@ class Model:
     def predict(self, values: Values, norms: Norms | None = None) -> Prediction:
         norms = norms or default_norms()
         row = self._row(values, norms)
-        check_together(values)
+        check_consistent(values)
         scores = dict(zip(self.classes, self._evaluate(row[None])[0].tolist(), strict=True))
         score = sum(value for name, value in scores.items() if name in self.positive)
         band = BANDS[(score >= self._lower_below) + (score > self._higher_above)]
@@ -160,16 +160,16 @@ class Model:
             raise InputError(f"{self.name} has no answer for these values; check them")
         return outputs
 
-    def _flags(self, values: Values, row: Floats, norms: Norms) -> tuple[Remark, ...]:
-        flags = [Remark("demonstration", sentences.DEMONSTRATION)] * self.demonstration
-        flags += [Remark(code, sentences.CAUTIONS[code]) for code in self._cautions]
+    def _flags(self, values: Values, row: Floats, norms: Norms) -> tuple[CodedMessage, ...]:
+        flags = [CodedMessage("demonstration", sentences.DEMONSTRATION)] * self.demonstration
+        flags += [CodedMessage(code, sentences.CAUTIONS[code]) for code in self._cautions]
         pairs = list(zip(self.columns, row, strict=True))
         if far := [column.name for column, number in pairs if column.is_far(number)]:
-            flags.append(Remark("out_of_range", sentences.FAR_FROM_TRAINING, ", ".join(far)))
+            flags.append(CodedMessage("out_of_range", sentences.FAR_FROM_TRAINING, ", ".join(far)))
         if absent := [column.name for column, number in pairs if math.isnan(number)]:
-            flags.append(Remark("input_missing", sentences.INPUT_MISSING, ", ".join(absent)))
+            flags.append(CodedMessage("input_missing", sentences.INPUT_MISSING, ", ".join(absent)))
         if self._uses_norms and not norms.covers(Input.named("age").number(values["age"])):
-            flags.append(Remark("age_outside_norms", sentences.OUTSIDE_NORMS))
+            flags.append(CodedMessage("age_outside_norms", sentences.OUTSIDE_NORMS))
         return tuple(flags)
 
     def describe(self) -> dict[str, Any]:

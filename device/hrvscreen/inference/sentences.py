@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hrvscreen.wording import N_
+from hrvscreen.i18n import N_
 
 
 @dataclass(frozen=True)

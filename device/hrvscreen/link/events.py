@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvscreen.screening.plan import Source
+from hrvscreen.screening.plan import SignalSource
 
 
 @dataclass(frozen=True)
 class Connected:
     """The first board, or one whose constants differ from the last."""
 
-    source: Source
+    source: SignalSource
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,4 +35,4 @@ class Cue:
     name: str
 
 
-Event = Connected | Samples | Gap | Cue
+LinkEvent = Connected | Samples | Gap | Cue

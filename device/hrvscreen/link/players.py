@@ -9,9 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from hrvscreen.arrays import Floats
-from hrvscreen.ecg.arrhythmias import HEARTS, NextInterval
-from hrvscreen.ecg.responses import SimulatedPerson
-from hrvscreen.ecg.simulate import EcgSynth, to_counts
+from hrvscreen.ecg.simulation.arrhythmias import HEARTS, NextInterval
+from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
+from hrvscreen.ecg.simulation.synthesis import EcgSynth, to_counts
 from hrvscreen.ecg.stream import Chunk
 from hrvscreen.errors import InputError
 

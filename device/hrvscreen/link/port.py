@@ -10,15 +10,15 @@ from collections import deque
 from collections.abc import Callable
 
 import serial
+from serial.tools import list_ports
 
 from hrvscreen.ecg.stream import check_rate
 from hrvscreen.errors import InputError
 from hrvscreen.link import wire
 from hrvscreen.link.cues import CueQueue
-from hrvscreen.link.discovery import candidate_ports
-from hrvscreen.link.events import Event
+from hrvscreen.link.events import LinkEvent
+from hrvscreen.link.sequencer import FrameSequencer
 from hrvscreen.link.status import Condition, LinkStatus
-from hrvscreen.link.timeline import Timeline
 
 _SEARCH_EVERY_S = 0.5
 # A board that hangs is quiet for this long before the screen says so.
@@ -43,7 +43,7 @@ class Link:
         self._wanted = os.fspath(port)
         self._clock = clock
         self._decoder = wire.Decoder()
-        self._timeline = Timeline()
+        self._timeline = FrameSequencer()
         self._cues = CueQueue()
         self._serial: serial.Serial | None = None
         self._path: str | None = None
@@ -54,11 +54,11 @@ class Link:
         self._heard_s = self._search_due_s = clock()
         self._marks: deque[tuple[float, int]] = deque(maxlen=_RATE_SPAN_S[1] + 1)
 
-    def poll(self) -> list[Event]:
+    def poll(self) -> list[LinkEvent]:
         now_s = self._clock()
         if self._serial is None and now_s >= self._search_due_s:
             self._search(now_s)
-        events: list[Event] = []
+        events: list[LinkEvent] = []
         for item in self._receive(now_s):
             events += self._cues.echoed(item) if isinstance(item, wire.CueFrame) else [item]
         listens = self._hello is not None and wire.Trait.VIRTUAL in self._hello.traits
@@ -121,7 +121,7 @@ class Link:
             if self._complaint in _OPEN_FAILURES.values():
                 self._complaint = None
 
-    def _receive(self, now_s: float) -> list[Event | wire.CueFrame]:
+    def _receive(self, now_s: float) -> list[LinkEvent | wire.CueFrame]:
         if (fd := self.fileno()) is None:
             return []
         data, unplugged = _read_waiting(fd)
@@ -141,9 +141,9 @@ class Link:
             self.close()
         return items
 
-    def _usable(self, frames: list[wire.Frame | wire.ForeignHello]) -> list[wire.Frame]:
+    def _usable(self, frames: list[wire.WireFrame | wire.ForeignHello]) -> list[wire.WireFrame]:
         """Take note of the hellos, and pass on the frames that follow a good one."""
-        usable: list[wire.Frame] = []
+        usable: list[wire.WireFrame] = []
         for frame in frames:
             if isinstance(frame, wire.ForeignHello) or (
                 isinstance(frame, wire.Hello) and not _is_workable(frame.fs_hz)
@@ -200,3 +200,21 @@ def _read_waiting(fd: int) -> tuple[bytes, bool]:
             return data, True
         data += piece
     return data, False
+
+
+_ARDUINO_VENDORS = {0x2341, 0x2A03}
+# The USB bridges on Nanos and clones. systemd/99-hrvscreen-board.rules lists the same.
+_BRIDGES = {
+    (0x1A86, 0x7523),  # CH340
+    (0x1A86, 0x55D4),  # CH9102
+    (0x0403, 0x6001),  # FT232R
+    (0x0403, 0x6015),  # FT231X
+    (0x10C4, 0xEA60),  # CP2102
+}
+
+
+def candidate_ports() -> list[str]:
+    """Arduino's own boards first, then the bridges that other gadgets use as well."""
+    ports = sorted(list_ports.comports(), key=lambda port: port.device)
+    own = [port.device for port in ports if port.vid in _ARDUINO_VENDORS]
+    return own + [port.device for port in ports if (port.vid, port.pid) in _BRIDGES]

@@ -4,8 +4,8 @@ import enum
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from hrvscreen.screening.plan import Source
-from hrvscreen.wording import N_
+from hrvscreen.i18n import N_
+from hrvscreen.screening.plan import SignalSource
 
 
 class Condition(enum.Enum):
@@ -39,7 +39,7 @@ _FOR_STAFF = {
 }
 
 
-def for_staff(message: str) -> str:
+def staff_message(message: str) -> str:
     """What the touchscreen says in place of a message that only a technician could act on."""
     return _FOR_STAFF.get(message, message)
 
@@ -49,7 +49,7 @@ class LinkStatus:
     state: str
     message: str
     port: str | None = None
-    source: Source | None = None
+    source: SignalSource | None = None
     lost_samples: int = 0
     bad_frames: int = 0
     overflows: int = 0

@@ -65,10 +65,10 @@ class CueFrame:
     name: str
 
 
-Frame = Hello | SampleFrame | CueFrame
+WireFrame = Hello | SampleFrame | CueFrame
 
 
-def encode(frame: Frame) -> bytes:
+def encode(frame: WireFrame) -> bytes:
     counter = frame.counter % COUNTER_SPAN
     if isinstance(frame, SampleFrame):
         return _seal(_KIND_SAMPLES, _SAMPLES.pack(counter, frame.lead_off) + frame.data)
@@ -99,7 +99,7 @@ class Decoder:
         self._rest = b""
         self._in_step = False
 
-    def feed(self, data: bytes) -> list[Frame | ForeignHello]:
+    def feed(self, data: bytes) -> list[WireFrame | ForeignHello]:
         data = self._rest + data
         frames = []
         at = 0
@@ -125,7 +125,7 @@ class Decoder:
         return frames
 
 
-def _parse(kind: int, payload: bytes) -> Frame | ForeignHello | None:
+def _parse(kind: int, payload: bytes) -> WireFrame | ForeignHello | None:
     if kind == _KIND_SAMPLES and len(payload) > _SAMPLES.size and len(payload) % 2:
         counter, leads = _SAMPLES.unpack_from(payload)
         return SampleFrame(counter, payload[_SAMPLES.size :], leads != 0)

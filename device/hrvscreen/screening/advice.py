@@ -6,14 +6,21 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 from hrvscreen.care.action import Action, decide
-from hrvscreen.care.facts import Facts, Heart, History, Reading, body_mass_index, readings_in
+from hrvscreen.care.facts import (
+    Facts,
+    HeartFacts,
+    PatientHistory,
+    Reading,
+    body_mass_index,
+    readings_in,
+)
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.person import known
 from hrvscreen.errors import InputError
+from hrvscreen.i18n import CodedMessage
 from hrvscreen.inference.shipped import RISK_MODEL
 from hrvscreen.screening.findings.finding import MESSAGES
 from hrvscreen.screening.results import FindingJson, Heading, Result, RiskJson
-from hrvscreen.wording import Remark
 
 if TYPE_CHECKING:
     from hrvscreen.inference.model import Model
@@ -32,22 +39,22 @@ class Advice(TypedDict):
 
 
 @dataclass(frozen=True)
-class Context:
+class TriageContext:
     """What a single recording does not know: the clinic's choices, and the person's past."""
 
     limits: Limits = field(default_factory=Limits)
     glucose_unit: str = "mg/dL"
-    history: History = field(default_factory=History)
+    history: PatientHistory = field(default_factory=PatientHistory)
 
 
 def advise(
     answers: Mapping[str, Any],
     readings: Sequence[Reading],
     results: Sequence[Result] = (),
-    context: Context | None = None,
+    context: TriageContext | None = None,
 ) -> Advice:
     """`readings` and `results` are those of one visit, the oldest first."""
-    context = context or Context()
+    context = context or TriageContext()
     readings = with_cuff_readings(readings, results)
     facts = Facts(
         answers, readings, _heart(results), context.history, None, context.limits,
@@ -60,7 +67,7 @@ def advise(
     }
 
 
-def concluded(result: _Result, context: Context | None = None) -> _Result:
+def with_action(result: _Result, context: TriageContext | None = None) -> _Result:
     """The result with its risk and action, as if it were all of the visit."""
     answers = known(result["person"])
     whole: Any = result
@@ -74,7 +81,7 @@ def typed_findings(pulse: float | None, limits: Limits) -> list[FindingJson]:
     if pulse is None or limits.pulse_slow <= round(pulse) <= limits.pulse_fast:
         return []
     code = "fast_pulse" if pulse > limits.pulse_fast else "slow_pulse"
-    found = Remark(code, MESSAGES[code], f"{pulse:.0f} a minute").to_json()
+    found = CodedMessage(code, MESSAGES[code], f"{pulse:.0f} a minute").to_json()
     return [{**found, "start_s": None, "duration_s": None, "rate_bpm": pulse}]
 
 
@@ -106,8 +113,8 @@ def _height(pressure: Sequence[float]) -> float:
     return max(pressure[0], 2 * pressure[1] - 40)
 
 
-def _heart(results: Sequence[Result]) -> Heart:
-    heart = Heart()
+def _heart(results: Sequence[Result]) -> HeartFacts:
+    heart = HeartFacts()
     for result in results:
         findings = result.get("findings", [])
         details = {found["code"]: found["detail"] for found in reversed(findings)}
@@ -145,7 +152,7 @@ def _rates(result: Result) -> list[float]:
     return [pulse["mean"], *of_findings] if pulse else of_findings
 
 
-def _with_measures(heart: Heart, result: Result) -> Heart:
+def _with_measures(heart: HeartFacts, result: Result) -> HeartFacts:
     if result["kind"] == "rest":
         ranks = [norm["percentile"] for norm in (result["norms"] or {}).values()]
         ranks += [] if heart.lowest_percentile is None else [heart.lowest_percentile]

@@ -8,9 +8,9 @@ import numpy as np
 
 from hrvscreen.arrays import Bools, Floats
 from hrvscreen.ecg.track import Fault, Track
-from hrvscreen.hrv.correction import Candidates
-from hrvscreen.hrv.rhythm import bursts, fibrillating, switching
-from hrvscreen.hrv.running import running_count, running_quantile, shifted
+from hrvscreen.hrv.correction import CandidateBeats
+from hrvscreen.hrv.irregularity import bursts, fibrillating, switching
+from hrvscreen.hrv.rolling import running_count, running_quantile, shifted
 from hrvscreen.hrv.series import intervals_ms
 
 # Longer than this is a loss of signal that nobody marked, as at the start of a Holter file.
@@ -47,12 +47,12 @@ _SOME_P = 0.5
 class Evidence:
     """Each array has one element for each interval."""
 
-    beats: Candidates
+    beats: CandidateBeats
     """Usable are the intervals that are clean and in sinus rhythm."""
     rr_ms: Floats
     unmarked: Bools
     """No second of it has a fault."""
-    blurred: Bools
+    noisy: Bools
     """Noise has changed the shape of one of its beats."""
     clean: Bools
     """Unmarked, not blurred, and of a possible length."""
@@ -67,29 +67,31 @@ class Evidence:
         beats = track.beats
         rr_ms = intervals_ms(beats.time_s)
         on_time = _on_time(rr_ms, len(beats))
-        odd, unclear = _shapes(beats.likeness, on_time)
+        abnormal_shape, unclear = _shapes(beats.template_correlation, on_time)
         unmarked = unmarked_intervals(track) & (rr_ms >= _SHORTEST_MS)
-        blurred = unclear[:-1] | unclear[1:]
-        clean = unmarked & ~blurred & (rr_ms <= LONGEST_MS)
+        noisy = unclear[:-1] | unclear[1:]
+        clean = unmarked & ~noisy & (rr_ms <= LONGEST_MS)
 
         # Ventricular beats of varied timing would pass for fibrillation.
-        narrow = clean & ~odd[:-1] & ~odd[1:]
+        narrow = clean & ~abnormal_shape[:-1] & ~abnormal_shape[1:]
         random, switches, erratic = np.zeros((3, len(rr_ms)), np.bool_)
-        random[narrow] = fibrillating(rr_ms[narrow], (beats.p_likeness[1:] < _SOME_P)[narrow])
+        random[narrow] = fibrillating(
+            rr_ms[narrow], (beats.p_wave_correlation[1:] < _SOME_P)[narrow]
+        )
         switches[narrow], erratic[narrow] = switching(rr_ms[narrow]), bursts(rr_ms[narrow])
         irregular = random | switches
-        same_p, foreign_p = _p_waves(beats.p_likeness)
-        candidates = Candidates(
+        same_p, foreign_p = _p_waves(beats.p_wave_correlation)
+        candidates = CandidateBeats(
             time_s=beats.time_s,
-            odd=odd,
-            genuine=beats.likeness > 1 - _ODD_LEAST,
+            abnormal_shape=abnormal_shape,
+            genuine=beats.template_correlation > 1 - _ODD_LEAST,
             leniency=np.select(
                 [foreign_p, same_p & on_time], [_FOREIGN_LENIENCY, _SAME_LENIENCY], 1
             ),
             foreign_p=foreign_p,
             usable=clean & ~irregular,
         )
-        return cls(candidates, rr_ms, unmarked, blurred, clean, random, irregular, erratic)
+        return cls(candidates, rr_ms, unmarked, noisy, clean, random, irregular, erratic)
 
     def seconds(self, which: Bools) -> float:
         return float(self.rr_ms[which].sum()) / 1000
@@ -99,13 +101,15 @@ class Evidence:
         return int(which.sum()) / max(int(self.clean.sum()), 1)
 
 
-def with_noisy_beats(track: Track, beats: Candidates) -> Candidates:
+def with_noisy_beats(track: Track, beats: CandidateBeats) -> CandidateBeats:
     """The candidates, and the beats that are still recognisable in seconds marked as noise."""
-    known = track.beats.likeness > _RECOGNISABLE
+    known = track.beats.template_correlation > _RECOGNISABLE
     noisy = unmarked_intervals(track, ~Fault.NOISE) & ~unmarked_intervals(track, Fault.NOISE)
     seen = noisy & known[:-1] & known[1:] & (intervals_ms(beats.time_s) <= LONGEST_MS)
     regained = np.append(seen, False) | np.append(False, seen)
-    return replace(beats, odd=beats.odd & ~regained, usable=beats.usable | seen)
+    return replace(
+        beats, abnormal_shape=beats.abnormal_shape & ~regained, usable=beats.usable | seen
+    )
 
 
 def unmarked_intervals(track: Track, faults: Fault = _ANY_FAULT) -> Bools:
@@ -126,23 +130,25 @@ def _on_time(rr_ms: Floats, n_beats: int) -> Bools:
     return on_time
 
 
-def _shapes(likeness: Floats, on_time: Bools) -> tuple[Bools, Bools]:
+def _shapes(template_correlation: Floats, on_time: Bools) -> tuple[Bools, Bools]:
     """Which beats are odd, and which are blurred by noise. A list of intervals has neither."""
-    unlike = np.nan_to_num(1 - likeness)
+    unlike = np.nan_to_num(1 - template_correlation)
     if not (unlike > _ODD_LEAST).any():
         return np.zeros(len(unlike), np.bool_), np.zeros(len(unlike), np.bool_)
     background = running_quantile(unlike, _BACKGROUND_QUANTILE, _BACKGROUND_BEATS)
-    odd = unlike > np.clip(_ODD_TIMES * background, _ODD_LEAST, _ODD_MOST)
+    abnormal_shape = unlike > np.clip(_ODD_TIMES * background, _ODD_LEAST, _ODD_MOST)
     # Noise seldom spoils three beats in a row and leaves their seconds unmarked; a slow
     # ventricular rhythm does.
     in_run = running_count(running_count(unlike > _ODD_MOST, 3) == 3, 3) > 0
-    blurred = odd & on_time & ~in_run & (background > _NOISY_BACKGROUND)
-    return odd & ~blurred, blurred
+    noisy = abnormal_shape & on_time & ~in_run & (background > _NOISY_BACKGROUND)
+    return abnormal_shape & ~noisy, noisy
 
 
-def _p_waves(p_likeness: Floats) -> tuple[Bools, Bools]:
+def _p_waves(p_wave_correlation: Floats) -> tuple[Bools, Bools]:
     """Which beats have the usual P wave, and which a foreign one, where P waves are plain."""
-    plain = p_likeness > _PLAIN_P
+    plain = p_wave_correlation > _PLAIN_P
     if plain.any():
-        plain = running_quantile(np.nan_to_num(p_likeness), 0.5, _BACKGROUND_BEATS) > _PLAIN_P
-    return plain & (p_likeness > _SAME_P), plain & (p_likeness < _FOREIGN_P)
+        plain = (
+            running_quantile(np.nan_to_num(p_wave_correlation), 0.5, _BACKGROUND_BEATS) > _PLAIN_P
+        )
+    return plain & (p_wave_correlation > _SAME_P), plain & (p_wave_correlation < _FOREIGN_P)

@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from hrvscreen.ecg.track import Fault, Track
-from hrvscreen.hrv.correction import Correction, correct
+from hrvscreen.hrv.correction import Correction, correct_beats
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.hrv.time_domain import time_features
+from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.screening.evidence import LONGEST_MS, Evidence, with_noisy_beats
-from hrvscreen.wording import N_, Remark
 
 # SDNN grows with a recording's length, and the norms are for five minutes. This is 10% less.
 MIN_DURATION_S = 270
@@ -88,21 +88,21 @@ class Quality:
 
 
 @dataclass(frozen=True)
-class Verdict:
-    reasons: tuple[Remark, ...]
+class GateResult:
+    reasons: tuple[CodedMessage, ...]
     quality: Quality
     series: NNSeries
 
 
-def judge(track: Track, method: str) -> Verdict:
+def apply_gate(track: Track, method: str) -> GateResult:
     """Gate the track, and correct it by `method`. The reasons do not depend on the method."""
     evidence = Evidence.of(track)
-    found = chosen = correct(evidence.beats, "lipponen")
+    found = chosen = correct_beats(evidence.beats, "lipponen")
     if method == "none":
         measured = evidence.unmarked & (evidence.rr_ms <= LONGEST_MS)
-        chosen = correct(replace(evidence.beats, usable=measured), method)
+        chosen = correct_beats(replace(evidence.beats, usable=measured), method)
     elif method != "lipponen":
-        chosen = correct(evidence.beats, method)
+        chosen = correct_beats(evidence.beats, method)
     quality = _quality(track, evidence, found, chosen)
 
     details = (
@@ -113,11 +113,11 @@ def judge(track: Track, method: str) -> Verdict:
     )
     if track.duration_s < MIN_DURATION_S:
         details["too_short"] = f"{int(track.duration_s)} s; at least {MIN_DURATION_S} s are needed"
-    reasons = tuple(Remark(code, _MESSAGES[code], detail) for code, detail in details.items())
-    return Verdict(reasons, quality, chosen.series)
+    reasons = tuple(CodedMessage(code, _MESSAGES[code], detail) for code, detail in details.items())
+    return GateResult(reasons, quality, chosen.series)
 
 
-def irregular_rhythm(track: Track) -> bool:
+def is_irregular(track: Track) -> bool:
     """Whether the intervals are random, as in fibrillation; it takes 30 clean ones to say so.
 
     A sudden switch of rate does not count, since a Valsalva manoeuvre can end in one.
@@ -156,7 +156,7 @@ def _signal_problems(track: Track, evidence: Evidence, quality: Quality) -> dict
         return {"no_signal": usable + faults}
     noisy = {"too_noisy": f"{usable}, and {_MIN_CLEAN:.0%} is needed{faults}"}
     # In a poor signal the rate is the noise's, and no cause for alarm.
-    if evidence.seconds(evidence.unmarked & ~evidence.blurred) < _MIN_CLEAN / 2 * track.duration_s:
+    if evidence.seconds(evidence.unmarked & ~evidence.noisy) < _MIN_CLEAN / 2 * track.duration_s:
         return noisy
     problems = {}
     rate_bpm = 60_000 / float(np.median(evidence.rr_ms[evidence.unmarked]))
@@ -196,7 +196,7 @@ def _bursts(evidence: Evidence) -> dict[str, str]:
 
 def _ectopy(track: Track, evidence: Evidence, found: Correction) -> dict[str, str]:
     beats = int(evidence.beats.usable.sum()) + 1
-    from_ecg = bool(np.isfinite(track.beats.likeness).any())
+    from_ecg = bool(np.isfinite(track.beats.template_correlation).any())
     if found.count > max(_MAX_ABNORMAL * beats, _CHANCE_COUNT):
         cause = f"the limit is {_MAX_ABNORMAL:.0%}"
     elif from_ecg and found.long > max(_MAX_PAUSES * beats, _CHANCE_COUNT):
@@ -212,7 +212,7 @@ def _ectopy(track: Track, evidence: Evidence, found: Correction) -> dict[str, st
 def _in_doubt(evidence: Evidence, found: Correction) -> bool:
     values = time_features(found.series)
     for leniency in (_LENIENCY, 1 / _LENIENCY):
-        others = time_features(correct(evidence.beats, "lipponen", leniency=leniency).series)
+        others = time_features(correct_beats(evidence.beats, "lipponen", leniency=leniency).series)
         for name in ("sdnn", "rmssd"):
             if _differ(values.get(name, 0), others.get(name, 0)):
                 return True
@@ -236,7 +236,7 @@ def _biased_loss(track: Track, evidence: Evidence, series: NNSeries) -> dict[str
     """Movement makes noise and quickens the heart at once, so what is left can be too calm."""
     if len(series) < _MIN_COMPARED or not (track.faults & int(Fault.NOISE)).any():
         return {}
-    fuller = correct(with_noisy_beats(track, evidence.beats), "lipponen").series
+    fuller = correct_beats(with_noisy_beats(track, evidence.beats), "lipponen").series
     sdnn, other = time_features(series)["sdnn"], time_features(fuller)["sdnn"]
     if _differ(sdnn, other):
         return {"too_noisy": f"the noisy seconds would move SDNN from {sdnn:.0f} to {other:.0f} ms"}

@@ -1,5 +1,6 @@
 """Who is screened, by which protocol, from which signal. Light: it imports no numpy."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
@@ -9,7 +10,7 @@ from hrvscreen.care.person import known
 from hrvscreen.care.questions import is_within
 from hrvscreen.errors import InputError
 from hrvscreen.screening.protocols import Protocol, protocol_named
-from hrvscreen.screening.reflex.lineup import Lineup
+from hrvscreen.screening.reflex.selection import ReflexSelection
 from hrvscreen.screening.results import Origin
 
 LONG_HOURS = (1, 24)
@@ -17,7 +18,7 @@ SECONDS_A_DAY = 86_400
 
 
 @dataclass(frozen=True)
-class Source:
+class SignalSource:
     """The signal that a session is fed."""
 
     fs_hz: float
@@ -34,7 +35,7 @@ class Plan:
     """Length of a `long` recording."""
     clock_s: float | None = None
     """Local time of the first sample, in seconds after midnight; None if not to be trusted."""
-    battery: Lineup | None = None
+    battery: ReflexSelection | None = None
     """Of the `reflex` protocol. Left out, it is the usual one for this person."""
 
     def __post_init__(self) -> None:
@@ -45,7 +46,7 @@ class Plan:
         if self.clock_s is not None and not is_within(self.clock_s, 0, SECONDS_A_DAY):
             raise InputError("the start time is out of range; give a time from 00:00 to 23:59")
         if self.descriptor.kind == "reflex" and not self.battery:
-            object.__setattr__(self, "battery", Lineup.of(known(self.person.to_json())))
+            object.__setattr__(self, "battery", ReflexSelection.of(known(self.person.to_json())))
 
     @property
     def descriptor(self) -> Protocol:
@@ -58,5 +59,19 @@ class Plan:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         guided = protocol_named(data["protocol"]).kind == "reflex"
-        battery = Lineup.from_json(data.get("battery")) if guided else None
+        battery = ReflexSelection.from_json(data.get("battery")) if guided else None
         return cls(**{**data, "person": Person(**data["person"]), "battery": battery})
+
+
+_TIME = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))? ?([ap]m)?", re.IGNORECASE)
+
+
+def start_time_s(text: str) -> float:
+    """Seconds after midnight of `HH:MM`, with or without seconds and am or pm."""
+    if match := _TIME.fullmatch(text.strip()):
+        hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+        half = (match[4] or "").lower()
+        if hour in (range(1, 13) if half else range(24)):
+            hour = hour % 12 + 12 * (half == "pm") if half else hour
+            return hour * 3600 + minute * 60 + second
+    raise InputError(f"{text[:40]!r} is not a start time; give HH:MM, from 00:00 to 23:59")

@@ -9,22 +9,22 @@ from typing import Literal
 
 from hrvscreen.care.facts import has_diabetes
 from hrvscreen.care.person import known
-from hrvscreen.inference.outputs import HierarchyJson, PredictionJson
-from hrvscreen.screening.action_words import figures
-from hrvscreen.screening.reflex.limits import GRADES, MEASURES, TESTS, has_hypotension
+from hrvscreen.i18n import N_, CodedMessageJson, _
+from hrvscreen.inference.result_types import HierarchyJson, PredictionJson
+from hrvscreen.screening.action_text import figures
+from hrvscreen.screening.reflex.definitions import GRADES, MEASURES, TESTS, has_hypotension
 from hrvscreen.screening.results import ReflexResult, RestResult, Result, ScoreJson
-from hrvscreen.wording import N_, RemarkJson, _
 
-Tone = Literal["good", "neutral", "caution", "bad"]
+ToneName = Literal["good", "neutral", "caution", "bad"]
 
 # The lower band is not good: it rules nothing out.
-BANDS: dict[str, tuple[Tone, str]] = {
+BANDS: dict[str, tuple[ToneName, str]] = {
     "lower": ("neutral", N_("Lower band")),
     "uncertain": ("caution", N_("Uncertain band")),
     "higher": ("bad", N_("Higher band")),
 }
-GRADE_TONES: dict[str, Tone] = {"normal": "good", "borderline": "caution", "abnormal": "bad"}
-STAGE_TONES: dict[str, Tone] = {
+GRADE_TONES: dict[str, ToneName] = {"normal": "good", "borderline": "caution", "abnormal": "bad"}
+STAGE_TONES: dict[str, ToneName] = {
     "none": "good", "possible": "caution", "definite": "bad", "severe": "bad",
 }  # fmt: skip
 WHOLE_DAY = {"sdnn": N_("SDNN, whole recording"), "sdann": "SDANN", "sdnn_index": N_("SDNN index")}
@@ -53,12 +53,12 @@ _NO_STAGE = N_("This does not stage autonomic neuropathy. For that, do the refle
 class Headline:
     subject: str
     text: str
-    tone: Tone
+    tone: ToneName
     advice: str
     evidence: str = ""
 
 
-def variability(result: RestResult) -> tuple[Tone, str, float] | None:
+def hrv_in_words(result: RestResult) -> tuple[ToneName, str, float] | None:
     """HRV in plain words, by the lower of its two percentiles, and that percentile."""
     if not result["norms"]:
         return None
@@ -109,7 +109,7 @@ def band_headline(prediction: PredictionJson) -> Headline:
 
 def _reflex_headline(subject: str, result: ReflexResult) -> Headline:
     if not (stage := result["stage"]):
-        tone, grade = verdict(test := result["tests"][0])
+        tone, grade = reflex_verdict(test := result["tests"][0])
         advice = _("One test cannot stage neuropathy, or rule it out. Do all three.")
         return Headline(_(test["label"]), grade, tone, advice)
     tests = ", ".join(_(TESTS[test]) for test in stage["rests_on"])
@@ -126,7 +126,7 @@ def _reflex_headline(subject: str, result: ReflexResult) -> Headline:
     return Headline(subject, _(seen or stage["label"]), tone, _(stage["advice"]), basis)
 
 
-def verdict(test: ScoreJson) -> tuple[Tone, str]:
+def reflex_verdict(test: ScoreJson) -> tuple[ToneName, str]:
     """A fall in pressure outranks a better heart-rate grade."""
     if test["grade"] != "abnormal" and has_hypotension(test["measures"] or {}):
         return "bad", _("Pressure falls")
@@ -143,7 +143,7 @@ def normal_range(test: ScoreJson, measure: str) -> str:
     return rule.format(limit=f"{test['limits'][measure]:g}")
 
 
-def standing(percentile: float) -> str:
+def percentile_text(percentile: float) -> str:
     """The norms cannot tell the far tails apart."""
     if percentile < 1:
         return _("Below percentile 1")
@@ -184,25 +184,25 @@ def marks(origin: str | None, demonstration: bool = False) -> list[str]:
     return [_(MARKS[code]) for code in codes if code in MARKS]
 
 
-def remarks(result: Result) -> list[RemarkJson]:
+def notes_of(result: Result) -> list[CodedMessageJson]:
     """Every remark that qualifies the result, the model's first."""
     prediction, hierarchy = prediction_of(result), hierarchy_of(result)
     of_model = prediction["flags"] if prediction else hierarchy["notes"] if hierarchy else []
     return [*of_model, *result["notes"]]
 
 
-def cautions(found: Sequence[RemarkJson]) -> list[RemarkJson]:
+def cautions(found: Sequence[CodedMessageJson]) -> list[CodedMessageJson]:
     """The remarks that the marks do not already say, and that not every result has."""
     usual = (*MARKS, "german_norms", "clinic_norms")
     return [remark for remark in found if remark["code"] not in usual]
 
 
-def pressing(found: Sequence[RemarkJson]) -> list[RemarkJson]:
+def pressing_notes(found: Sequence[CodedMessageJson]) -> list[CodedMessageJson]:
     """The remarks that staff must see beside the action. Those about HRV wait under Details."""
     return [remark for remark in found if remark["code"] in _PRESSING]
 
 
-def sentence(remark: RemarkJson) -> str:
+def sentence(remark: CodedMessageJson) -> str:
     message, detail = _(remark["message"]), figures(remark["detail"].rstrip("."))
     return (
         f"{message[:-1]} ({detail}){message[-1]}"

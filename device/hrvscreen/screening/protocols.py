@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hrvscreen.errors import InputError
-from hrvscreen.wording import N_
+from hrvscreen.i18n import N_
 
 
 @dataclass(frozen=True)

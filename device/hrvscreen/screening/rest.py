@@ -10,38 +10,40 @@ from hrvscreen.ecg.track import Track
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.hrv.norms import Norms, default_norms
+from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.inference.hierarchy import Hierarchy
 from hrvscreen.inference.model import Model, Values
-from hrvscreen.inference.outputs import PredictionJson
-from hrvscreen.screening.advice import concluded
-from hrvscreen.screening.findings.seen import Seen
-from hrvscreen.screening.findings.survey import seen_at_rest
-from hrvscreen.screening.heading import BETA_BLOCKER, heading
+from hrvscreen.inference.result_types import PredictionJson
+from hrvscreen.screening.advice import with_action
+from hrvscreen.screening.findings.finding import PulseAndFindings
+from hrvscreen.screening.findings.search import resting_findings
+from hrvscreen.screening.header import BETA_BLOCKER, result_header
+from hrvscreen.screening.measurement import WINDOW_S, measure
 from hrvscreen.screening.plan import Person
-from hrvscreen.screening.results import Origin, QualityJson, RestResult, Standing
-from hrvscreen.screening.window import WINDOW_S, measure
-from hrvscreen.wording import N_, Remark
+from hrvscreen.screening.results import NormJson, Origin, QualityJson, RestResult
 
 _NORMED = ("sdnn", "rmssd")
 _Z_5, _Z_95 = map(NormalDist().inv_cdf, (0.05, 0.95))
 # SDNN grows with the length of the window; within a fifth of five minutes it hardly does.
 _COMPARABLE_S = (0.8 * WINDOW_S, 1.2 * WINDOW_S)
 
-_NO_PERSON = Remark("no_age_or_sex", N_("Percentiles and the screening band need age and sex."))
-_CHILD = Remark("under_18", N_("There are no percentiles or screening band under 18 years."))
-_PACED = Remark(
+_NO_PERSON = CodedMessage(
+    "no_age_or_sex", N_("Percentiles and the screening band need age and sex.")
+)
+_CHILD = CodedMessage("under_18", N_("There are no percentiles or screening band under 18 years."))
+_PACED = CodedMessage(
     "pacemaker", N_("A pacemaker sets the rhythm, so there are no percentiles or screening band.")
 )
-_OTHER_LENGTH = Remark(
+_OTHER_LENGTH = CodedMessage(
     "not_five_minutes", N_("Percentiles and the screening band hold for five minutes only.")
 )
-_NEAREST_AGE = Remark(
+_NEAREST_AGE = CodedMessage(
     "nearest_age_band", N_("This age is outside the norms. The nearest age group is used.")
 )
-_DETRENDED = Remark(
+_DETRENDED = CodedMessage(
     "detrended", N_("The norms are for values that are not detrended, so none are given.")
 )
-_OTHER_OPTIONS = Remark(
+_OTHER_OPTIONS = CodedMessage(
     "model_options", N_("The model was given values computed with its own settings.")
 )
 _OVER_FINDING = N_(
@@ -62,10 +64,10 @@ def assess(
     norms: Norms | None = None,
     options: Options | None = None,
     origin: Origin = "file",
-    notes: Sequence[Remark] = (),
+    notes: Sequence[CodedMessage] = (),
     clock_s: float | None = None,
-    seen: Seen | None = None,
-    refusal: Remark | None = None,
+    seen: PulseAndFindings | None = None,
+    refusal: CodedMessage | None = None,
 ) -> RestResult:
     """The result for the whole of `track`. `options` default to those of the model.
 
@@ -77,8 +79,8 @@ def assess(
     measured = measure(track, options)
     if refusal:
         measured = replace(measured, reasons=(refusal,), features=None)
-    seen = seen or seen_at_rest(track)
-    remarks = [*notes, Remark("holes", _HOLES, seen.holes)] if seen.holes else [*notes]
+    seen = seen or resting_findings(track)
+    remarks = [*notes, CodedMessage("holes", _HOLES, seen.holes)] if seen.holes else [*notes]
     standing = prediction = path = None
     if measured.features is not None:
         remarks += [BETA_BLOCKER] if person.beta_blocker else []
@@ -99,7 +101,7 @@ def assess(
     series, shown = measured.series, seen.to_json()
     result: RestResult = {
         "kind": "rest",
-        **heading(person, origin, measured.reasons, remarks),  # type: ignore[typeddict-item]
+        **result_header(person, origin, measured.reasons, remarks),  # type: ignore[typeddict-item]
         "pulse": shown["pulse"],
         "findings": shown["findings"],
         "window": {"start_s": measured.start_s, "duration_s": measured.duration_s},
@@ -116,10 +118,10 @@ def assess(
     }
     if path:
         result["hierarchy"] = path
-    return concluded(result)
+    return with_action(result)
 
 
-def _obstacle(person: Person, seen: Seen, duration_s: float) -> Remark | None:
+def _obstacle(person: Person, seen: PulseAndFindings, duration_s: float) -> CodedMessage | None:
     """Why this window cannot be compared with other people's."""
     if person.age is None or person.sex is None:
         return _NO_PERSON
@@ -128,9 +130,9 @@ def _obstacle(person: Person, seen: Seen, duration_s: float) -> Remark | None:
     if person.pacemaker:
         return _PACED
     if seen.not_at_rest and not seen.has("pause", "fixed_rate"):
-        return Remark("not_at_rest", _NOT_AT_REST, seen.not_at_rest)
+        return CodedMessage("not_at_rest", _NOT_AT_REST, seen.not_at_rest)
     if seen.has("pause", "fast_run", "fixed_rate"):
-        return Remark("over_finding", _OVER_FINDING)
+        return CodedMessage("over_finding", _OVER_FINDING)
     return None if _COMPARABLE_S[0] <= duration_s <= _COMPARABLE_S[1] else _OTHER_LENGTH
 
 
@@ -139,8 +141,8 @@ def _standing(
     person: Person,
     norms: Norms,
     options: Options,
-    remarks: list[Remark],
-) -> dict[str, Standing] | None:
+    remarks: list[CodedMessage],
+) -> dict[str, NormJson] | None:
     age, sex = person.age, person.sex
     assert age is not None and sex is not None
     if not norms.covers(age):
@@ -162,10 +164,10 @@ def _standing(
 
 
 def _predict(
-    model: Model, values: Values, norms: Norms, remarks: list[Remark]
+    model: Model, values: Values, norms: Norms, remarks: list[CodedMessage]
 ) -> PredictionJson | None:
     try:
         return model.predict(values, norms).to_json()
     except InputError as error:
-        remarks.append(Remark("no_prediction", _NO_BAND, str(error)))
+        remarks.append(CodedMessage("no_prediction", _NO_BAND, str(error)))
         return None

@@ -4,15 +4,15 @@ import numpy as np
 
 from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.hrv.catalogue import Options
+from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.screening.findings.episodes import find_episodes
-from hrvscreen.screening.findings.heartbeats import Heartbeats
-from hrvscreen.screening.findings.survey import seen_at_rest
-from hrvscreen.screening.heading import ENDED_EARLY
+from hrvscreen.screening.findings.search import resting_findings
+from hrvscreen.screening.findings.trusted_beats import TrustedBeats
+from hrvscreen.screening.header import ENDED_EARLY
+from hrvscreen.screening.measurement import WINDOW_S, measure
 from hrvscreen.screening.rest import assess
-from hrvscreen.screening.results import Live, RestResult
+from hrvscreen.screening.results import LiveStatus, RestResult
 from hrvscreen.screening.session import Session
-from hrvscreen.screening.window import WINDOW_S, measure
-from hrvscreen.wording import N_, Remark
 
 # Time to notice a fault in the last minute, mend it, and record a whole new window.
 _EXTENSION_S = 2 * WINDOW_S
@@ -21,7 +21,7 @@ _LISTEN_EVERY_S = 5
 _NO_HEARTBEAT_S = 60
 # An electrode that came off a beating heart is named on the screen, and gets longer to be mended.
 _LEAD_OFF_S = 180
-_NO_HEARTBEAT = Remark(
+_NO_HEARTBEAT = CodedMessage(
     "no_signal",
     N_(
         "Check the person first: no heartbeat was found for a minute. If they do not respond, "
@@ -35,10 +35,10 @@ class RestSession(Session):
         self._planned_s = self.plan.descriptor.planned_s or WINDOW_S
         self._due_s = _LISTEN_EVERY_S
         self._heard_s = 0.0
-        self._refusal: Remark | None = None
-        self._reasons: tuple[Remark, ...] = ()
+        self._refusal: CodedMessage | None = None
+        self._reasons: tuple[CodedMessage, ...] = ()
 
-    def status(self) -> Live:
+    def status(self) -> LiveStatus:
         total_s = self._planned_s + (_EXTENSION_S if self._reasons else 0)
         phase = "settling" if self.elapsed_s < self._planned_s - WINDOW_S else "recording"
         return {
@@ -61,7 +61,7 @@ class RestSession(Session):
             origin=self.source.origin,
             clock_s=self.plan.clock_s,
             notes=[] if self.done or self._reasons else [ENDED_EARLY],
-            seen=seen_at_rest(window, whole=track),
+            seen=resting_findings(window, whole=track),
             refusal=self._refusal,
         )
 
@@ -78,7 +78,7 @@ class RestSession(Session):
         silent_s = self._due_s - self._heard_s
         if silent_s < _NO_HEARTBEAT_S:
             return False
-        marks = self._tape.whole().outline["contact"][int(self._heard_s) :]
+        marks = self._beat_buffer.whole().decimated["contact"][int(self._heard_s) :]
         silent_s -= np.count_nonzero(marks == Fault.GAP)
         if self._heard_s:
             off_s = np.count_nonzero(marks & int(Fault.LEAD_OFF))
@@ -91,10 +91,10 @@ class RestSession(Session):
         self._reasons = self._mendable(track, track.end_s)
         at_limit = self._due_s >= self._planned_s + _EXTENSION_S
         self.done = (
-            not self._reasons or at_limit or bool(find_episodes(track, Heartbeats.of(track)))
+            not self._reasons or at_limit or bool(find_episodes(track, TrustedBeats.of(track)))
         )
 
-    def _mendable(self, track: Track, end_s: float) -> tuple[Remark, ...]:
+    def _mendable(self, track: Track, end_s: float) -> tuple[CodedMessage, ...]:
         """The reasons to look for another window than the one that ends at `end_s`.
 
         An irregular rhythm is none: it is a finding, and a later regular spell must not hide it.

@@ -4,8 +4,8 @@ from typing import Literal, NotRequired, TypedDict
 
 from hrvscreen.care.action import Action
 from hrvscreen.care.person import PersonJson
-from hrvscreen.inference.outputs import HierarchyJson, PredictionJson
-from hrvscreen.wording import RemarkJson
+from hrvscreen.i18n import CodedMessageJson
+from hrvscreen.inference.result_types import HierarchyJson, PredictionJson
 
 Origin = Literal["board", "replay", "simulated", "file"]
 Features = dict[str, float | None]
@@ -18,14 +18,14 @@ class PulseJson(TypedDict):
     """Both over 15 seconds."""
 
 
-class FindingJson(RemarkJson):
+class FindingJson(CodedMessageJson):
     start_s: float | None
     """Where its ECG strip should be taken. None for a pulse that was typed."""
     duration_s: float | None
     rate_bpm: float | None
 
 
-class SeenJson(TypedDict):
+class PulseAndFindingsJson(TypedDict):
     pulse: PulseJson | None
     findings: list[FindingJson]
     """The gravest first, and at most ten of a code."""
@@ -44,8 +44,8 @@ class Heading(TypedDict):
 
     schema: int
     status: str
-    reasons: list[RemarkJson]
-    notes: list[RemarkJson]
+    reasons: list[CodedMessageJson]
+    notes: list[CodedMessageJson]
     origin: Origin
     software: str
     person: PersonJson
@@ -61,7 +61,7 @@ class OptionsJson(TypedDict):
     correction: str
 
 
-class Span(TypedDict):
+class SpanJson(TypedDict):
     start_s: float
     duration_s: float
 
@@ -79,7 +79,7 @@ class QualityJson(TypedDict):
     """The seconds that have each quality mark."""
 
 
-class Standing(TypedDict):
+class NormJson(TypedDict):
     z: float
     percentile: float
     p5: float
@@ -95,11 +95,11 @@ class SeriesJson(TypedDict):
 
 class RestResult(Heading):
     kind: Literal["rest"]
-    window: Span
+    window: SpanJson
     options: OptionsJson
     quality: QualityJson
     features: Features | None
-    norms: dict[str, Standing] | None
+    norms: dict[str, NormJson] | None
     prediction: PredictionJson | None
     hierarchy: NotRequired[HierarchyJson]
     series: NotRequired[SeriesJson]
@@ -118,8 +118,8 @@ class ScoreJson(TypedDict):
     test: str
     label: str
     status: str
-    reasons: list[RemarkJson]
-    notes: list[RemarkJson]
+    reasons: list[CodedMessageJson]
+    notes: list[CodedMessageJson]
     """`at_least` means that the ratio may be over 5% too low."""
     measures: dict[str, float] | None
     """`hr_swing` is shown, but does not count towards the grade."""
@@ -162,7 +162,7 @@ class WindowCounts(TypedDict):
 class WindowJson(TypedDict):
     start_s: float
     status: str
-    reasons: list[RemarkJson]
+    reasons: list[CodedMessageJson]
     features: Features | None
 
 
@@ -199,13 +199,13 @@ class LongResult(Heading):
 Result = RestResult | ReflexResult | LongResult
 
 
-class Pacer(TypedDict):
+class PacerJson(TypedDict):
     phase: str
     fraction: float
     cycle: int
 
 
-class Check(TypedDict):
+class SafetyQuestionJson(TypedDict):
     name: str
     text: str
     number: int
@@ -220,16 +220,16 @@ class ReflexStep(TypedDict):
     instruction: str
     remaining_s: float | None
     step_s: float | None
-    pacer: Pacer | None
+    pacer: PacerJson | None
     actions: list[str]
     outcome: ScoreJson | None
-    question: NotRequired[Check | None]
+    question: NotRequired[SafetyQuestionJson | None]
     """The contraindication that is being asked."""
     again: NotRequired[bool]
     """The test under review was abnormal, so that `next` repeats it."""
 
 
-class Live(TypedDict):
+class LiveStatus(TypedDict):
     """The signal check. A recording adds the keys that are not required."""
 
     elapsed_s: float
@@ -241,7 +241,7 @@ class Live(TypedDict):
     phase: NotRequired[str]
     remaining_s: NotRequired[float | None]
     total_s: NotRequired[float | None]
-    reasons: NotRequired[list[RemarkJson]]
+    reasons: NotRequired[list[CodedMessageJson]]
     reflex: NotRequired[ReflexStep]
     windows: NotRequired[int]
     accepted: NotRequired[int]

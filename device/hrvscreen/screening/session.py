@@ -17,18 +17,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvscreen.arrays import Bools
-from hrvscreen.ecg.stream import EcgStream, Update
-from hrvscreen.ecg.tape import Tape
+from hrvscreen.ecg.stream import BeatBuffer, EcgStream, StreamUpdate
 from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.norms import Norms
+from hrvscreen.i18n import N_
 from hrvscreen.inference.hierarchy import Hierarchy
 from hrvscreen.inference.model import Model
-from hrvscreen.screening.findings.alarm import TIDY_EVERY_S, Alarm
 from hrvscreen.screening.findings.finding import Finding
-from hrvscreen.screening.plan import Plan, Source
-from hrvscreen.screening.results import Live, Result
-from hrvscreen.wording import N_
+from hrvscreen.screening.findings.live_alarm import TIDY_EVERY_S, AlarmDetector
+from hrvscreen.screening.plan import Plan, SignalSource
+from hrvscreen.screening.results import LiveStatus, Result
 
 # The most telling fault first: a loose lead also clips, and looks like noise.
 _SIGNALS = {
@@ -56,15 +55,15 @@ _MIN_RATE_BEATS = 4
 _UNCOLLECTED_BEATS = 512  # bounds memory when nobody calls `take_beats`
 
 
-class Monitor:
+class SignalMonitor:
     """Says whether the signal is good, how fast the heart beats, and whether it is alarming."""
 
-    def __init__(self, source: Source, *, at_rest: bool = True) -> None:
+    def __init__(self, source: SignalSource, *, at_rest: bool = True) -> None:
         self.source = source
         self.samples = 0
         self.done = False
         self._stream = EcgStream(source.fs_hz, source.rails)
-        self._alarm = Alarm(at_rest=at_rest)
+        self._alarm = AlarmDetector(at_rest=at_rest)
         self._tidy_every = round(TIDY_EVERY_S * source.fs_hz)
         self._recent_s: deque[float] = deque(maxlen=_RATE_BEATS)
         self._fresh_s: deque[float] = deque(maxlen=_UNCOLLECTED_BEATS)
@@ -93,7 +92,7 @@ class Monitor:
         self._fresh_s.clear()
         return beats_s
 
-    def status(self) -> Live:
+    def status(self) -> LiveStatus:
         alarm = self._alarm.current()
         signal = self._signal(alarm)
         heart_rate = None
@@ -114,7 +113,7 @@ class Monitor:
     def _until_due(self) -> int:
         return sys.maxsize
 
-    def _consume(self, n_samples: int, update: Update) -> None:
+    def _consume(self, n_samples: int, update: StreamUpdate) -> None:
         self.samples += n_samples
         self._absorb(update)
         if self.samples % self._tidy_every == 0:
@@ -134,7 +133,7 @@ class Monitor:
             return "no_beats"
         return "good" if len(self._recent_s) >= _MIN_RATE_BEATS else "settling"
 
-    def _absorb(self, update: Update) -> None:
+    def _absorb(self, update: StreamUpdate) -> None:
         self._alarm.add(update)
         if len(update.beats):
             beats_s = update.beats.time_s.tolist()
@@ -144,7 +143,7 @@ class Monitor:
             self._fresh_s.extend(beats_s)
 
 
-class Session(Monitor, ABC):
+class Session(SignalMonitor, ABC):
     """One recording under a protocol.
 
     Its `_begin` sets `_due_s`, and `_wake` is called at exactly that sample however the signal is
@@ -154,7 +153,7 @@ class Session(Monitor, ABC):
     def __init__(
         self,
         plan: Plan,
-        source: Source,
+        source: SignalSource,
         model: Model | Hierarchy | None = None,
         norms: Norms | None = None,
     ) -> None:
@@ -162,10 +161,10 @@ class Session(Monitor, ABC):
         self.plan = plan
         self._model, self._norms = model, norms
         self._due_s = 0.0
-        self._tape = Tape()
+        self._beat_buffer = BeatBuffer()
         self._begin()
 
-    def status(self) -> Live:
+    def status(self) -> LiveStatus:
         return {**super().status(), "protocol": self.plan.protocol, "reasons": []}
 
     def check(self, action: Mapping[str, Any]) -> str | None:
@@ -192,24 +191,26 @@ class Session(Monitor, ABC):
     def _until_due(self) -> int:
         return round(self._due_s * self.source.fs_hz) - self.samples
 
-    def _consume(self, n_samples: int, update: Update) -> None:
+    def _consume(self, n_samples: int, update: StreamUpdate) -> None:
         super()._consume(n_samples, update)
-        self._tape.add(update)
+        self._beat_buffer.add(update)
         while not self.done and self._until_due() <= 0:
             self._wake()
 
     def _track(self) -> Track:
         """All that is kept, as if the recording ended now. The live detector is not disturbed."""
-        kept = Update.join([self._tape.whole(), copy.deepcopy(self._stream).finish()])
-        return Track(kept.beats, kept.faults, self._tape.from_s, self.elapsed_s, kept.outline)
+        kept = StreamUpdate.join([self._beat_buffer.whole(), copy.deepcopy(self._stream).finish()])
+        return Track(
+            kept.beats, kept.faults, self._beat_buffer.from_s, self.elapsed_s, kept.decimated
+        )
 
     def _forget_before(self, second: int) -> None:
         """Drop what a long protocol has finished with, so that memory stays constant."""
-        self._tape.forget_before(second)
+        self._beat_buffer.forget_before(second)
 
 
 def open_session(
-    plan: Plan, source: Source, model: Model | Hierarchy | None, norms: Norms | None
+    plan: Plan, source: SignalSource, model: Model | Hierarchy | None, norms: Norms | None
 ) -> Session:
     kind: type[Session] = pkgutil.resolve_name(f"hrvscreen.screening.{plan.descriptor.session}")
     return kind(plan, source, model, norms)

@@ -3,7 +3,7 @@
 import uuid
 from typing import Any
 
-from hrvscreen.store.clock import timestamp
+from hrvscreen.config.clock import timestamp
 from hrvscreen.store.database import Store
 
 

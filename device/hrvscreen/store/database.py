@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Self
 
 from hrvscreen import durable
+from hrvscreen.config import paths
 from hrvscreen.errors import InputError
-from hrvscreen.store import paths, space
+from hrvscreen.store import disk_space
 from hrvscreen.store.schema import MIGRATIONS
 
 FILE_NAME = "records.db"
@@ -33,7 +34,7 @@ class Store:
         self.journals = folder / "journals"
         self._last_steps: dict[object, Callable[[], None]] = {}
         paths.make_private(folder)
-        space.shed_ballast_if_full(folder)
+        disk_space.shrink_reserve_if_full(folder)
         paths.make_private(self.journals)
         path = folder / FILE_NAME
         if not path.exists():
@@ -66,7 +67,7 @@ class Store:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        space.shed_ballast_if_full(self.folder)
+        disk_space.shrink_reserve_if_full(self.folder)
         self.db.execute("BEGIN IMMEDIATE")
         self._last_steps = {}
         with self.db:
@@ -166,7 +167,7 @@ def open_or_replace(folder: Path) -> Store:
         if all(map(store.is_sound, ("records", "visits", "patients"))):
             return store
         store.close()
-    kept = durable.unused(folder / "damaged.db")
+    kept = durable.unused_path(folder / "damaged.db")
     logging.getLogger(__name__).error("the database is damaged, and is kept as %s", kept.name)
     for suffix in ("-wal", "-shm", ""):
         if (path := folder / f"{FILE_NAME}{suffix}").exists():

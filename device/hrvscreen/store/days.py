@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 
-from hrvscreen.store.clock import Clock, Moment
+from hrvscreen.config.clock import Clock, ClockReading
 
 # Without a date, what lies further apart than this may have a night in between.
 _ONE_VISIT_S = 4 * 3600
@@ -13,7 +13,7 @@ _YEAR_S = 365.25 * 86_400
 
 
 @dataclass(frozen=True)
-class Stamp:
+class Timestamp:
     at: str
     clock_ok: bool
     boot: str | None = None
@@ -28,7 +28,7 @@ class Stamp:
         """With its fraction."""
         return 1970 + self._wall_s / _YEAR_S if self.clock_ok else None
 
-    def is_same_day(self, other: "Stamp") -> bool:
+    def is_same_day(self, other: "Timestamp") -> bool:
         """True only where it is sure. The count from boot goes on when the clock is set."""
         if self.clock_ok and other.clock_ok:
             return self.date == other.date
@@ -37,7 +37,7 @@ class Stamp:
             apart_s = max(apart_s, abs(self._wall_s - other._wall_s))
         return bool(self.boot) and self.boot == other.boot and apart_s < _ONE_VISIT_S
 
-    def days_since(self, earlier: "Stamp") -> int | None:
+    def days_since(self, earlier: "Timestamp") -> int | None:
         days = (self.date - earlier.date).days
         return days if self.clock_ok and earlier.clock_ok and days >= 0 else None
 
@@ -46,7 +46,7 @@ class Stamp:
         return datetime.fromisoformat(self.at).timestamp()
 
 
-def now(folder: Path) -> Stamp:
-    moment = Moment.now()
+def now(folder: Path) -> Timestamp:
+    moment = ClockReading.now()
     at = datetime.fromtimestamp(moment.wall_s).astimezone().isoformat(timespec="seconds")
-    return Stamp(at, Clock(folder).state == "ok", moment.boot, moment.uptime_s)
+    return Timestamp(at, Clock(folder).state == "ok", moment.boot, moment.uptime_s)

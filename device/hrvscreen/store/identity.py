@@ -5,7 +5,7 @@ from typing import Any
 
 from hrvscreen.store import patients
 from hrvscreen.store.database import Store
-from hrvscreen.store.dossiers import Row
+from hrvscreen.store.mirror import Row
 
 
 def follow(store: Store, old: str | None, new: str) -> None:

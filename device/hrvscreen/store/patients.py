@@ -8,14 +8,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from hrvscreen.care.questions import DIAGNOSIS, checked
-from hrvscreen.errors import InputError
-from hrvscreen.formats.files import JOINERS
-from hrvscreen.store import audit, dossiers, numbering
+from hrvscreen.errors import InputError, Refusal
+from hrvscreen.formats.files import JOINERS, is_plain_text
+from hrvscreen.i18n import N_
+from hrvscreen.store import audit, mirror, offered_ids
 from hrvscreen.store.database import Store
-from hrvscreen.store.dossiers import Row
-from hrvscreen.store.refusal import Refusal
-from hrvscreen.store.text import is_plain_text
-from hrvscreen.wording import N_
+from hrvscreen.store.mirror import Row
 
 CONTACT = ("name", "village", "phone")
 _LONGEST_ID = 64
@@ -45,7 +43,7 @@ def clean_contact(**given: str | None) -> dict[str, str]:
 
 
 def find(store: Store, patient: str | None) -> Row | None:
-    return dossiers.gather(store, "person", patient)
+    return mirror.gather(store, "person", patient)
 
 
 def get(store: Store, patient: str) -> Row:
@@ -59,14 +57,14 @@ def register(store: Store, patient: str, *, provisional: bool = False) -> Row:
     if row := find(store, patient):
         return row
     # Someone may return before a rebuild has reached their dossier, which must not be overwritten.
-    filed = dossiers.read(dossiers.path_of(store, "person", patient))
+    filed = mirror.read(mirror.path_of(store, "person", patient))
     if filed and not is_taken(store, filed):
         store.insert("patients", filed)
     else:
-        numbering.note_taken(store, patient)
+        offered_ids.note_taken(store, patient)
         fresh = {"pseudonym": f"p{secrets.token_hex(6)}", "provisional": provisional}
         store.insert("patients", (filed or {"patient": patient}) | fresh)
-        dossiers.file(store, "person", patient)
+        mirror.file(store, "person", patient)
     return get(store, patient)
 
 
@@ -84,13 +82,13 @@ def change(store: Store, row: Row, changes: Mapping[str, Any]) -> None:
         columns = ", ".join(f"{name} = :{name}" for name in changed)
         query = f"UPDATE patients SET {columns} WHERE patient = :patient"
         store.db.execute(query, row | changed)
-        dossiers.file(store, "person", row["patient"])
+        mirror.file(store, "person", row["patient"])
 
 
 def drop_if_unseen(store: Store, patient: str | None) -> None:
     if not store.db.execute("SELECT 1 FROM visits WHERE patient = ?", [patient]).fetchone():
         store.db.execute("DELETE FROM patients WHERE patient = ?", [patient])
-        dossiers.file(store, "person", patient)
+        mirror.file(store, "person", patient)
 
 
 def diagnosis(store: Store, patient: str) -> dict[str, Any] | None:

@@ -28,7 +28,7 @@ class RecordLine(TypedDict):
     """Its visit's present one."""
 
 
-class Screened(TypedDict):
+class RecordingOutcome(TypedDict):
     record: RecordLine
     result: Result
     visit: "Visit | None"

@@ -12,18 +12,19 @@ from typing import TYPE_CHECKING, Any, cast
 
 from hrvscreen import durable
 from hrvscreen.care.person import known
+from hrvscreen.clinic import check_in, triage
+from hrvscreen.errors import Refusal
 from hrvscreen.screening.protocols import protocol_named
 from hrvscreen.screening.results import Result
-from hrvscreen.store import attendance, dossiers, judging, patients, versions, visits
+from hrvscreen.store import mirror, patients, results, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Stamp
+from hrvscreen.store.days import Timestamp
 from hrvscreen.store.record_line import RecordLine
-from hrvscreen.store.refusal import Refusal
 from hrvscreen.store.summary import summarise
 from hrvscreen.store.visits import StoredVisit, rank
 
 if TYPE_CHECKING:  # the journal needs numpy, which listing records does not
-    from hrvscreen.store.journal import Header
+    from hrvscreen.store.journal.journal_file import JournalHeader
 
 _LARGEST_ID = 2**63 - 1
 
@@ -39,7 +40,7 @@ def next_number(store: Store) -> int:
     return store.next_number("records")
 
 
-def add(store: Store, uid: str, header: "Header", *, rebuilt: bool = False) -> int:
+def add(store: Store, uid: str, header: "JournalHeader", *, rebuilt: bool = False) -> int:
     """List a journal as an open record. Call it inside a transaction."""
     record, person = store.free_number("records", header.number), header.plan.person
     visit = visits.with_uid(store, header.visit)
@@ -68,11 +69,11 @@ def add(store: Store, uid: str, header: "Header", *, rebuilt: bool = False) -> i
     return record
 
 
-def _visit_from(store: Store, uid: str, header: "Header", rebuilt: bool) -> StoredVisit:
+def _visit_from(store: Store, uid: str, header: "JournalHeader", rebuilt: bool) -> StoredVisit:
     """For a journal whose visit is lost, or that is from version 0.1 and names none."""
-    when, given = Stamp(header.recorded_at, header.clock_ok), header.plan.person
+    when, given = Timestamp(header.recorded_at, header.clock_ok), header.plan.person
     answers = {n: v for n, v in known(given.to_json()).items() if v is not None and v is not False}
-    visit = attendance.visit_for(store, header.patient, answers, when)
+    visit = check_in.visit_for(store, header.patient, answers, when)
     if rebuilt and (migrated := visits.with_uid(store, uid)) and migrated.patient == header.patient:
         return migrated
     if rebuilt and visit.id:
@@ -81,8 +82,8 @@ def _visit_from(store: Store, uid: str, header: "Header", rebuilt: bool) -> Stor
         free = [each for each in (header.visit, uid) if each and not visits.with_uid(store, each)]
         visit.uid, visit.rebuilt = next(iter(free), visit.uid), rebuilt
     visit.simulated |= header.source.origin == "simulated"
-    attendance.take_for_recording(store, visit, answers, when)
-    attendance.enrol(store, visit, answers, provisional=rebuilt)
+    check_in.take_for_recording(store, visit, answers, when)
+    check_in.enrol(store, visit, answers, provisional=rebuilt)
     visits.write(store, visit)
     return visit
 
@@ -101,14 +102,14 @@ def keep(store: Store, before: sqlite3.Row, outcome: Analysis, *, resumable: boo
     """Keep a result and any that it replaces, and bring its visit's action up to date."""
     record, result = before["id"], outcome.result
     visit = visits.of_record(store, record)
-    advice = judging.advise_result(store, visit, record, result)
+    advice = triage.advise_result(store, visit, record, result)
     # Working a lost result out again changes what was shown only where that was too mild.
     is_redone = before["rebuilt"] and before["open"]
     if not is_redone or rank(advice["action"]) > (rank(visit.action) if visit.action else 1):
-        judging.settle(visit, advice)
+        triage.settle(visit, advice)
         visits.write(store, visit)
-    versions.add(store, before, result)
-    summary = summarise(result) | ({"revised": True} if versions.is_revised(result) else {})
+    results.add(store, before, result)
+    summary = summarise(result) | ({"revised": True} if results.is_revised(result) else {})
     store.db.execute(
         "UPDATE records SET age = ?, sex = ?, status = ?, open = ?, duration_s = ?,"
         " summary = ?, rebuilt = rebuilt AND open WHERE id = ?",
@@ -117,7 +118,7 @@ def keep(store: Store, before: sqlite3.Row, outcome: Analysis, *, resumable: boo
             *(outcome.duration_s, json.dumps(summary), record),
         ],
     )
-    dossiers.file(store, "record", before["uid"])
+    mirror.file(store, "record", before["uid"])
 
 
 def note_failure(store: Store, record: int, *, for_good: bool) -> None:
@@ -125,7 +126,7 @@ def note_failure(store: Store, record: int, *, for_good: bool) -> None:
     with store.transaction() as db:
         row_of(store, record)
         db.execute("UPDATE records SET open = open AND NOT ? WHERE id = ?", [for_good, record])
-        judging.revise(store, visits.of_record(store, record))
+        triage.revise(store, visits.of_record(store, record))
 
 
 def require_ended(store: Store, record: int) -> None:
@@ -138,7 +139,7 @@ def get(store: Store, record: int) -> RecordLine:
 
 
 def result(store: Store, record: int) -> Result | None:
-    return versions.current(store, record)
+    return results.current(store, record)
 
 
 def journal_of(store: Store, record: int) -> Path:
@@ -161,13 +162,13 @@ def unlisted(store: Store) -> list[str]:
     """The uids with a file and no row: the database was lost, or the power failed in between."""
     uids = {path.stem for path in store.journals.glob("*.journal")}
     uids -= {uid for (uid,) in store.db.execute("SELECT uid FROM records")}
-    uids |= {path.stem for path in dossiers.unlisted(store, "record")}
+    uids |= {path.stem for path in mirror.unlisted(store, "record")}
     return [uid for uid in uids if not durable.is_locked(store.journal(uid))]
 
 
 def has_strays(store: Store) -> bool:
     """Whether any file of a record, a visit or a person has no row."""
-    return any([unlisted(store), *(dossiers.unlisted(store, kind) for kind in ("visit", "person"))])
+    return any([unlisted(store), *(mirror.unlisted(store, kind) for kind in ("visit", "person"))])
 
 
 def of_visit(store: Store, visit: StoredVisit) -> list[RecordLine]:

@@ -8,8 +8,8 @@ from typing import Any
 from hrvscreen.care.questions import QUESTIONS
 from hrvscreen.store import patients
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Stamp
-from hrvscreen.store.dossiers import Row
+from hrvscreen.store.days import Timestamp
+from hrvscreen.store.mirror import Row
 
 LASTING = {name: question for name, question in QUESTIONS.items() if question.kept == "person"}
 # Ours. Many people know their age only roughly, and round it to a decade.
@@ -17,7 +17,7 @@ _AGE_SLACK = 10
 _DIAGNOSED = {"diabetes": "known_diabetes", "retinopathy": "eye_disease"}
 
 
-def age_at(row: Row, when: Stamp) -> float | None:
+def age_at(row: Row, when: Timestamp) -> float | None:
     """It moves by whole years, and not at all while the date is in doubt."""
     age: float | None = row["age"]
     if age is None or row["birth_year"] is None or when.year is None:
@@ -33,7 +33,7 @@ def confirmed(row: Row | None) -> dict[str, bool]:
     return {answer: True for name, answer in _DIAGNOSED.items() if diagnosis.get(name)}
 
 
-def known(row: Row | None, when: Stamp) -> dict[str, Any]:
+def known(row: Row | None, when: Timestamp) -> dict[str, Any]:
     if not row:
         return {}
     answers = {"age": age_at(row, when), "sex": row["sex"], **json.loads(row["answers"])}
@@ -47,7 +47,7 @@ def fits(held: Mapping[str, Any], given: Mapping[str, Any]) -> bool:
     return len(sexes) < 2 and (not ages or max(ages) - min(ages) <= _AGE_SLACK)
 
 
-def learn(store: Store, row: Row, given: Mapping[str, Any], when: Stamp) -> None:
+def learn(store: Store, row: Row, given: Mapping[str, Any], when: Timestamp) -> None:
     """Take the lasting ones among these answers. None takes one back."""
     answers = json.loads(row["answers"]) | {n: v for n, v in given.items() if n in LASTING}
     if given.get("diabetes_years"):

@@ -43,7 +43,7 @@ class ListedVisit(VisitLine):
     overdue: bool
 
 
-class Acquaintance(TypedDict):
+class PatientLookup(TypedDict):
     """What anyone at the device may learn from an ID."""
 
     age: float | None

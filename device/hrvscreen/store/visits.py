@@ -11,12 +11,12 @@ from typing import Any, Self
 from hrvscreen.care.action import LEVELS, Action
 from hrvscreen.care.facts import Reading, readings_in
 from hrvscreen.care.questions import QUESTIONS
+from hrvscreen.errors import Refusal
 from hrvscreen.screening.results import RiskJson
-from hrvscreen.store import dossiers
+from hrvscreen.store import mirror
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Stamp
-from hrvscreen.store.dossiers import Row
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.store.days import Timestamp
+from hrvscreen.store.mirror import Row
 
 REFERRED = LEVELS.index("doctor")
 _JSON = ("known", "answers", "readings", "action", "risk", "absorbed", "earlier")
@@ -64,7 +64,7 @@ class StoredVisit:
     """Each action that it has had before, with its risk and outcome."""
 
     @classmethod
-    def opened(cls, patient: str | None, when: Stamp) -> Self:
+    def opened(cls, patient: str | None, when: Timestamp) -> Self:
         return cls(patient, when.at, when.clock_ok, when.boot, when.uptime_s)
 
     @classmethod
@@ -75,8 +75,8 @@ class StoredVisit:
         return cls(**values)
 
     @property
-    def stamp(self) -> Stamp:
-        return Stamp(self.opened_at, self.clock_ok, self.boot, self.uptime_s)
+    def stamp(self) -> Timestamp:
+        return Timestamp(self.opened_at, self.clock_ok, self.boot, self.uptime_s)
 
     @property
     def all_answers(self) -> dict[str, Any]:
@@ -100,7 +100,7 @@ class StoredVisit:
         kept = [each for each in self.readings if not each["removed"]]
         return [Reading(each["name"], each["value"], each["kind"], days_ago) for each in kept]
 
-    def take(self, given: Mapping[str, Any], when: Stamp) -> None:
+    def take(self, given: Mapping[str, Any], when: Timestamp) -> None:
         """Answers replace earlier ones, and readings are added."""
         for name, value, kind, _ in readings_in(given):
             reading = {"name": name, "value": value, "kind": kind, "removed": False}
@@ -157,7 +157,7 @@ def own(store: Store, patient: str | None) -> list[StoredVisit]:
     return [visit for visit in under(store, patient) if not visit.other_person]
 
 
-def on_day(store: Store, patient: str | None, when: Stamp) -> StoredVisit | None:
+def on_day(store: Store, patient: str | None, when: Timestamp) -> StoredVisit | None:
     return next((v for v in reversed(own(store, patient)) if v.stamp.is_same_day(when)), None)
 
 
@@ -185,13 +185,13 @@ def write(store: Store, visit: StoredVisit, *, is_copy: bool = False) -> None:
     # One that is nobody's history is an entry by itself. Nobody can be recalled without an ID.
     waits = not visit.outcome and rank(visit.action) >= (1 if visit.patient else REFERRED)
     store.insert("visits", row | {"level": level, "due": visit.due, "waiting": waits})
-    dossiers.file(store, "visit", visit.uid)
+    mirror.file(store, "visit", visit.uid)
     list_again(store, visit.patient)
 
 
 def remove(store: Store, visit: StoredVisit) -> None:
     store.db.execute("DELETE FROM visits WHERE uid = ?", [visit.uid])
-    dossiers.file(store, "visit", visit.uid)
+    mirror.file(store, "visit", visit.uid)
     list_again(store, visit.patient)
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from hrvscreen_export.circadian import simulation
-from hrvscreen_export.circadian.by_hour import LEFT_OUT, Design, Question, study_by_hour
+from hrvscreen_export.circadian.by_hour import LEFT_OUT, Contrast, Design, study_by_hour
 from hrvscreen_export.circadian.cube import Cube
-from hrvscreen_export.circadian.hierarchy import paper_method, questions
+from hrvscreen_export.circadian.hierarchy_training import paper_method, questions
 from tests.export.studies import device, export, write
 from tests.screening.long.days import intervals
 
@@ -59,7 +59,7 @@ def test_the_example_finds_nothing_in_a_cohort_without_effects(example, tmp_path
 
 def test_the_best_hour_flatters_noise_and_the_hour_chosen_inside_the_folds_does_not():
     labels, best, honest = np.arange(24) % 2, [], []
-    question = Question("q", "q", ("a", "b"), labels, [paper_method("naive-bayes", 10, 0)])
+    question = Contrast("q", "q", ("a", "b"), labels, [paper_method("naive-bayes", 10, 0)])
     for values in np.random.default_rng(0).normal(size=(3, 24, 16, 1, 4)):
         cube = Cube(tuple(map(str, range(24))), tuple(range(16)), tuple("abcd"), values)
         study = study_by_hour(cube, question, Design(3, 199), lambda _: None)

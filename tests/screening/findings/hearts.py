@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hrvscreen.ecg.simulate import ecg_from_beats
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.ecg.stream import Chunk, track_of
 from hrvscreen.ecg.track import Track
-from hrvscreen.screening.findings.survey import seen_at_rest
+from hrvscreen.screening.findings.search import resting_findings
 
 FS_HZ = 125
 
@@ -40,7 +40,7 @@ def detected(ecg, lead_off=False):
 
 
 def findings(track, **context):
-    return seen_at_rest(track, **context).to_json()["findings"]
+    return resting_findings(track, **context).to_json()["findings"]
 
 
 def codes(remarks):

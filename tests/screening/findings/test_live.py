@@ -3,14 +3,14 @@ import pytest
 
 import hrvscreen
 from hrvscreen.cli.board import PEOPLE, player_for
-from hrvscreen.ecg.arrhythmias import HEARTS
-from hrvscreen.screening.plan import Person, Plan, Source
-from hrvscreen.screening.session import Monitor, open_session
+from hrvscreen.ecg.simulation.arrhythmias import HEARTS
+from hrvscreen.screening.plan import Person, Plan, SignalSource
+from hrvscreen.screening.session import SignalMonitor, open_session
 from tests.screening.findings.hearts import FS_HZ, codes, ecg_of
 
 
 def session_of(protocol):
-    return open_session(Plan(protocol, Person(50, "f")), Source(FS_HZ), None, None)
+    return open_session(Plan(protocol, Person(50, "f")), SignalSource(FS_HZ), None, None)
 
 
 def alarms(monitor, ecg, every_s=1):
@@ -25,14 +25,14 @@ def alarms(monitor, ecg, every_s=1):
 
 def test_a_pause_sounds_while_it_goes_on_and_is_held():
     ecg, _ = ecg_of((110, 70), without=(50, 62))
-    heard = alarms(Monitor(Source(FS_HZ)), ecg)
+    heard = alarms(SignalMonitor(SignalSource(FS_HZ)), ecg)
     assert list(heard) == list(range(min(heard), max(heard) + 1))
     assert 53 <= min(heard) <= 55 and 90 <= max(heard) <= 95
     assert len({(alarm["code"], alarm["start_s"]) for alarm in heard.values()}) == 1
 
 
 def test_a_still_heart_is_not_blamed_on_the_cable():
-    monitor = Monitor(Source(FS_HZ))
+    monitor = SignalMonitor(SignalSource(FS_HZ))
     monitor.push(ecg_of((60, 70), without=(30, 59))[0][: 45 * FS_HZ])
     assert monitor.status()["signal"] == "no_beats"
 
@@ -50,7 +50,7 @@ def test_a_long_spell_keeps_its_start_and_reaches_the_result(protocol, code, rat
 
 def test_the_alarm_depends_on_neither_chunks_nor_asking():
     ecg, _ = ecg_of((30, 75), (170, 160))
-    asked, unasked = Monitor(Source(FS_HZ)), Monitor(Source(FS_HZ))
+    asked, unasked = SignalMonitor(SignalSource(FS_HZ)), SignalMonitor(SignalSource(FS_HZ))
     for part in np.split(ecg, np.sort(np.random.default_rng(0).integers(0, len(ecg), 60))):
         asked.push(part)
         asked.status()

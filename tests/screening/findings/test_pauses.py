@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hrvscreen.ecg.track import Track
-from hrvscreen.screening.findings.survey import seen_at_rest
+from hrvscreen.screening.findings.search import resting_findings
 from tests.ecg.signals import bumps
 from tests.screening.findings.hearts import FS_HZ, codes, detected, ecg_of, findings, intervals
 
@@ -72,6 +72,6 @@ def test_a_lost_frame_does_not_hide_a_pause():
 
 
 def test_a_hole_in_a_list_is_no_pause_but_is_told():
-    seen = seen_at_rest(Track.from_rr(np.insert(intervals((300, 70)), 100, 9000)))
+    seen = resting_findings(Track.from_rr(np.insert(intervals((300, 70)), 100, 9000)))
     assert (seen.findings, seen.holes) == ([], "1, the longest of 9.0 s")
     assert seen.mean_bpm == pytest.approx(70, abs=0.5)

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from benchmarks import rhythms
-from hrvscreen.ecg.simulate import ecg_from_beats
+from benchmarks.support import rhythms
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.ecg.track import Track
-from hrvscreen.screening.findings.survey import seen_at_rest, seen_in_manoeuvres
-from hrvscreen.screening.long.result import assess_long
+from hrvscreen.screening.findings.search import manoeuvre_findings, resting_findings
+from hrvscreen.screening.long.assessment import assess_long
 from hrvscreen.screening.plan import Person
 from hrvscreen.screening.rest import assess
 from tests.screening.findings.hearts import (
@@ -70,14 +70,14 @@ def test_flutter_is_a_run_and_a_tremor_is_not():
 def test_noise_has_no_pulse_and_no_finding(seed):
     noise = np.random.default_rng(seed).standard_normal(120 * FS_HZ)
     noise = np.convolve(noise, np.ones(1 + 3 * seed), "same")
-    assert seen_at_rest(detected(noise)).to_json() == {"pulse": None, "findings": []}
+    assert resting_findings(detected(noise)).to_json() == {"pulse": None, "findings": []}
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_any_list_gives_an_ordered_answer(seed):
     random = np.random.default_rng(seed)
     rr_ms = random.lognormal(random.uniform(5, 8), random.uniform(0, 1), seed**2)
-    for survey in (seen_at_rest, seen_in_manoeuvres):
+    for survey in (resting_findings, manoeuvre_findings):
         seen = survey(track := Track.from_rr(rr_ms))
         assert all(0 <= found.start_s <= track.end_s for found in seen.findings)
         assert not seen.has("pause")
@@ -124,7 +124,7 @@ def test_a_long_recording_allows_for_exercise_and_sleep():
     result = assess_long(listed(*EXERCISE, *SLEEP), PERSON)
     assert result["findings"] == []
     assert (result["pulse"]["lowest"], result["pulse"]["highest"]) == (37, 155)
-    assert seen_in_manoeuvres(listed((200, 80), (20, 80, 135), (60, 135))).findings == []
+    assert manoeuvre_findings(listed((200, 80), (20, 80, 135), (60, 135))).findings == []
 
 
 def test_a_long_recording_lists_sudden_episodes_whole_and_bounded():
@@ -153,7 +153,7 @@ def test_a_short_uneven_burst_is_a_finding_as_well_as_a_refusal():
 def test_the_rhythm_of_a_long_file_is_judged_throughout_as_a_day_is(beats, expected):
     uneven_ms = 700 * np.exp(np.random.default_rng(4).normal(0, 0.2, beats))
     track = Track.from_rr(np.insert(intervals((4500, 70)), 400, uneven_ms))
-    seen = seen_at_rest(track.cut(track.end_s - 300, track.end_s), whole=track)
+    seen = resting_findings(track.cut(track.end_s - 300, track.end_s), whole=track)
     assert codes(seen.to_json()["findings"]) == expected
 
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from hrvscreen.ecg.simulate import ecg_from_beats
+from hrvscreen.ecg.simulation.synthesis import ecg_from_beats
 from hrvscreen.ecg.stream import Chunk, track_of
-from hrvscreen.screening.long.result import assess_long
+from hrvscreen.screening.long.assessment import assess_long
 from hrvscreen.screening.long.session import LongSession
-from hrvscreen.screening.plan import Person, Plan, Source
+from hrvscreen.screening.plan import Person, Plan, SignalSource
 from tests.screening.long.days import intervals
 
 FS_HZ = 250
@@ -17,7 +17,7 @@ def ecg():
 
 
 def session_of(hours):
-    return LongSession(Plan("long", Person(), hours, 9 * 3600), Source(FS_HZ))
+    return LongSession(Plan("long", Person(), hours, 9 * 3600), SignalSource(FS_HZ))
 
 
 def feed(session, samples, chunk=60 * FS_HZ):

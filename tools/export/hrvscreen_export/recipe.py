@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import naming
+from hrvscreen.formats.files import errors_named_after
 from hrvscreen.formats.read.text.decoding import read_text
 from hrvscreen.hrv.catalogue import CORRECTIONS
 from hrvscreen.inference.sentences import WORDINGS
@@ -209,7 +209,7 @@ def make_recipe(path: Path | None, flags: Mapping[str, Any]) -> Recipe:
     """The recipe file, if any, with the flags that were given on top."""
     values = {}
     if path is not None:
-        with naming(path):
+        with errors_named_after(path):
             values = _read(_toml(path), str)
         values |= {k: path.parent / v for k, v in values.items() if isinstance(v, Path)}
     return Recipe(**(values | _read(flags, lambda key: f"--{key.replace('_', '-')}")))

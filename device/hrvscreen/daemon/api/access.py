@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
+from hrvscreen.config import pin
 from hrvscreen.daemon.api.server import Connection
-from hrvscreen.store import pin
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.errors import Refusal
 
 _UNLOCKED_S = 5 * 60
 
@@ -19,7 +19,7 @@ class Ticket:
     until_s: float = 0.0
 
 
-class Access:
+class PinAccess:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._tickets: WeakKeyDictionary[Connection, Ticket] = WeakKeyDictionary()

@@ -8,22 +8,24 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
-from hrvscreen.daemon import checks
-from hrvscreen.daemon.api.access import Access
-from hrvscreen.daemon.api.intake import order_of
+from hrvscreen.clinic import charts, erasure
+from hrvscreen.clinic.operations.catalogue import OPERATIONS
+from hrvscreen.config import clock
+from hrvscreen.config import pin as pins
+from hrvscreen.daemon import machine_checks
+from hrvscreen.daemon.api.access import PinAccess
 from hrvscreen.daemon.api.messages import Status
-from hrvscreen.daemon.api.operating import Operator
+from hrvscreen.daemon.api.operation_runner import OperationRunner
 from hrvscreen.daemon.api.requests import bind
 from hrvscreen.daemon.api.server import Connection
-from hrvscreen.daemon.api.wire import Json
+from hrvscreen.daemon.capture.order import build_order
 from hrvscreen.daemon.device import Device
-from hrvscreen.operations.catalogue import OPERATIONS
-from hrvscreen.screening.window import WINDOW_S
-from hrvscreen.store import audit, clock, erasure, visit_views
-from hrvscreen.store import pin as pins
+from hrvscreen.errors import Refusal
+from hrvscreen.json_types import Json
+from hrvscreen.screening.measurement import WINDOW_S
+from hrvscreen.store import audit
 from hrvscreen.store.database import Store
-from hrvscreen.store.record_line import Screened
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.store.record_line import RecordingOutcome
 
 _Answer = Mapping[str, object] | Future[Any]
 
@@ -41,12 +43,12 @@ class Commands:
         self._device = device
         self._background = device.background
         self._folder = device.folder
-        self._access = Access(device.folder)
-        self._operator = Operator(device, self._access)
+        self._access = PinAccess(device.folder)
+        self._runner = OperationRunner(device, self._access)
         methods = [name.removeprefix("_do_") for name in dir(self) if name.startswith("_do_")]
         self._routes: dict[str, Callable[[Connection, str, Json], _Answer]] = {
             **{
-                name: self._operator.run
+                name: self._runner.run
                 for name, each in OPERATIONS.items()
                 if each.asker != "daemon"
             },
@@ -83,7 +85,7 @@ class Commands:
             self._device.prepared = None
             if not args:
                 return {}
-        order = order_of(self._device.settings, self._device.store, **bind(order_of, args))
+        order = build_order(self._device.settings, self._device.store, **bind(build_order, args))
         if name == "start":
             return self._device.start(order, client)
         self._device.check_order(order)
@@ -128,19 +130,19 @@ class Commands:
         if (record := recorder.discard()) is not None:
             # Here and not in a thread: whoever hears of the cancelling must find the record gone.
             erasure.delete_records(self._device.store, [record], "cancel")
-            self._device.tally.look(self._device.clock.state)
+            self._device.counter.look(self._device.clock.state)
         return {"kept": False}
 
     def _do_abort(self, client: Connection) -> Json:
-        return {"aborted": self._operator.abort(client)}
+        return {"aborted": self._runner.abort(client)}
 
-    def _do_result(self, _: Connection) -> Screened:
+    def _do_result(self, _: Connection) -> RecordingOutcome:
         if not (last := self._device.last):
             raise Refusal("not_found", "there is no recent result; look in the records")
         # Its visit may have gained readings since.
         with suppress(sqlite3.Error, Refusal):
             if last["visit"]:
-                return visit_views.screened(self._device.store, last["record"]["id"])
+                return charts.screened(self._device.store, last["record"]["id"])
         return last
 
     def _do_dismiss(self, _: Connection) -> Json:
@@ -156,7 +158,7 @@ class Commands:
         visit: int | None = None,
     ) -> _Answer:
         self._device.last = None
-        return self._operator.run(
+        return self._runner.run(
             client, "delete", {"record": record, "patient": patient, "visit": visit}
         )
 
@@ -189,27 +191,27 @@ class Commands:
             self._device.refresh()
             return data
 
-        return self._background.then(self._operator.run(client, name, args), stay_open)
+        return self._background.then(self._runner.run(client, name, args), stay_open)
 
     def _do_settings(self, _: Connection) -> Json:
         self._device.refresh()
         return self._settings()
 
     def _do_set_settings(self, client: Connection, *, settings: Json) -> _Answer:
-        done = self._operator.run(client, "set_settings", {"settings": settings})
+        done = self._runner.run(client, "set_settings", {"settings": settings})
         return self._background.then(done, lambda _: self._settings())
 
     def _do_sticks(self, client: Connection) -> _Answer:
-        return self._operator.in_worker(client, "sticks", "find_sticks", self._background.media)
+        return self._runner.in_worker(client, "sticks", "find_sticks", self._background.media)
 
     def _do_doctor(self, client: Connection) -> _Answer:
         def complete(found: Json) -> Json:
             link, power = self._device.link.status, self._device.power.state
-            here = checks.check_machine(self._folder, link, self._device.clock, power)
-            return checks.report([*found["checks"], *here])
+            here = machine_checks.check_machine(self._folder, link, self._device.clock, power)
+            return machine_checks.report([*found["checks"], *here])
 
         return self._background.then(
-            self._operator.in_worker(client, "doctor", "check_store", {}), complete
+            self._runner.in_worker(client, "doctor", "check_store", {}), complete
         )
 
     def _do_set_clock(self, _: Connection, *, time: str) -> _Answer:

@@ -1,12 +1,14 @@
 """The events that the daemon sends, as docs/socket-api.md describes them. Types only."""
 
+import json
+from collections.abc import Mapping
 from typing import Any, Literal, NotRequired, TypedDict
 
-from hrvscreen.screening.results import Live, Origin
-from hrvscreen.store.clock import ClockState
-from hrvscreen.store.record_line import Screened
+from hrvscreen.config.clock import ClockState
+from hrvscreen.i18n import CodedMessageJson
+from hrvscreen.screening.results import LiveStatus, Origin
+from hrvscreen.store.record_line import RecordingOutcome
 from hrvscreen.store.visit_line import Counts
-from hrvscreen.wording import RemarkJson
 
 
 class LinkJson(TypedDict):
@@ -25,10 +27,10 @@ class PowerJson(TypedDict):
     percent: int | None
     charger: bool | None
     off_in_s: int | None
-    warnings: list[RemarkJson]
+    warnings: list[CodedMessageJson]
 
 
-class UnderWay(TypedDict):
+class RecordingStatus(TypedDict):
     record: int
     visit: int
     patient: str | None
@@ -39,7 +41,7 @@ class UnderWay(TypedDict):
     gives_up_in_s: float | None
 
 
-class Standing(TypedDict):
+class SetupStatus(TypedDict):
     """The part of the status that changes seldom."""
 
     software: str
@@ -50,15 +52,15 @@ class Standing(TypedDict):
     """The steps that are left."""
     settings: dict[str, Any]
     clock: ClockState
-    warnings: list[RemarkJson]
+    warnings: list[CodedMessageJson]
 
 
-class Status(Standing):
+class Status(SetupStatus):
     state: Literal["idle", "starting", "recording"]
     link: LinkJson
     power: PowerJson
-    live: Live | None
-    recording: UnderWay | None
+    live: LiveStatus | None
+    recording: RecordingStatus | None
     last_record: int | None
     unlocked: bool
     counts: Counts
@@ -77,7 +79,7 @@ class TraceEvent(TypedDict):
     beats: list[float]
 
 
-class ResultEvent(Screened):
+class ResultEvent(RecordingOutcome):
     event: Literal["result"]
 
 
@@ -108,4 +110,14 @@ class Reply(TypedDict):
     error: NotRequired[Failure]
 
 
-Event = StatusEvent | TraceEvent | ResultEvent | RecordEvent | ProgressEvent | Reply
+DaemonEvent = StatusEvent | TraceEvent | ResultEvent | RecordEvent | ProgressEvent | Reply
+
+
+VERSION = 1
+
+_ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False, separators=(",", ":"))
+
+
+def encode(message: Mapping[str, object]) -> bytes:
+    text = _ENCODER.encode({"v": VERSION, **message})
+    return text.encode() + b"\n"

@@ -16,9 +16,9 @@ from types import UnionType
 from typing import Any
 
 from hrvscreen.care.questions import QUESTIONS, Question
-from hrvscreen.daemon.api.wire import VERSION, Json
-from hrvscreen.errors import InputError
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.daemon.api.messages import VERSION
+from hrvscreen.errors import InputError, Refusal
+from hrvscreen.json_types import Json
 
 _log = logging.getLogger(__name__)
 

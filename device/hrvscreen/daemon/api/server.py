@@ -9,8 +9,8 @@ from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from hrvscreen.config import paths
 from hrvscreen.errors import InputError
-from hrvscreen.store import paths
 
 # A daemon that was killed or told to stop just now may take a moment to let go.
 _CLAIM_WAIT_S = 3.0

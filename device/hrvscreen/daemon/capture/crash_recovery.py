@@ -9,23 +9,24 @@ from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from pathlib import Path
 
-from hrvscreen.daemon.api.messages import Event
+from hrvscreen.clinic.reanalysis import can_resume
+from hrvscreen.config.clock import Clock
+from hrvscreen.daemon.api.messages import DaemonEvent
 from hrvscreen.daemon.api.requests import log_defect
-from hrvscreen.daemon.api.wire import Json
 from hrvscreen.daemon.background import Background
 from hrvscreen.daemon.capture.live_recording import LiveRecording, outage_s
 from hrvscreen.errors import InputError
-from hrvscreen.store import dossiers, journal, records
-from hrvscreen.store.clock import Clock
+from hrvscreen.i18n import N_, CodedMessage
+from hrvscreen.json_types import Json
+from hrvscreen.store import mirror, records
 from hrvscreen.store.database import Store
-from hrvscreen.store.recovery import can_resume
-from hrvscreen.wording import N_, Remark
+from hrvscreen.store.journal import journal_file
 
 _log = logging.getLogger(__name__)
 
 # Younger drafts may belong to a restore that is running from the command line.
 _STALE_DRAFT_S = 3600
-_REBUILT = Remark(
+_REBUILT = CodedMessage(
     "store",
     N_("The list of records was damaged and is rebuilt from the ECGs. Restore the latest backup."),
 )
@@ -33,9 +34,9 @@ _REBUILT = Remark(
 
 class CrashRecovery:
     def __init__(
-        self, store: Store, background: Background, announce: Callable[[Event], None]
+        self, store: Store, background: Background, announce: Callable[[DaemonEvent], None]
     ) -> None:
-        self.warnings: list[Remark] = []
+        self.warnings: list[CodedMessage] = []
         self._store = store
         self._background = background
         self._announce = announce
@@ -58,7 +59,7 @@ class CrashRecovery:
             self._background.then(adopted, self._adopted)
         else:
             self.recover(records.unfinished(self._store))
-        if dossiers.unfiled(self._store):
+        if mirror.unfiled(self._store):
             self._background.in_process("file_dossiers", {})
         return resumed
 
@@ -89,7 +90,7 @@ class CrashRecovery:
 
     def _resumed(self, record: int, clock: Clock) -> LiveRecording | None:
         try:
-            outline = journal.outline(records.journal_of(self._store, record))
+            outline = journal_file.outline(records.journal_of(self._store, record))
         except InputError:
             return None
         left_s = outline.header.plan.hours * 3600 - outline.samples / outline.header.source.fs_hz

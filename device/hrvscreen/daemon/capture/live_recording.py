@@ -9,45 +9,47 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Self
 
-from hrvscreen.daemon.api.intake import Order
-from hrvscreen.daemon.api.messages import UnderWay
+from hrvscreen.clinic import charts, check_in, triage
+from hrvscreen.config.clock import Clock, ClockReading
+from hrvscreen.daemon.api.messages import RecordingStatus
 from hrvscreen.daemon.api.requests import log_defect
+from hrvscreen.daemon.capture.order import RecordingOrder
+from hrvscreen.errors import Refusal
+from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.link.events import Gap, Samples
 from hrvscreen.screening.advice import advise
-from hrvscreen.screening.plan import Plan, Source
-from hrvscreen.store import attendance, days, journal, judging, records, visit_views, visits
-from hrvscreen.store.clock import Clock, Moment
+from hrvscreen.screening.plan import Plan, SignalSource
+from hrvscreen.store import days, records, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Stamp
-from hrvscreen.store.journal import (
-    Header,
+from hrvscreen.store.days import Timestamp
+from hrvscreen.store.journal import journal_file
+from hrvscreen.store.journal.journal_file import (
     Incident,
     JournalEntry,
+    JournalHeader,
+    JournalOutline,
     JournalWriter,
-    Outline,
     length_of,
 )
-from hrvscreen.store.playback import Kit, Playback, in_blocks, load_kit
-from hrvscreen.store.record_line import RecordLine, Screened
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.store.journal.playback import AnalysisResources, Playback, in_blocks, load_resources
+from hrvscreen.store.record_line import RecordingOutcome, RecordLine
 from hrvscreen.store.summary import summarise
 from hrvscreen.store.visits import StoredVisit
-from hrvscreen.wording import N_, Remark
 
 # How long a resumed recording reads its journal before the board and the clients get a turn.
 _SLICE_S = 0.04
-_NOT_SAVED = Remark("not_saved", N_("This result could not be saved. Write it down now."))
-_SIGNAL_NOT_SAVED = Remark(
+_NOT_SAVED = CodedMessage("not_saved", N_("This result could not be saved. Write it down now."))
+_SIGNAL_NOT_SAVED = CodedMessage(
     "signal_not_saved", N_("Part of the ECG could not be saved. The disk may be full.")
 )
 
 
-def outage_s(outline: Outline, clock: Clock) -> tuple[float, bool]:
+def outage_s(outline: JournalOutline, clock: Clock) -> tuple[float, bool]:
     """The time since a journal's last sample, and whether it is known or only a lower limit."""
     if outline.last_moment is None:
         return 0.0, False
     position, then = outline.last_moment
-    now = Moment.now()
+    now = ClockReading.now()
     passed_s, known = now.at_least_since(then), now.boot == then.boot
     by_wall_s = now.wall_s - then.wall_s
     if not known and outline.header.clock_ok and clock.state == "ok" and by_wall_s >= passed_s:
@@ -67,10 +69,12 @@ class LiveRecording:
         self._ended = False
         self._backlog: Iterator[JournalEntry] | None = None
         self._queued: deque[JournalEntry] = deque()
-        self._resumed: tuple[Outline, Clock] | None = None
+        self._resumed: tuple[JournalOutline, Clock] | None = None
 
     @classmethod
-    def begin(cls, store: Store, order: Order, source: Source, kit: Kit) -> Self:
+    def begin(
+        cls, store: Store, order: RecordingOrder, source: SignalSource, kit: AnalysisResources
+    ) -> Self:
         """The visit and the record are written together, or neither is."""
         uid, writer = uuid.uuid4().hex, None
         try:
@@ -83,10 +87,10 @@ class LiveRecording:
                 if writer.failed:
                     message = "the recording cannot be saved; make room on the disk"
                     raise Refusal("disk_full", message)
-                attendance.enrol(store, visit, order.answers)
+                check_in.enrol(store, visit, order.answers)
                 visits.put_last(store, visit)
                 visit.rebuilt = False
-                judging.conclude(store, visit)
+                triage.conclude(store, visit)
                 return cls(records.get(store, records.add(store, uid, header)), playback, writer)
         except BaseException:
             if writer:
@@ -95,13 +99,15 @@ class LiveRecording:
             raise
 
     @classmethod
-    def resume(cls, store: Store, record: int, outline: Outline, clock: Clock) -> Self:
+    def resume(cls, store: Store, record: int, outline: JournalOutline, clock: Clock) -> Self:
         """New samples go to the journal at once; the session reads its way up to them."""
         header, path = outline.header, records.journal_of(store, record)
-        playback = Playback(header, load_kit(store.folder, header.plan.protocol, header.model))
+        playback = Playback(
+            header, load_resources(store.folder, header.plan.protocol, header.model)
+        )
         line = records.get(store, record)
         recording = cls(line, playback, JournalWriter(path, header, outline.samples))
-        recording._backlog = in_blocks(_first(journal.read_entries(path), outline.samples))
+        recording._backlog = in_blocks(_first(journal_file.read_entries(path), outline.samples))
         recording._resumed = outline, clock
         return recording
 
@@ -164,19 +170,19 @@ class LiveRecording:
         outcome.result["notes"] += [_SIGNAL_NOT_SAVED.to_json()] if self.writer.failed else []
         return outcome
 
-    def save(self, store: Store) -> Screened:
+    def save(self, store: Store) -> RecordingOutcome:
         """Whatever fails, the result is given, with the gravest action that is known."""
         outcome = self.outcome()
         result = outcome.result
         try:
             records.save(store, self.record, outcome)
-            return visit_views.screened(store, self.record)
+            return charts.screened(store, self.record)
         except Exception as error:
             # The record stays open, and is analysed from its journal at the next start.
             log_defect(error)
         result["notes"].append(_NOT_SAVED.to_json())
         with suppress(Exception):
-            judging.advise_result(store, visits.of_record(store, self.record), self.record, result)
+            triage.advise_result(store, visits.of_record(store, self.record), self.record, result)
         line: RecordLine = {
             **self.line,
             "status": outcome.status,
@@ -186,7 +192,7 @@ class LiveRecording:
         }
         return {"record": line, "result": result, "visit": None}
 
-    def to_json(self, gives_up_in_s: float | None) -> UnderWay:
+    def to_json(self, gives_up_in_s: float | None) -> RecordingStatus:
         plan = self.header.plan
         return {
             "record": self.record,
@@ -201,12 +207,14 @@ class LiveRecording:
 
 
 def _header(
-    number: int, visit: StoredVisit, plan: Plan, source: Source, model: str, now: Stamp
-) -> Header:
+    number: int, visit: StoredVisit, plan: Plan, source: SignalSource, model: str, now: Timestamp
+) -> JournalHeader:
     at = datetime.fromisoformat(now.at)
     clock_s = at.hour * 3600 + at.minute * 60 + at.second if now.clock_ok else None
     plan = replace(plan, clock_s=clock_s)
-    return Header(number, visit.patient, now.at, now.clock_ok, plan, source, model, visit.uid)
+    return JournalHeader(
+        number, visit.patient, now.at, now.clock_ok, plan, source, model, visit.uid
+    )
 
 
 def _first(entries: Iterator[JournalEntry], n_samples: int) -> Iterator[JournalEntry]:

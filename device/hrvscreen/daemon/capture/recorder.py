@@ -8,21 +8,21 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from hrvscreen.daemon.api.intake import Order
-from hrvscreen.daemon.api.messages import Event as Message
-from hrvscreen.daemon.api.wire import Json
+from hrvscreen.daemon.api.messages import DaemonEvent as Message
 from hrvscreen.daemon.capture.live_recording import LiveRecording
+from hrvscreen.daemon.capture.order import RecordingOrder
 from hrvscreen.daemon.capture.trace import Trace
-from hrvscreen.link.events import Connected, Cue, Event, Gap, Samples
+from hrvscreen.errors import Refusal
+from hrvscreen.json_types import Json
+from hrvscreen.link.events import Connected, Cue, Gap, LinkEvent, Samples
 from hrvscreen.link.port import Link
-from hrvscreen.screening.plan import Source
-from hrvscreen.screening.results import Live
-from hrvscreen.screening.session import ADVICE, Monitor
+from hrvscreen.screening.plan import SignalSource
+from hrvscreen.screening.results import LiveStatus
+from hrvscreen.screening.session import ADVICE, SignalMonitor
 from hrvscreen.store.database import Store
-from hrvscreen.store.journal import Action
-from hrvscreen.store.playback import Kit
-from hrvscreen.store.record_line import Screened
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.store.journal.journal_file import StaffAction
+from hrvscreen.store.journal.playback import AnalysisResources
+from hrvscreen.store.record_line import RecordingOutcome
 
 _log = logging.getLogger(__name__)
 
@@ -32,8 +32,8 @@ _SILENT_S = 2.0
 
 @dataclass
 class _Start:
-    order: Order
-    kit: Future[Kit]
+    order: RecordingOrder
+    kit: Future[AnalysisResources]
     give_up_s: float
     is_wanted: Callable[[], bool]
     cued: bool = False
@@ -51,8 +51,8 @@ class Recorder:
         self._store = store
         self._link = link
         self._announce = announce
-        self._source: Source | None = None
-        self._monitor: Monitor | None = None
+        self._source: SignalSource | None = None
+        self._monitor: SignalMonitor | None = None
         self._start: _Start | None = None
         self._acting: Future[Json] | None = None
         self._stop_replies: list[Future[Any]] = []
@@ -70,7 +70,7 @@ class Recorder:
         """Whether `advance` has work even if the board has sent nothing."""
         return bool(self.recording and (self.recording.catching_up or self.recording.is_over))
 
-    def live(self) -> Live | None:
+    def live(self) -> LiveStatus | None:
         monitor = self.recording.session if self.recording else self._monitor
         if monitor is None or (self._is_silent() and not self.recording):
             return None
@@ -88,7 +88,9 @@ class Recorder:
             patience_s = max(plan.hours * 3600 - self.recording.length_s, patience_s)
         return max(patience_s - (time.monotonic() - self._heard_s), 0.0)
 
-    def start(self, order: Order, kit: Future[Kit], is_wanted: Callable[[], bool]) -> Future[Json]:
+    def start(
+        self, order: RecordingOrder, kit: Future[AnalysisResources], is_wanted: Callable[[], bool]
+    ) -> Future[Json]:
         self._start = _Start(order, kit, time.monotonic() + order.wait_s, is_wanted)
         return self._start.reply
 
@@ -107,7 +109,7 @@ class Recorder:
         def apply() -> None:
             if self._acting is reply:
                 self._acting = None
-                recording.take(Action(recording.session.settled(action)))
+                recording.take(StaffAction(recording.session.settled(action)))
                 reply.set_result({})
 
         if cue:
@@ -116,9 +118,9 @@ class Recorder:
             apply()
         return reply
 
-    def stop(self, why: str = "stopped") -> Future[Screened]:
+    def stop(self, why: str = "stopped") -> Future[RecordingOutcome]:
         self.under_way().end(why)
-        self._stop_replies.append(reply := Future[Screened]())
+        self._stop_replies.append(reply := Future[RecordingOutcome]())
         return reply
 
     def discard(self) -> int | None:
@@ -180,7 +182,7 @@ class Recorder:
         for reply in replies:
             reply.set_result(answer)
 
-    def _take(self, event: Event, watched: bool) -> None:
+    def _take(self, event: LinkEvent, watched: bool) -> None:
         match event:
             case Connected():
                 self._source, self._monitor = event.source, None
@@ -200,9 +202,9 @@ class Recorder:
             recording.take(entry)
             self._show(entry, [] if recording.catching_up else recording.session.take_beats())
 
-    def _check_signal(self, source: Source, signal: Samples | Gap) -> None:
+    def _check_signal(self, source: SignalSource, signal: Samples | Gap) -> None:
         if self._monitor is None:
-            self._monitor, self.trace = Monitor(source), Trace(source.fs_hz)
+            self._monitor, self.trace = SignalMonitor(source), Trace(source.fs_hz)
         if isinstance(signal, Samples):
             self._monitor.push(signal.values, signal.lead_off)
         else:

@@ -5,10 +5,10 @@ from itertools import count
 
 import numpy as np
 
-from hrvscreen.daemon.api.wire import Json
-from hrvscreen.ecg.ring import RingBuffer
+from hrvscreen.ecg.buffers import RingBuffer
+from hrvscreen.json_types import Json
 from hrvscreen.link.events import Gap, Samples
-from hrvscreen.store.waveform import thinned, thinning
+from hrvscreen.store.journal.waveform import thinned, thinning
 
 _KEPT_S = 8
 # More beats than the fastest heart makes in the seconds that are kept.

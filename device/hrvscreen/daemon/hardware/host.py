@@ -10,7 +10,7 @@ from datetime import datetime
 from pathlib import Path
 
 from hrvscreen.daemon.hardware.supplies import SYS_DIR
-from hrvscreen.store.refusal import Refusal
+from hrvscreen.errors import Refusal
 
 MEDIA_DIR = Path("/media/hrvscreen")
 _COMMAND_TIMEOUT_S = 20
@@ -51,7 +51,7 @@ class Host:
         self.run("systemctl", "poweroff")
 
 
-class Notifier:
+class SystemdNotifier:
     """Tells systemd how the service is doing. Outside systemd it does nothing."""
 
     def __init__(self) -> None:

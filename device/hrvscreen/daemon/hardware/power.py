@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hrvscreen.daemon.api.messages import PowerJson, Status
-from hrvscreen.daemon.hardware.supplies import SYS_DIR, Reading, Supplies
-from hrvscreen.wording import N_, Remark
+from hrvscreen.daemon.hardware.supplies import SYS_DIR, Supplies, SupplyReading
+from hrvscreen.i18n import N_, CodedMessage
 
 # The driver keeps its alarm up for 2 s.
 _LOOK_EVERY_S = 1.0
@@ -27,9 +27,13 @@ _EMPTY_READINGS = 15
 _NOTICE_S = 60
 
 UNPLUG_FIRST = N_("Unplug the charger before the electrodes go on.")
-BATTERY_EMPTY = Remark("battery_empty", N_("The battery is empty. The device will switch off."))
-BATTERY_LOW = Remark("battery_low", N_("The battery is low. Charge it between patients."))
-LOW_VOLTAGE = Remark("low_voltage", N_("The supply voltage is low. Charge or change the battery."))
+BATTERY_EMPTY = CodedMessage(
+    "battery_empty", N_("The battery is empty. The device will switch off.")
+)
+BATTERY_LOW = CodedMessage("battery_low", N_("The battery is low. Charge it between patients."))
+LOW_VOLTAGE = CodedMessage(
+    "low_voltage", N_("The supply voltage is low. Charge or change the battery.")
+)
 
 
 def on_charger(status: Status) -> bool:
@@ -47,7 +51,7 @@ class PowerState:
     is_zero: bool = False
     off_in_s: int | None = None
     """The time left to a battery that is running out."""
-    warnings: tuple[Remark, ...] = ()
+    warnings: tuple[CodedMessage, ...] = ()
     """The gravest first. A charger is not among them: it matters only with electrodes on."""
 
     @property
@@ -78,7 +82,7 @@ class _Battery:
     def is_empty(self) -> bool:
         return self._empty_readings >= _EMPTY_READINGS
 
-    def take(self, reading: Reading) -> None:
+    def take(self, reading: SupplyReading) -> None:
         percent, plugged_in = reading.percent, reading.charger and not self._had_charger
         self._had_charger = bool(reading.charger)
         if plugged_in or not reading.draining:
@@ -96,7 +100,7 @@ class _Battery:
         self._empty_readings = self._empty_readings + 1 if empty else 0
 
 
-class Power:
+class PowerMonitor:
     def __init__(self, sys_dir: Path = SYS_DIR, *, may_switch_off: bool = False) -> None:
         self._supplies = Supplies(sys_dir)
         self._may_switch_off = may_switch_off

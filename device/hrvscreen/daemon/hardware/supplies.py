@@ -11,7 +11,7 @@ _HIGHEST_PERCENT = 110
 
 
 @dataclass(frozen=True)
-class Reading:
+class SupplyReading:
     """Each is None where the kernel does not say."""
 
     low_voltage: bool | None = None
@@ -29,7 +29,7 @@ class Supplies:
         """A Zero has the driver but not the circuit, so its alarm would always say all is well."""
         self._alarm: Path | None = None
 
-    def read(self) -> Reading:
+    def read(self) -> SupplyReading:
         low_voltage = self._low_voltage()
         batteries, inlets = [], []
         # A mouse, a pen or a phone on the USB has the scope "Device".
@@ -43,7 +43,7 @@ class Supplies:
         states = {_read(battery / "status") for battery in batteries}
         charger = _is_plugged_in([online for online in inlets if online is not None], states)
         draining = "Discharging" in states or not charger
-        return Reading(low_voltage, _percent(batteries), charger, draining)
+        return SupplyReading(low_voltage, _percent(batteries), charger, draining)
 
     def _low_voltage(self) -> bool | None:
         if self.is_zero:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hrvscreen.errors import InputError
 from hrvscreen.formats.files import printable
-from hrvscreen.wording import Remark
+from hrvscreen.i18n import CodedMessage
 
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 10_000
 # An Arduino that is meant to run at 1000 Hz is often 2.4% slow; a wrong rate is off by far more.
@@ -50,7 +50,7 @@ def mv_per(unit: str) -> float | None:
     return _MV_PER_UNIT.get(unit.strip().lower())
 
 
-def listing(names: Sequence[str]) -> str:
+def numbered_names(names: Sequence[str]) -> str:
     return printable(", ".join(f"{i} {name}".strip() for i, name in enumerate(names)), 240)
 
 
@@ -60,16 +60,20 @@ def choose_channel(names: Sequence[str], wanted: str | int | None) -> int:
         found = [i for i, name in enumerate(names) if is_ecg(name)]
         if found or len(names) == 1:
             return found[0] if found else 0
-        raise InputError(f"no signal is named as an ECG; give --channel, one of: {listing(names)}")
+        raise InputError(
+            f"no signal is named as an ECG; give --channel, one of: {numbered_names(names)}"
+        )
     text = str(wanted).strip()
     for keys in (names, [name.casefold() for name in names], [str(i) for i in range(len(names))]):
         for key in (text, text.casefold()):
             if key in keys:
                 return keys.index(key)
-    raise InputError(f"there is no channel {printable(text)!r}; choose one of: {listing(names)}")
+    raise InputError(
+        f"there is no channel {printable(text)!r}; choose one of: {numbered_names(names)}"
+    )
 
 
-def settle_rate(stated_hz: float | None, given_hz: float | None) -> float:
+def resolve_rate(stated_hz: float | None, given_hz: float | None) -> float:
     """The file's own rate, else the user's. A rate is never guessed, and the two must agree."""
     fs_hz = given_hz if stated_hz is None else stated_hz
     if fs_hz is None:
@@ -84,11 +88,11 @@ def settle_rate(stated_hz: float | None, given_hz: float | None) -> float:
             f"a sample rate of {fs_hz:.6g} Hz is over the limit; "
             f"export it at {MAX_RATE_HZ} Hz or less"
         )
-    check_agreement(fs_hz, given_hz)
+    check_rates_agree(fs_hz, given_hz)
     return float(fs_hz)
 
 
-def check_agreement(fs_hz: float, given_hz: float | None) -> None:
+def check_rates_agree(fs_hz: float, given_hz: float | None) -> None:
     if given_hz is not None and not abs(given_hz / fs_hz - 1) <= _RATE_TOLERANCE:
         raise InputError(
             f"the file gives a sample rate of {fs_hz:.6g} Hz, but --fs says {given_hz:g}; "
@@ -96,10 +100,12 @@ def check_agreement(fs_hz: float, given_hz: float | None) -> None:
         )
 
 
-def channel_notes(names: Sequence[str], chosen: int, wanted: str | int | None) -> list[Remark]:
+def channel_notes(
+    names: Sequence[str], chosen: int, wanted: str | int | None
+) -> list[CodedMessage]:
     """Says which signal was read, where another could have been meant."""
     only_ecg = [is_ecg(name) for name in names].count(True) == 1 and is_ecg(names[chosen])
     if wanted is not None or len(names) == 1 or only_ecg:
         return []
     name = printable(names[chosen]) or str(chosen)
-    return [Remark("channel_chosen", "The file has several signals.", f"{name} was read")]
+    return [CodedMessage("channel_chosen", "The file has several signals.", f"{name} was read")]

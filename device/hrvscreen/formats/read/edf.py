@@ -10,14 +10,13 @@ import numpy as np
 from hrvscreen.arrays import Ints
 from hrvscreen.ecg.stream import Chunk
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import Progress
+from hrvscreen.formats.files import OnProgress
 from hrvscreen.formats.origin import is_marked_simulated
-from hrvscreen.formats.read.channels import is_ecg, is_flag, is_lead_off, mv_per, settle_rate
-from hrvscreen.formats.read.complexes import open_ecg
+from hrvscreen.formats.read.channels import is_ecg, is_flag, is_lead_off, mv_per, resolve_rate
 from hrvscreen.formats.read.edf_file import ANNOTATIONS, Digits, EdfFile, Signal, open_edf
-from hrvscreen.formats.read.limits import check_duration
-from hrvscreen.formats.read.notes import cut_short
-from hrvscreen.formats.recording import EcgRecording
+from hrvscreen.formats.read.signal_kind import open_ecg
+from hrvscreen.formats.read.size_limits import check_duration
+from hrvscreen.formats.recording import EcgRecording, cut_short_note
 from hrvscreen.formats.time_of_day import seconds_of_day
 
 SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
@@ -33,7 +32,7 @@ _Read = Callable[[int, int], Chunk]
 
 
 def read_edf(
-    path: Path, fs_hz: float | None, channel: str | None, progress: Progress | None
+    path: Path, fs_hz: float | None, channel: str | None, progress: OnProgress | None
 ) -> EcgRecording:
     file, stored = open_edf(path, progress)
     indices = [i for i, signal in enumerate(file.signals) if signal.label != ANNOTATIONS]
@@ -46,14 +45,14 @@ def read_edf(
     names = [file.signals[index].label.strip() for index in indices]
     ecg = open_ecg(names, channel, lambda at: _recording(file, indices[at], n_records, fs_hz))
     if stored < file.promised:
-        return replace(ecg, notes=(*ecg.notes, cut_short(stored / file.promised)))
+        return replace(ecg, notes=(*ecg.notes, cut_short_note(stored / file.promised)))
     return ecg
 
 
 def _recording(file: EdfFile, index: int, n_records: int, given_hz: float | None) -> EcgRecording:
     signal = file.signals[index]
     count = signal.samples_per_data_record
-    fs_hz = settle_rate(_rate(count, file.record_s), given_hz)
+    fs_hz = resolve_rate(_rate(count, file.record_s), given_hz)
     starts = _record_starts(file, n_records, count, fs_hz)
     zero, gain = _calibration(signal)
     mv = mv_per(signal.physical_dimension)

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import Progress, byte_blocks, is_gzip, size_of
-from hrvscreen.formats.read.limits import check_duration
+from hrvscreen.formats.files import OnProgress, byte_blocks, is_gzip, size_of
+from hrvscreen.formats.read.size_limits import check_duration
 from hrvscreen.formats.read.spool import Spool
 
 Signal = edfio.EdfSignal | edfio.BdfSignal
@@ -71,7 +71,7 @@ class EdfFile:
         return read(head + self._signal_header + data, header_encoding="latin-1").signals
 
 
-def open_edf(path: Path, progress: Progress | None) -> tuple[EdfFile, int]:
+def open_edf(path: Path, progress: OnProgress | None) -> tuple[EdfFile, int]:
     """The file, and the number of whole records in it."""
 
     def source(offset: int, size: int) -> bytes:

@@ -4,9 +4,9 @@ import numpy as np
 
 from hrvscreen.arrays import Bools, Floats
 from hrvscreen.errors import InputError
-from hrvscreen.formats.read.limits import MAX_INTERVALS, check_duration
+from hrvscreen.formats.read.size_limits import MAX_INTERVALS, check_duration
 from hrvscreen.formats.recording import RrRecording
-from hrvscreen.wording import Remark
+from hrvscreen.i18n import CodedMessage
 
 # Wider than any living heart's, so that the quality gate is left to refuse an implausible rate.
 _TYPICAL_MS = (200, 3500)
@@ -83,7 +83,7 @@ def rr_recording(
     notes = []
     for end, at in _junk_ends(rr_ms, known).items():
         message = f"The {end} value cannot be an interval, and was left out."
-        notes.append(Remark(f"{end}_value_dropped", message, f"{rr_ms[at] / 1000:.4g} s"))
+        notes.append(CodedMessage(f"{end}_value_dropped", message, f"{rr_ms[at] / 1000:.4g} s"))
         known[at] = False
     kept = np.flatnonzero(known)
     if not len(kept):
@@ -95,7 +95,7 @@ def rr_recording(
         lost_ms = lost_ms + np.diff(so_far_ms, prepend=so_far_ms[0])
     if breaks := np.count_nonzero(lost_ms):
         message = "Intervals are missing from the file; each break is treated as a gap."
-        notes.append(Remark("intervals_missing", message, f"{breaks} in all."))
+        notes.append(CodedMessage("intervals_missing", message, f"{breaks} in all."))
     recording = RrRecording(rr_ms[kept], clock_s, tuple(notes), False, lost_ms if breaks else None)
     check_duration(recording.duration_s)
     return recording

@@ -19,7 +19,7 @@ _DAMAGED = "the WFDB header is damaged; copy the .hea file again"
 
 
 @dataclass(frozen=True)
-class Signal:
+class WfdbSignal:
     file: str
     format: int
     per_frame: int
@@ -34,17 +34,17 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Header:
+class WfdbHeader:
     path: Path
     frame_hz: float | None
     n_frames: int
     clock_s: float | None
-    signals: list[Signal]
+    signals: list[WfdbSignal]
     segments: list[tuple[str, int]]
     simulated: bool
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> WfdbHeader:
     text = read_text(path, _MAX_HEADER_BYTES)
     lines = [words for line in text.split("\n") if (words := line.partition("#")[0].split())]
     try:
@@ -53,7 +53,7 @@ def read_header(path: Path) -> Header:
         rows = lines[1 : 1 + int(n_segments if segmented else count)]
         if len(rows) != int(n_segments if segmented else count) or int(length or 0) < 0:
             raise ValueError
-        return Header(
+        return WfdbHeader(
             path,
             float(rate.partition("/")[0]) if rate else None,
             int(length or 0),
@@ -66,7 +66,7 @@ def read_header(path: Path) -> Header:
         raise InputError(_DAMAGED) from None
 
 
-def _signal(words: list[str]) -> Signal:
+def _signal(words: list[str]) -> WfdbSignal:
     file, storage, calibration, _, zero = (words + [""] * 3)[:5]
     stored, scale = _STORAGE.fullmatch(storage), _GAIN.fullmatch(calibration)
     if not stored or not scale:
@@ -76,7 +76,7 @@ def _signal(words: list[str]) -> Signal:
     calibrated = mv / gain if mv and 1e-9 < abs(gain) < 1e12 else None
     baseline = float(np.int32(int(scale[2] or zero or 0)))
     name = " ".join(words[8:])
-    return Signal(file, format_, per_frame or 1, skew, offset, baseline, calibrated, name)
+    return WfdbSignal(file, format_, per_frame or 1, skew, offset, baseline, calibrated, name)
 
 
 def _clock_s(clock: str, date: str) -> float | None:

@@ -11,25 +11,24 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrvscreen.arrays import Floats
 from hrvscreen.ecg.stream import Chunk
 from hrvscreen.errors import InputError
 from hrvscreen.formats.files import printable, size_of
-from hrvscreen.formats.read.channels import choose_channel, settle_rate
-from hrvscreen.formats.read.complexes import open_ecg
-from hrvscreen.formats.read.limits import check_duration
-from hrvscreen.formats.read.notes import cut_short
-from hrvscreen.formats.read.wfdb_beats import annotation_files, read_annotations
-from hrvscreen.formats.read.wfdb_header import Header, Signal, read_header
-from hrvscreen.formats.read.wfdb_samples import SAMPLE_BITS, unpack
-from hrvscreen.formats.recording import EcgRecording, Recording
+from hrvscreen.formats.read.channels import choose_channel, resolve_rate
+from hrvscreen.formats.read.signal_kind import open_ecg
+from hrvscreen.formats.read.size_limits import check_duration
+from hrvscreen.formats.read.wfdb_annotations import annotation_files, read_annotations
+from hrvscreen.formats.read.wfdb_header import WfdbHeader, WfdbSignal, read_header
+from hrvscreen.formats.recording import EcgRecording, Recording, cut_short_note
 
 _READ_SAMPLES = 2**20  # of all the signals that are interleaved, to keep one read within memory
 
 
 def read_wfdb(
-    header: Header, named: Path | None, fs_hz: float | None, channel: str | None
+    header: WfdbHeader, named: Path | None, fs_hz: float | None, channel: str | None
 ) -> Recording:
     """`named` is the file of signals that the user named, if not the record as a whole."""
     if header.segments:
@@ -50,7 +49,7 @@ def read_wfdb(
     return read_wfdb(replace(header, signals=own), None, fs_hz, None)
 
 
-def _beside(header: Header, name: str) -> Path:
+def _beside(header: WfdbHeader, name: str) -> Path:
     path = header.path.parent / Path(name).name
     if len(name) > 200 or not path.is_file():
         beats = printable(" or ".join(file.name for file in annotation_files(header)), 200)
@@ -61,7 +60,7 @@ def _beside(header: Header, name: str) -> Path:
     return path
 
 
-def _recording(header: Header, index: int, fs_hz: float | None) -> EcgRecording:
+def _recording(header: WfdbHeader, index: int, fs_hz: float | None) -> EcgRecording:
     signal = header.signals[index]
     if signal.format not in SAMPLE_BITS:
         raise InputError(f"WFDB format {signal.format} is not read; convert it to format 16")
@@ -69,7 +68,7 @@ def _recording(header: Header, index: int, fs_hz: float | None) -> EcgRecording:
     column = sum(s.per_frame for s in header.signals[:index] if s.file == signal.file)
     if width > _READ_SAMPLES:
         raise InputError(f"it has over {_READ_SAMPLES:,} samples a frame; export the ECG alone")
-    fs_hz = settle_rate(header.frame_hz and header.frame_hz * signal.per_frame, fs_hz)
+    fs_hz = resolve_rate(header.frame_hz and header.frame_hz * signal.per_frame, fs_hz)
     check_duration(min(header.n_frames, 2**60) * signal.per_frame / fs_hz)
     path, bits = _beside(header, signal.file), SAMPLE_BITS[signal.format]
     stored = (size_of(path) - signal.offset) * 8 // bits // width
@@ -86,12 +85,12 @@ def _recording(header: Header, index: int, fs_hz: float | None) -> EcgRecording:
         signal.mv_per_unit,
         signal.name or "ECG",
         header.clock_s,
-        (cut_short(stored / header.n_frames),) if stored < header.n_frames else (),
+        (cut_short_note(stored / header.n_frames),) if stored < header.n_frames else (),
         header.simulated,
     )
 
 
-def _reader(path: Path, signal: Signal, width: int, column: int) -> Callable[[int, int], Chunk]:
+def _reader(path: Path, signal: WfdbSignal, width: int, column: int) -> Callable[[int, int], Chunk]:
     bits, per_frame = SAMPLE_BITS[signal.format], signal.per_frame
 
     def frames(first: int, last: int) -> Floats:
@@ -114,7 +113,7 @@ def _reader(path: Path, signal: Signal, width: int, column: int) -> Callable[[in
     return read
 
 
-def _joined(header: Header, fs_hz: float | None, channel: str | None) -> EcgRecording:
+def _joined(header: WfdbHeader, fs_hz: float | None, channel: str | None) -> EcgRecording:
     """Segments end to end. One that is null, or lacks the chosen signal, is a gap."""
     parts: list[tuple[int, EcgRecording]] = []
     frame = per_frame = 0
@@ -147,3 +146,25 @@ def _joined(header: Header, fs_hz: float | None, channel: str | None) -> EcgReco
     return replace(
         model, n_samples=frame * per_frame, read=read, rails=None, clock_s=header.clock_s
     )
+
+
+SAMPLE_BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12}
+# The stored type, and the value that stands for zero.
+_WORDS = {16: ("<i2", 0), 32: ("<i4", 0), 61: (">i2", 0), 80: ("u1", 128), 160: ("<u2", 32768)}
+
+
+def unpack(data: bytes, format_: int) -> NDArray[np.int32]:
+    bits = SAMPLE_BITS[format_]
+    count = len(data) * 8 // bits
+    if format_ in _WORDS:
+        dtype, zero = _WORDS[format_]
+        return np.frombuffer(data, dtype, count).astype(np.int32) - np.int32(zero)
+    triples = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3)
+    a, b, c = triples.T.astype(np.int32)
+    if format_ == 24:
+        unsigned = a | b << 8 | c << 16
+    else:
+        unsigned = np.column_stack([a | (b & 0x0F) << 8, c | (b & 0xF0) << 4]).ravel()
+    sign = 1 << (bits - 1)
+    signed: NDArray[np.int32] = (unsigned[:count] ^ sign) - sign
+    return signed

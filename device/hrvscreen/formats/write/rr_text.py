@@ -6,7 +6,7 @@ from hrvscreen.durable import writing
 from hrvscreen.errors import InputError
 from hrvscreen.formats.write.document import Document
 from hrvscreen.hrv.catalogue import Options
-from hrvscreen.screening.window import measure
+from hrvscreen.screening.measurement import measure
 
 
 def write_rr_text(path: Path, document: Document) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
+from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.box import Box
-from hrvscreen.gui.drawing.page import Action, Page
+from hrvscreen.gui.drawing.page import OnTap, Page
 from hrvscreen.gui.drawing.widgets import Button
-from hrvscreen.wording import _
+from hrvscreen.i18n import _
 
 ERASE = "\b"
 PAD_WIDTH = 264
@@ -41,7 +41,7 @@ def number_pad(page: Page, box: Box, press: Press, corner: Button | None, *last:
 
 
 def keyboard(
-    page: Page, box: Box, press: Press, done: Button, shift: Action | None, capitals: bool
+    page: Page, box: Box, press: Press, done: Button, shift: OnTap | None, capitals: bool
 ) -> None:
     """Without `shift` there is no space bar either, as befits an ID."""
     *rows, last = box.rows(len(_ROWS) + 1, _GAP)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from hrvscreen.geometry import Box, Point
 from hrvscreen.gui.drawing import fonts, theme, typeset
-from hrvscreen.gui.drawing.box import Box, Point
 
-Action = Callable[[], object]
+OnTap = Callable[[], object]
 Align = Literal["left", "centre", "right"]
 
 _DESIGN_SIZE = (800, 480)
@@ -38,7 +38,7 @@ class Target:
     name: str
     """The same in every language."""
     box: Box
-    action: Action
+    action: OnTap
 
 
 class Page:
@@ -109,12 +109,12 @@ class Page:
         width = max(typeset.width_px(line, block.size_px, bold) for line in block.lines)
         return width / self.scale, block.height_px / self.scale
 
-    def _fit(self, box: Box, text: str, size: float, bold: bool) -> typeset.Block:
+    def _fit(self, box: Box, text: str, size: float, bold: bool) -> typeset.FittedText:
         least = round(min(size, max(_SMALLEST, size * _SHRINK)) * self.scale)
         sizes = range(round(size * self.scale), least - 1, -1)
         return typeset.fit(text, (box.w * self.scale, box.h * self.scale), sizes, bold)
 
-    def target(self, name: str, box: Box, action: Action) -> None:
+    def target(self, name: str, box: Box, action: OnTap) -> None:
         self.targets.append(Target(name, box, action))
 
     def target_at(self, x_px: float, y_px: float) -> Target | None:

@@ -4,8 +4,8 @@ import math
 
 from PIL import Image, ImageDraw
 
+from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import fonts, theme
-from hrvscreen.gui.drawing.box import Box
 from hrvscreen.gui.drawing.page import Page, Shape, TextLine
 
 Region = tuple[int, int, int, int]

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
+from hrvscreen.geometry import Box, Point
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.box import Box, Point
 from hrvscreen.gui.drawing.page import Page
 
 Range = tuple[float, float]
@@ -124,3 +124,10 @@ def monitor(page: Page, box: Box, seconds: float) -> Box:
     for down in (0.25, 0.5, 0.75):
         page.line([area.at(0, down), area.at(1, down)], theme.MONITOR_GRID)
     return area
+
+
+_EMPTY_LUNGS = 0.3
+
+
+def pacer_box(ring: Box, level: float) -> Box:
+    return Box.around(ring.centre, ring.w / 2 * (_EMPTY_LUNGS + (1 - _EMPTY_LUNGS) * level))

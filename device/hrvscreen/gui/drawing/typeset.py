@@ -11,7 +11,7 @@ _ELLIPSIS = "…"
 
 
 @dataclass(frozen=True)
-class Block:
+class FittedText:
     lines: tuple[str, ...]
     size_px: int
     line_px: float
@@ -55,7 +55,7 @@ def _shorten(line: str, room_px: float, size_px: int, bold: bool) -> str:
 
 
 @lru_cache(maxsize=512)
-def fit(text: str, room_px: tuple[float, float], sizes_px: range, bold: bool) -> Block:
+def fit(text: str, room_px: tuple[float, float], sizes_px: range, bold: bool) -> FittedText:
     """The text at the first of the sizes that fits; failing all, cut short and marked so."""
     across, down = room_px
     indic = any(fonts.script_of(character) != "latin" for character in text)
@@ -64,11 +64,11 @@ def fit(text: str, room_px: tuple[float, float], sizes_px: range, bold: bool) ->
         lines = _wrap(text, across, size, bold)
         too_wide = [width_px(line, size, bold) > across for line in lines]
         if len(lines) * line_px <= down and not any(too_wide):
-            return Block(tuple(lines), size, line_px)
+            return FittedText(tuple(lines), size, line_px)
     kept = max(1, int(down // line_px))
     too_wide[min(kept, len(lines)) - 1] |= kept < len(lines)
     cut = [
         _shorten(line, across, size, bold) if wide else line
         for line, wide in zip(lines[:kept], too_wide, strict=False)
     ]
-    return Block(tuple(cut), size, line_px, clipped=True)
+    return FittedText(tuple(cut), size, line_px, clipped=True)

@@ -1,14 +1,28 @@
 """Buttons, cards, banners and the other pieces that screens are made of."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, TypeVar
 
+from hrvscreen.geometry import Box, Point
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.box import Box
-from hrvscreen.gui.drawing.icons import icon
-from hrvscreen.gui.drawing.page import Action, Page
+from hrvscreen.gui.drawing.page import OnTap, Page
+from hrvscreen.icons import ICONS, Stroke
+
+
+def icon(page: Page, name: str, centre: Point, size: float, colour: str) -> None:
+    draw_strokes(page, ICONS[name], centre, size, colour)
+
+
+def draw_strokes(
+    page: Page, strokes: Sequence[Stroke], centre: Point, size: float, colour: str
+) -> None:
+    unit = size / 24
+    for stroke in strokes:
+        points = [(centre[0] + (x - 12) * unit, centre[1] + (y - 12) * unit) for x, y in stroke]
+        page.line(points, colour, min(5, max(2, 2 * unit)) * (1.25 if len(points) == 1 else 1))
+
 
 _Value = TypeVar("_Value")
 
@@ -29,7 +43,7 @@ _STYLES = {
 class Button:
     name: str
     label: str
-    action: Action | None
+    action: OnTap | None
     """None greys the button out."""
     style: Literal["plain", "primary", "danger"] = "plain"
     icon: str | None = None
@@ -124,7 +138,7 @@ def chip(page: Page, box: Box, text: str, fill: str, ink: str) -> Box:
 
 
 def field(
-    page: Page, box: Box, name: str, label: str, value: str, action: Action, *, active: bool = False
+    page: Page, box: Box, name: str, label: str, value: str, action: OnTap, *, active: bool = False
 ) -> None:
     """A named value that is changed by tapping it."""
     page.rect(box, theme.ACCENT if active else theme.FAINT, RADIUS)
@@ -198,7 +212,7 @@ def figure(page: Page, box: Box, label: str, value: str, size: float = theme.HUG
 class Pager:
     """Shows a long list a page at a time. Dragging is unreliable on cheap panels."""
 
-    def __init__(self, turned: Action = lambda: None) -> None:
+    def __init__(self, turned: OnTap = lambda: None) -> None:
         self.index = 0
         self._turned = turned
 

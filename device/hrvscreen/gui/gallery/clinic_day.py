@@ -8,16 +8,16 @@ from hrvscreen.care.facts import readings_in
 from hrvscreen.care.questions import QUESTIONS
 from hrvscreen.gui.gallery import examples, simulated
 from hrvscreen.gui.gallery.examples import NOW, VISIT
-from hrvscreen.gui.gallery.stage import Scenes, after, new_flow
-from hrvscreen.gui.screens import ordering
-from hrvscreen.gui.screens.alarm import Alarm
-from hrvscreen.gui.screens.follow_up import FollowUp
-from hrvscreen.gui.screens.history import History
+from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens.home import Home
-from hrvscreen.gui.screens.questions import DangerSigns
-from hrvscreen.gui.screens.records import Records
-from hrvscreen.gui.screens.visit import VisitScreen
-from hrvscreen.gui.screens.who import WhoForm
+from hrvscreen.gui.screens.recording import ordering
+from hrvscreen.gui.screens.recording.alarm import AlarmScreen
+from hrvscreen.gui.screens.records.follow_up import FollowUpList
+from hrvscreen.gui.screens.records.history import HistoryScreen
+from hrvscreen.gui.screens.records.search import RecordSearch
+from hrvscreen.gui.screens.visit.identity import IdentityForm
+from hrvscreen.gui.screens.visit.overview import VisitScreen
+from hrvscreen.gui.screens.visit.questions import DangerSigns
 from hrvscreen.screening.advice import advise
 
 _WHO = {key: VISIT[key] for key in ("patient", "age", "sex")}
@@ -59,16 +59,16 @@ def _intake() -> Scenes:
     yield "who-contact", after(Home(new_flow()), "new", "contact", answer=offered)
     typed = "key:1", "key:0", "key:4", "key:2", "next"
     wrong = {**offered, "mistyped": True}
-    yield "who-mistyped", after(WhoForm(new_flow(), print), *typed, answer=wrong)
+    yield "who-mistyped", after(IdentityForm(new_flow(), print), *typed, answer=wrong)
     yield (
         "who-same",
-        after(WhoForm(new_flow(), print), *typed, answer={**offered, "person": _KNOWN}),
+        after(IdentityForm(new_flow(), print), *typed, answer={**offered, "person": _KNOWN}),
     )
     yield "danger-signs", DangerSigns(new_flow(), dict(_WHO), print)
     yield "about-them", after(DangerSigns(new_flow(), dict(_WHO), print), "none", "symptom:thirst")
     back = DangerSigns(new_flow(), dict(_WHO), print, ["known_diabetes", "pacemaker"])
     yield "about-them-returning", after(back, "none")
-    ordering.record(flow := new_flow(), visit(), "long")
+    ordering.order_recording(flow := new_flow(), visit(), "long")
     yield "hours", flow.screens[-1]
 
 
@@ -101,8 +101,8 @@ def _visits() -> Scenes:
         yield f"visit-{kind}", shown(result)
         yield f"strip-{kind}", after(shown(result), "strip", answer=strip)
     pause = simulated.heart("pause")[0]["findings"][0]
-    yield "alarm", Alarm(new_flow(), pause)
-    yield "alarm-early", Alarm(new_flow(), pause, {**_WHO, "visit": 1})
+    yield "alarm", AlarmScreen(new_flow(), pause)
+    yield "alarm-early", AlarmScreen(new_flow(), pause, {**_WHO, "visit": 1})
     yield "visit-details", after(shown(healthy, bmi=29), "details")
     yield "visit-why", after(shown(healthy, bmi=29, bp=[150, 95]), "details", "why")
     yield "visit-more", after(shown(healthy), "more")
@@ -130,21 +130,24 @@ def _lists() -> Scenes:
         for i, answers in enumerate(cases)
     ]
     listed = [each | _CONTACT | {"patient": f"{1042 + 17 * each['id']}"} for each in visits]
-    yield "due", FollowUp(new_flow(), "due", {"total": 12, "visits": listed})
-    yield "due-none", FollowUp(new_flow(), "due", {"total": 0, "visits": []})
+    yield "due", FollowUpList(new_flow(), "due", {"total": 12, "visits": listed})
+    yield "due-none", FollowUpList(new_flow(), "due", {"total": 0, "visits": []})
     patients = [each | {"records": 2, "diagnosed": each["id"] % 2} for each in listed]
-    yield "patients", Records(new_flow(), found={"total": 20_000, "patients": patients})
-    yield "patients-none", Records(new_flow(), search="X1", found={"total": 0, "patients": []})
+    yield "patients", RecordSearch(new_flow(), found={"total": 20_000, "patients": patients})
+    yield "patients-none", RecordSearch(new_flow(), search="X1", found={"total": 0, "patients": []})
     records = [each["records"][0] | {"id": each["id"]} for each in visits]
     records[2]["status"] = "interrupted"
-    yield "recordings", Records(new_flow(), "records", found={"total": 5, "records": records})
+    yield "recordings", RecordSearch(new_flow(), "records", found={"total": 5, "records": records})
     readings = [r | {"at": each["opened_at"]} for each in visits[::-1] for r in each["readings"]]
     person: Any = {**_WHO, **_CONTACT, "visits": visits, "readings": readings, "records": records}
-    yield "history", History(new_flow(), person)
-    yield "history-pressure", after(History(new_flow(), person), "trend")
+    yield "history", HistoryScreen(new_flow(), person)
+    yield "history-pressure", after(HistoryScreen(new_flow(), person), "trend")
     mixed: Any = person | {"visits": [visits[0] | {"age": 70, "sex": "m"}, *visits[1:]]}
-    yield "history-two-people", History(new_flow(), mixed)
-    yield "history-more", after(History(new_flow(), person), "more")
-    yield "history-delete", after(History(new_flow(), person), "more", "delete")
+    yield "history-two-people", HistoryScreen(new_flow(), mixed)
+    yield "history-more", after(HistoryScreen(new_flow(), person), "more")
+    yield "history-delete", after(HistoryScreen(new_flow(), person), "more", "delete")
     merging = "more", "merge", "key:7", "next"
-    yield "history-merge", after(History(new_flow(), person), *merging, answer={"person": person})
+    yield (
+        "history-merge",
+        after(HistoryScreen(new_flow(), person), *merging, answer={"person": person}),
+    )

@@ -4,16 +4,16 @@ from dataclasses import asdict
 from typing import Any
 
 from hrvscreen import __version__
-from hrvscreen.daemon import checks
+from hrvscreen.config.settings import Settings
+from hrvscreen.daemon import machine_checks
 from hrvscreen.daemon.hardware.power import PowerState
 from hrvscreen.hrv.catalogue import FEATURES
-from hrvscreen.inference import stages
+from hrvscreen.i18n import N_
+from hrvscreen.inference import hierarchy_stages
 from hrvscreen.inference.inputs import Input
 from hrvscreen.link.status import Condition, LinkStatus
 from hrvscreen.screening.session import ADVICE
-from hrvscreen.store.settings import Settings
 from hrvscreen.store.summary import summarise
-from hrvscreen.wording import N_
 
 NOW = "2026-03-02T10:15:00+05:30"
 VISIT = {"patient": "DEMO-1042", "age": 52, "sex": "f", "protocol": "quick"}
@@ -79,10 +79,12 @@ def record(result: Any, **changes: object) -> Any:
 
 def hierarchy(steps: int) -> Any:
     """A path through the first `steps` tests, taking the last outcome of each."""
-    tests = [stages.TESTS[names[-1]] for names in stages.SEQUENCE[:steps]]
+    tests = [hierarchy_stages.TESTS[names[-1]] for names in hierarchy_stages.SEQUENCE[:steps]]
     outcomes = [test.outcomes[test.goes_on or list(test.outcomes)[-1]] for test in tests]
-    complete = steps == len(stages.SEQUENCE)
-    missing = [] if complete else [{"code": "hour_missing", "message": stages.HOUR_MISSING}]
+    complete = steps == len(hierarchy_stages.SEQUENCE)
+    missing = (
+        [] if complete else [{"code": "hour_missing", "message": hierarchy_stages.HOUR_MISSING}]
+    )
     return {
         "simulated": True,
         "complete": complete,
@@ -90,15 +92,24 @@ def hierarchy(steps: int) -> Any:
             {"label": test.label, "outcome": outcome, "score": 0.8, "hour": 6 * place}
             for place, (test, outcome) in enumerate(zip(tests, outcomes, strict=True))
         ],
-        "conclusion": outcomes[-1] if complete else stages.UNFINISHED,
-        "notes": [*missing, stages.RESEARCH.to_json(), stages.SIMULATED.to_json()],
+        "conclusion": outcomes[-1] if complete else hierarchy_stages.UNFINISHED,
+        "notes": [
+            *missing,
+            hierarchy_stages.RESEARCH.to_json(),
+            hierarchy_stages.SIMULATED.to_json(),
+        ],
     }
 
 
 def doctor() -> Any:
-    found = checks.check_board(LinkStatus(*Condition.WRONG_SKETCH.value, port="/dev/ttyACM0"))
-    found += [checks.check_power(PowerState(is_zero=True)), checks.check_settings([])]
-    return checks.report([check.to_json() for check in found])
+    found = machine_checks.check_board(
+        LinkStatus(*Condition.WRONG_SKETCH.value, port="/dev/ttyACM0")
+    )
+    found += [
+        machine_checks.check_power(PowerState(is_zero=True)),
+        machine_checks.check_settings([]),
+    ]
+    return machine_checks.report([check.to_json() for check in found])
 
 
 CLOCK_WARNING = {"code": "clock", "message": N_("The date is wrong. Set the date and time.")}

@@ -3,11 +3,11 @@
 from hrvscreen.daemon.hardware.power import BATTERY_EMPTY, BATTERY_LOW, LOW_VOLTAGE, PowerState
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.gallery import examples
-from hrvscreen.gui.gallery.stage import Scenes, after, new_flow
+from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
+from hrvscreen.gui.screens.battery import BatteryEmpty
 from hrvscreen.gui.screens.home import Home
-from hrvscreen.gui.screens.placement import Placement
-from hrvscreen.gui.screens.power import Empty
-from hrvscreen.gui.screens.recording import RecordingScreen
+from hrvscreen.gui.screens.recording.placement import Placement
+from hrvscreen.gui.screens.recording.progress import RecordingScreen
 
 _STATES = {
     "charger": PowerState(64, charger=True),
@@ -28,4 +28,4 @@ def scenes() -> Scenes:
         yield f"power-{state}-placement", Placement(flow(state), examples.VISIT)
         yield (f"power-{state}-recording", RecordingScreen(flow(state, recording), recording))
     yield "power-charger-anyway", after(Placement(flow("charger"), examples.VISIT), "anyway")
-    yield "power-countdown", Empty(flow("empty"))
+    yield "power-countdown", BatteryEmpty(flow("empty"))

@@ -8,11 +8,28 @@ from PIL import Image
 
 from hrvscreen.gui.drawing import theme
 from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing.paint import paint
+from hrvscreen.gui.drawing.plots import pacer_box
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.gallery.scenes import scenes
-from hrvscreen.gui.gallery.stage import sweep_through
+from hrvscreen.gui.gallery.scripted import sweep_through
 from hrvscreen.gui.language import LANGUAGES, Language, speaking
-from hrvscreen.gui.snapshot import snapshot
+from hrvscreen.gui.sweep import stroke_points
+
+
+def snapshot(screen: Screen, page: Page) -> Image.Image:
+    """`page` is the screen, already drawn; the moving parts are added to it."""
+    if page.sweep:
+        for stroke in screen.flow.sweep.strokes:
+            if len(stroke.points) > 1:
+                page.line(stroke_points(stroke, page.sweep), theme.TRACE, 1.9)
+            else:
+                page.polygon(stroke_points(stroke, page.sweep), theme.MARK)
+    if page.pacer:
+        disc = pacer_box(page.pacer, screen.pacer_level())
+        page.rect(disc, theme.ACCENT, disc.w / 2)
+    return paint(page)
+
 
 _SHEET = 4, 6
 _THUMB = 400, 240

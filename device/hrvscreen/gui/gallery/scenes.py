@@ -3,9 +3,8 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from hrvscreen.daemon.api.wire import Json
 from hrvscreen.daemon.client import DaemonError
-from hrvscreen.gui.flow import Request
+from hrvscreen.gui.flow import PendingRequest
 from hrvscreen.gui.gallery import (
     clinic_day,
     examples,
@@ -16,19 +15,21 @@ from hrvscreen.gui.gallery import (
     slips,
 )
 from hrvscreen.gui.gallery.examples import VISIT
-from hrvscreen.gui.gallery.stage import Scenes, after, new_flow
-from hrvscreen.gui.screens import device, notices, settings, sticks
-from hrvscreen.gui.screens.diagnosis import Diagnosis
-from hrvscreen.gui.screens.ecg import EcgView
+from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
+from hrvscreen.gui.screens import notices
+from hrvscreen.gui.screens.admin import maintenance, settings, usb
+from hrvscreen.gui.screens.admin.pin_pad import NewPin, Unlock
 from hrvscreen.gui.screens.home import Home
-from hrvscreen.gui.screens.manual import ManualResult, manual_form
-from hrvscreen.gui.screens.pin import NewPin, Unlock
-from hrvscreen.gui.screens.placement import Placement
-from hrvscreen.gui.screens.recording import RecordingScreen
-from hrvscreen.gui.screens.reflex import ReflexGuide
-from hrvscreen.gui.screens.reflex_opening import ReflexOpening
-from hrvscreen.gui.screens.result import ResultScreen
+from hrvscreen.gui.screens.recording.placement import Placement
+from hrvscreen.gui.screens.recording.progress import RecordingScreen
+from hrvscreen.gui.screens.recording.reflex_guide import ReflexGuide
+from hrvscreen.gui.screens.recording.reflex_setup import ReflexSetup
+from hrvscreen.gui.screens.records.diagnosis import DiagnosisForm
+from hrvscreen.gui.screens.results.ecg_viewer import EcgViewer
+from hrvscreen.gui.screens.results.manual_entry import ManualResult, manual_form
+from hrvscreen.gui.screens.results.result import ResultScreen
 from hrvscreen.inference.library import ModelLibrary
+from hrvscreen.json_types import Json
 from hrvscreen.link.status import Condition
 from hrvscreen.screening.session import ADVICE
 
@@ -54,8 +55,8 @@ def _home() -> Scenes:
     yield "home-date-wrong", Home(new_flow(clock=clock, warnings=[examples.CLOCK_WARNING]))
     both = new_flow(Condition.WRONG_VERSION, clock=clock, warnings=[examples.CLOCK_WARNING])
     yield "home-two-faults", Home(both)
-    yield "date", after(device.date_form(new_flow(clock=clock)), "key:2", "key:0", "next")
-    yield "shut-down", device.shut_down(new_flow())
+    yield "date", after(maintenance.date_form(new_flow(clock=clock)), "key:2", "key:0", "next")
+    yield "shut-down", maintenance.shut_down(new_flow())
 
 
 def _entry() -> Scenes:
@@ -97,9 +98,9 @@ def _recording() -> Scenes:
 
 
 def _reflex() -> Scenes:
-    yield "reflex-opening", after(ReflexOpening(new_flow(), VISIT, print), "handgrip")
-    yield "reflex-opening-short", after(ReflexOpening(new_flow(), VISIT, print), "short:True")
-    yield "reflex-opening-barred", ReflexOpening(new_flow(), {**VISIT, "pregnant": True}, print)
+    yield "reflex-opening", after(ReflexSetup(new_flow(), VISIT, print), "handgrip")
+    yield "reflex-opening-short", after(ReflexSetup(new_flow(), VISIT, print), "short:True")
+    yield "reflex-opening-barred", ReflexSetup(new_flow(), {**VISIT, "pregnant": True}, print)
     statuses, results = reflex_runs.unusual()
     yield from ((name, _under_way("reflex", dict(live))) for name, live in statuses.items())
     yield from ((name, _result(result)) for name, result in results.items())
@@ -151,10 +152,10 @@ def _results() -> Scenes:
 
 def _records() -> Scenes:
     records = [examples.record(simulated.rest("healthy"))]
-    yield "ecg", EcgView(new_flow(), records[0], {**simulated.trace(10), "total_s": 86_400})
+    yield "ecg", EcgViewer(new_flow(), records[0], {**simulated.trace(10), "total_s": 86_400})
     known = {"diabetes": True, "can": False, "hba1c": 7.9}
-    yield "diagnosis", Diagnosis(new_flow(), "DEMO-1042", known)
-    yield "diagnosis-values", after(Diagnosis(new_flow(), "DEMO-1042", known), "next")
+    yield "diagnosis", DiagnosisForm(new_flow(), "DEMO-1042", known)
+    yield "diagnosis-values", after(DiagnosisForm(new_flow(), "DEMO-1042", known), "next")
 
 
 def _staff() -> Scenes:
@@ -182,11 +183,11 @@ def _staff() -> Scenes:
     yield "settings-model", after(_settings(), "model", answer=models)
     entry = {"at": examples.NOW, "action": "delete", "detail": "record 12"}
     yield "settings-log", after(_settings(), "log", answer={"entries": [entry]})
-    yield "doctor", device.doctor(new_flow(), examples.doctor())
-    yield "usb", sticks.usb_menu(new_flow())
-    yield "usb-none", after(sticks.usb_menu(new_flow()), "backup", answer={"sticks": []})
+    yield "doctor", maintenance.doctor(new_flow(), examples.doctor())
+    yield "usb", usb.usb_menu(new_flow())
+    yield "usb-none", after(usb.usb_menu(new_flow()), "backup", answer={"sticks": []})
     for name, taps in examples.STICK_JOURNEYS.items():
-        yield f"usb-{name}", after(sticks.usb_menu(new_flow()), *taps, answer=examples.STICK_ANSWER)
+        yield f"usb-{name}", after(usb.usb_menu(new_flow()), *taps, answer=examples.STICK_ANSWER)
     for name, taps in {"choose": ["export"], "done": ["export", "pdf"]}.items():
         yield (
             f"export-{name}",
@@ -195,23 +196,23 @@ def _staff() -> Scenes:
     partly = {**examples.STICK_ANSWER, "lost_ecg": [12, 31], "skipped": [_SKIPPED]}
     for name in ("backup", "restored"):
         taps = examples.STICK_JOURNEYS[name]
-        yield f"usb-{name}-partly", after(sticks.usb_menu(new_flow()), *taps, answer=partly)
+        yield f"usb-{name}-partly", after(usb.usb_menu(new_flow()), *taps, answer=partly)
     yield (
         "export-partly",
         after(clinic_day.shown(), "more", "export", "all", answer=partly),
     )
 
 
-def _settings() -> settings.Settings:
+def _settings() -> settings.SettingsScreen:
     flow = new_flow()
-    return settings.Settings(flow, flow.status["settings"])
+    return settings.SettingsScreen(flow, flow.status["settings"])
 
 
 def _notices() -> Scenes:
-    yield "away", notices.Away(new_flow())
+    yield "away", notices.DaemonAway(new_flow())
     yield "working", notices.Working(new_flow())
     copying = new_flow()
-    copying.waiting[1] = Request("backup", {"to": "STICK"}, print, None)
+    copying.waiting[1] = PendingRequest("backup", {"to": "STICK"}, print, None)
     copying.progress = {"event": "progress", "command": "backup", "fraction": 0.4}
     yield "working-copying", notices.Working(copying)
     yield "switching-off", notices.SwitchingOff(new_flow())

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
+from hrvscreen.config.first_start import STEPS
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.gallery.examples import STICK_ANSWER
-from hrvscreen.gui.screens import sticks
-from hrvscreen.gui.screens.first_start import FirstStart
-from hrvscreen.gui.screens.pin import Unlock
-from hrvscreen.gui.screens.recovery import NewCode
-from hrvscreen.gui.screens.settings import Settings
-from hrvscreen.store.first_start import STEPS
+from hrvscreen.gui.screens.admin import usb
+from hrvscreen.gui.screens.admin.code_pad import NewCode
+from hrvscreen.gui.screens.admin.first_start import FirstStart
+from hrvscreen.gui.screens.admin.pin_pad import Unlock
+from hrvscreen.gui.screens.admin.settings import SettingsScreen
 
 _CODE = "4812609506731310256790348"
 
@@ -20,9 +20,9 @@ def scenes(flow: Callable[..., Flow], after: Callable[..., Screen]) -> Iterator[
     def coded() -> Flow:
         return flow(recovery_code_set=True)
 
-    def settings() -> Settings:
+    def settings() -> SettingsScreen:
         made = coded()
-        return Settings(made, made.status["settings"])
+        return SettingsScreen(made, made.status["settings"])
 
     def keys(digits: str) -> list[str]:
         return [f"key:{digit}" for digit in digits]
@@ -46,4 +46,4 @@ def scenes(flow: Callable[..., Flow], after: Callable[..., Screen]) -> Iterator[
         "model-used": ["install", "pick:own.hrvmodel", "yes"],
     }
     for name, taps in journeys.items():
-        yield f"usb-{name}", after(sticks.usb_menu(coded()), *taps, answer=STICK_ANSWER)
+        yield f"usb-{name}", after(usb.usb_menu(coded()), *taps, answer=STICK_ANSWER)

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from hrvscreen.ecg.responses import SimulatedPerson
-from hrvscreen.ecg.simulate import to_counts
+from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
+from hrvscreen.ecg.simulation.synthesis import to_counts
 from hrvscreen.ecg.track import Track
 from hrvscreen.gui.autostart import move_for
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.model import Model
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.link.players import FindingPlayer
-from hrvscreen.screening.long.result import assess_long
-from hrvscreen.screening.plan import SECONDS_A_DAY, Person, Plan, Source
-from hrvscreen.screening.session import Monitor, open_session
+from hrvscreen.screening.long.assessment import assess_long
+from hrvscreen.screening.plan import SECONDS_A_DAY, Person, Plan, SignalSource
+from hrvscreen.screening.session import SignalMonitor, open_session
 
 _FS_HZ = 250
-_SOURCE = Source(_FS_HZ, origin="simulated")
+_SOURCE = SignalSource(_FS_HZ, origin="simulated")
 PERSON = Person(52, "f")
 CAVEATS = Person(78, "m", beta_blocker=True)
 
@@ -32,7 +32,7 @@ def model(name: str = DEFAULT_MODEL) -> Model:
 @cache
 def trace(duration_s: float) -> Any:
     values = to_counts(SimulatedPerson("healthy", _FS_HZ).read(round(duration_s * _FS_HZ)))
-    monitor = Monitor(_SOURCE)
+    monitor = SignalMonitor(_SOURCE)
     monitor.push(values)
     event = {"stream": 1, "start_s": 0, "fs_hz": _FS_HZ, "values": values.tolist()}
     return {**event, "beats": monitor.take_beats()}

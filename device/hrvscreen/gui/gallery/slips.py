@@ -4,8 +4,8 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from hrvscreen.care.facts import Reading
-from hrvscreen.gui.gallery.stage import Scenes, new_flow
-from hrvscreen.gui.screens.slip import SlipScreen
+from hrvscreen.gui.gallery.scripted import Scenes, new_flow
+from hrvscreen.gui.screens.visit.slip import SlipScreen
 from hrvscreen.screening.advice import advise
 
 _PULSE, _PRESSURE = Reading("pulse", 72), Reading("bp", [124, 78])

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from hrvscreen.care.questions import DIASTOLIC_MMHG, SEXES, SYSTOLIC_MMHG, Question
-from hrvscreen.daemon.api.wire import Json
+from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import keypads, theme, widgets
-from hrvscreen.gui.drawing.box import Box
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.widgets import Button, Pager
 from hrvscreen.gui.screens import words
-from hrvscreen.gui.screens.lists import Inner
-from hrvscreen.wording import N_, _
+from hrvscreen.gui.screens.lists import SubScreen
+from hrvscreen.i18n import N_, _
+from hrvscreen.json_types import Json
 
 _LONGEST_NUMBER = 10
 _ROWS = 4
@@ -65,7 +65,7 @@ CUFF = [
 
 
 @dataclass(eq=False)
-class NumberForm(Inner):
+class NumberForm(SubScreen):
     title: str
     entries: list[InputField]
     submit: Callable[[Json], object]
@@ -83,7 +83,7 @@ class NumberForm(Inner):
     """Whether a few entries out of many are enough, so that it can be saved at any time."""
 
     def draw(self, page: Page) -> None:
-        body = self.frame(page, self.title, self.subtitle, *self.marks)
+        body = self.header(page, self.title, self.subtitle, *self.marks)
         pad, body = body.cut_right(keypads.PAD_WIDTH, 14)
         foot, body = body.cut_bottom(76)
         numbered = list(enumerate(self.entries))
@@ -169,7 +169,7 @@ class NumberForm(Inner):
 
 
 @dataclass(eq=False)
-class TextForm(Inner):
+class TextForm(SubScreen):
     title: str
     text: str
     submit: Callable[[str], object]
@@ -179,7 +179,7 @@ class TextForm(Inner):
     capitals: bool = True
 
     def draw(self, page: Page) -> None:
-        line, keys = self.frame(page, self.title).cut_top(76)
+        line, keys = self.header(page, self.title).cut_top(76)
         widgets.field(page, line, "field:text", self.title, self.text, lambda: None, active=True)
         done = Button("next", _("Done"), self._finish, "primary")
         shift = self._shift if self.prose else None

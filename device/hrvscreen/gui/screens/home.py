@@ -3,23 +3,25 @@
 from dataclasses import replace
 from functools import partial
 
+from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.box import Box
-from hrvscreen.gui.drawing.frame import frame
+from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.widgets import Button
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.language import LANGUAGES
-from hrvscreen.gui.screens import device, first_start, intake, power, words
-from hrvscreen.gui.screens.follow_up import FollowUp
+from hrvscreen.gui.screens import battery, words
+from hrvscreen.gui.screens.admin import first_start, maintenance
+from hrvscreen.gui.screens.admin.settings import SettingsScreen, language_menu, missing_language
+from hrvscreen.gui.screens.admin.usb import usb_menu
 from hrvscreen.gui.screens.lists import Menu
-from hrvscreen.gui.screens.manual import manual_form
-from hrvscreen.gui.screens.records import Records
-from hrvscreen.gui.screens.settings import Settings, language_menu, missing_language
-from hrvscreen.gui.screens.sticks import usb_menu
-from hrvscreen.link.status import for_staff
+from hrvscreen.gui.screens.records.follow_up import FollowUpList
+from hrvscreen.gui.screens.records.search import RecordSearch
+from hrvscreen.gui.screens.results.manual_entry import manual_form
+from hrvscreen.gui.screens.visit import check_in
+from hrvscreen.i18n import _
+from hrvscreen.link.status import staff_message
 from hrvscreen.screening.protocols import PROTOCOLS
-from hrvscreen.wording import _
 
 
 class Home(Screen):
@@ -28,33 +30,39 @@ class Home(Screen):
     def draw(self, page: Page) -> None:
         flow, status = self.flow, self.flow.status
         now = words.date_time(status["clock"]["now"]) if status["clock"]["state"] == "ok" else ""
-        body = frame(
+        body = header(
             page,
             _("Heart rate variability screening"),
-            words.joined(power.charge(status), status["settings"]["clinic_name"], now),
+            words.joined(battery.charge(status), status["settings"]["clinic_name"], now),
             right=("globe", lambda: flow.open(language_menu(flow))),
             marks=words.marks(flow.origin),
         )
         state, body = body.cut_bottom(62)
         self._draw_state(page, state)
         top, body = body.cut_top(164)
-        new, returning = (partial(intake.begin, flow, returning=back) for back in (False, True))
+        new, returning = (partial(check_in.begin, flow, returning=back) for back in (False, True))
         left, right = top.columns(2)
         widgets.tile(page, left, Button("new", _("New person"), new, "primary", "new-person"))
         again = Button("returning", _("Returning person"), returning, "primary", "person")
         widgets.tile(page, right, again)
         counts = status["counts"]
         label = f"{_('Due')}: {counts['due']}"
-        due = Button("due", label, FollowUp(flow, "due").open, icon="calendar")
+        due = Button("due", label, FollowUpList(flow, "due").open, icon="calendar")
         staff = [
-            Button("today", f"{_('Today')}: {counts['today']}", FollowUp(flow).open, icon="list"),
+            Button(
+                "today", f"{_('Today')}: {counts['today']}", FollowUpList(flow).open, icon="list"
+            ),
             replace(due, style="danger", icon=theme.URGENT.icon) if counts["urgent"] else due,
-            Button("records", _("Records"), Records(flow).open, icon="folder"),
+            Button("records", _("Records"), RecordSearch(flow).open, icon="folder"),
             Button("usb", _("USB stick"), lambda: flow.open(usb_menu(flow)), icon="usb"),
             Button("more", _("More"), self._more, icon="more"),
-            Button("settings", _("Settings"), lambda: Settings(flow).open(), icon="sliders"),
-            Button("doctor", _("Check device"), partial(device.check_device, flow), icon="good"),
-            Button("off", _("Shut down"), lambda: flow.open(device.shut_down(flow)), icon="power"),
+            Button("settings", _("Settings"), lambda: SettingsScreen(flow).open(), icon="sliders"),
+            Button(
+                "doctor", _("Check device"), partial(maintenance.check_device, flow), icon="good"
+            ),
+            Button(
+                "off", _("Shut down"), lambda: flow.open(maintenance.shut_down(flow)), icon="power"
+            ),
         ]
         for button, cell in zip(staff, body.grid(4, 2), strict=True):
             widgets.tile(page, cell, button)
@@ -66,7 +74,9 @@ class Home(Screen):
         language = LANGUAGES[status["settings"]["language"]]
         if "clock" in warnings:
             key, box = box.cut_right(box.columns(3)[0].w)
-            set_date = Button("date", _("Set the date"), lambda: flow.open(device.date_form(flow)))
+            set_date = Button(
+                "date", _("Set the date"), lambda: flow.open(maintenance.date_form(flow))
+            )
             set_date.draw(page, key)
         elif first_start.is_wanted(flow):
             key, box = box.cut_right(box.columns(3)[0].w)
@@ -75,7 +85,7 @@ class Home(Screen):
         if failing := status["power"]["warnings"]:
             widgets.banner(page, box, theme.CAUTION, _(failing[0]["message"]))
         elif status["link"]["state"] != "streaming":
-            widgets.banner(page, box, theme.CAUTION, _(for_staff(status["link"]["message"])))
+            widgets.banner(page, box, theme.CAUTION, _(staff_message(status["link"]["message"])))
         elif warnings:
             first = warnings.get("disk_low") or next(iter(warnings.values()))
             widgets.banner(page, box, theme.CAUTION, _(first["message"]))
@@ -96,7 +106,7 @@ class Home(Screen):
 
     def _begin(self, protocol: str) -> None:
         new, returning = (
-            partial(intake.begin, self.flow, returning=back, protocol=protocol)
+            partial(check_in.begin, self.flow, returning=back, protocol=protocol)
             for back in (False, True)
         )
         entries = [

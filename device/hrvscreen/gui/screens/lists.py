@@ -1,16 +1,18 @@
 """Screens that are lists: of things to choose, and of things to read."""
 
+from abc import abstractmethod
 from dataclasses import dataclass, field
 from textwrap import shorten
 from typing import NamedTuple
 
+from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.box import Box
-from hrvscreen.gui.drawing.frame import frame
+from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.widgets import Button, Pager, banner, button_bar, tile
 from hrvscreen.gui.flow import Screen
-from hrvscreen.wording import RemarkJson, _
+from hrvscreen.i18n import CodedMessageJson, _
+from hrvscreen.json_types import Json
 
 _LONGEST_DETAIL = 160
 
@@ -21,7 +23,7 @@ class Item(NamedTuple):
     text: str = ""
 
 
-def remarks(tone: theme.Tone, found: list[RemarkJson]) -> list[Item]:
+def note_items(tone: theme.Tone, found: list[CodedMessageJson]) -> list[Item]:
     return [
         Item(tone, _(remark["message"]), shorten(remark["detail"], _LONGEST_DETAIL))
         for remark in found
@@ -29,32 +31,32 @@ def remarks(tone: theme.Tone, found: list[RemarkJson]) -> list[Item]:
 
 
 @dataclass(eq=False)
-class Inner(Screen):
+class SubScreen(Screen):
     """A screen that is left by going back, or home."""
 
-    def frame(self, page: Page, title: str, subtitle: str = "", *marks: str) -> Box:
+    def header(self, page: Page, title: str, subtitle: str = "", *marks: str) -> Box:
         back, home = ("back", self.flow.back), ("home", self.flow.home)
         recording = self.flow.status.get("recording")
-        return frame(
+        return header(
             page, title, subtitle, left=back, right=None if recording else home, marks=marks
         )
 
 
 @dataclass(eq=False)
-class Menu(Inner):
+class Menu(SubScreen):
     title: str
     entries: list[tuple[Button, str]]
     columns: int = 1
     pager: Pager = field(default_factory=Pager)
 
     def draw(self, page: Page) -> None:
-        body = self.frame(page, self.title)
+        body = self.header(page, self.title)
         for (button, note), cell in self.pager.rows(page, body, self.entries, 4, self.columns):
             tile(page, cell, button, note)
 
 
 @dataclass(eq=False)
-class Reading(Inner):
+class InfoList(SubScreen):
     title: str
     items: list[Item]
     subtitle: str = ""
@@ -64,8 +66,43 @@ class Reading(Inner):
     pager: Pager = field(default_factory=Pager)
 
     def draw(self, page: Page) -> None:
-        body = self.frame(page, self.title, self.subtitle, *self.marks)
+        body = self.header(page, self.title, self.subtitle, *self.marks)
         if self.button:
             body = button_bar(page, body, None, self.button)
         for item, cell in self.pager.rows(page, body, self.items, self.rows):
             banner(page, cell, *item, size=theme.BODY - 1)
+
+
+ROWS = 5
+
+
+@dataclass(eq=False)
+class PagedList(SubScreen):
+    def __post_init__(self) -> None:
+        self.pager = Pager(self.refresh)
+        self.found: Json
+
+    @abstractmethod
+    def request(self) -> tuple[str, str, Json]:
+        """The command, the key of its reply that holds the entries, and its other arguments."""
+
+    def open(self) -> None:
+        def opened(found: Json) -> None:
+            self.found = found
+            self.flow.open(self)
+
+        command, _key, args = self.request()
+        self.flow.ask(command, opened, limit=ROWS, **args)
+
+    def refresh(self) -> None:
+        command, _key, args = self.request()
+        self.flow.ask(command, self._take, limit=ROWS, offset=self.pager.index * ROWS, **args)
+
+    def cells(self, page: Page, box: Box, rows: int) -> list[Box]:
+        return self.pager.draw(page, box, -(-self.found["total"] // rows)).rows(rows, 6)
+
+    def _take(self, found: Json) -> None:
+        self.found = found
+        if self.pager.index and not found[self.request()[1]]:
+            self.pager.index -= 1
+            self.refresh()

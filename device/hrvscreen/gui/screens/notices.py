@@ -4,15 +4,14 @@ import logging
 from dataclasses import dataclass
 
 from hrvscreen.daemon.client import DaemonError
+from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.box import Box
-from hrvscreen.gui.drawing.frame import frame
-from hrvscreen.gui.drawing.icons import icon
-from hrvscreen.gui.drawing.page import Action, Page
-from hrvscreen.gui.drawing.widgets import Button, button_bar, card, progress
+from hrvscreen.gui.drawing.header import header
+from hrvscreen.gui.drawing.page import OnTap, Page
+from hrvscreen.gui.drawing.widgets import Button, button_bar, card, icon, progress
 from hrvscreen.gui.flow import Flow, Screen
-from hrvscreen.link.status import for_staff
-from hrvscreen.wording import N_, _
+from hrvscreen.i18n import N_, _
+from hrvscreen.link.status import staff_message
 
 _log = logging.getLogger(__name__)
 
@@ -55,7 +54,7 @@ class Notice(Screen):
 
     def draw(self, page: Page) -> None:
         ok = Button("ok", _("OK"), self.flow.back, "primary")
-        body = button_bar(page, frame(page, "hrvscreen"), None, ok, None)
+        body = button_bar(page, header(page, "hrvscreen"), None, ok, None)
         message(page, body, self.tone, self.title, self.text, self.detail)
 
 
@@ -64,7 +63,7 @@ class Confirm(Screen):
     title: str
     text: str
     verb: str
-    action: Action
+    action: OnTap
     detail: str = ""
     danger: bool = True
 
@@ -72,7 +71,7 @@ class Confirm(Screen):
         no = Button("no", _("No, go back"), self.flow.back)
         yes = Button("yes", self.verb, self._agree, "danger" if self.danger else "primary")
         # The buttons that lead here are at the foot: a double tap must not land on "yes".
-        body = frame(page, _("Are you sure?"), left=("back", self.flow.back))
+        body = header(page, _("Are you sure?"), left=("back", self.flow.back))
         body = button_bar(page, body, no)
         key, body = body.cut_bottom(58)
         yes.draw(page, key)
@@ -93,7 +92,7 @@ class Confirm(Screen):
 
 class Working(Screen):
     def draw(self, page: Page) -> None:
-        body = frame(page, "hrvscreen")
+        body = header(page, "hrvscreen")
         if work := self.flow.slow_work:
             # Away from the place of the next screen's OK, which a late tap would press unread.
             body = button_bar(page, body, Button("abort", _("Cancel"), self._abort), None, None)
@@ -115,7 +114,7 @@ class Working(Screen):
         flow.refresh()
 
 
-class Away(Screen):
+class DaemonAway(Screen):
     """The daemon is starting, or has stopped. The screen carries on when it is back."""
 
     def draw(self, page: Page) -> None:
@@ -124,14 +123,14 @@ class Away(Screen):
             "switch the device off and on."
         )
         title = _("Waiting for the recorder to start")
-        body = frame(page, "hrvscreen")
+        body = header(page, "hrvscreen")
         message(page, body, theme.WAITING, title, text, "")
 
 
 class SwitchingOff(Screen):
     def draw(self, page: Page) -> None:
         text = _("After the screen goes dark, wait 30 seconds before you cut the power.")
-        message(page, frame(page, "hrvscreen"), theme.WAITING, _("Shutting down"), text, "")
+        message(page, header(page, "hrvscreen"), theme.WAITING, _("Shutting down"), text, "")
 
     def reconnected(self) -> None:
         self.flow.home()
@@ -143,14 +142,14 @@ class Crash(Screen):
 
     def draw(self, page: Page) -> None:
         again = Button("ok", _("Carry on"), self.flow.home, "primary")
-        body = button_bar(page, frame(page, "hrvscreen"), None, again, None)
+        body = button_bar(page, header(page, "hrvscreen"), None, again, None)
         text = _("Records are safe, and any recording goes on. Show this line to a technician:")
         message(page, body, theme.BAD, _("The screen had a fault"), text, self.where)
 
 
-def sentence(error: DaemonError) -> str:
+def error_text(error: DaemonError) -> str:
     """The daemon's own words: translated if they are fixed, else in English."""
-    text = _(for_staff(str(error)))
+    text = _(staff_message(str(error)))
     return text[:1].upper() + text[1:]
 
 
@@ -160,7 +159,7 @@ def refusal(flow: Flow, error: DaemonError) -> Notice:
         # Its words are a technician's.
         _log.warning("%s", error)
         return Notice(flow, theme.CAUTION, _(title), _(text))
-    return Notice(flow, theme.CAUTION, _(title), _(text), sentence(error))
+    return Notice(flow, theme.CAUTION, _(title), _(text), error_text(error))
 
 
 def unanswered(flow: Flow) -> Notice:

@@ -8,12 +8,12 @@ from hrvscreen.care.action import Action
 from hrvscreen.care.questions import SEXES, reading_text
 from hrvscreen.formats.write.visit_parts import TakenReading
 from hrvscreen.gui.flow import Flow
-from hrvscreen.screening import action_words, presentation
+from hrvscreen.i18n import N_, _
+from hrvscreen.screening import action_text, presentation
 from hrvscreen.screening.presentation import marks as marks
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.store.record_line import RecordLine
 from hrvscreen.store.visit_line import Visit, VisitLine
-from hrvscreen.wording import N_, _
 
 _DATE_TIME = "%Y-%m-%d %H:%M"
 _NOTHING = "–"
@@ -57,10 +57,10 @@ def when(line: RecordLine | VisitLine, form: str = _DATE_TIME) -> str:
 def due(visit: VisitLine, action: Action) -> str:
     """A date, where there is one: "tomorrow" is wrong when the visit is opened a week later."""
     if not visit["due"]:
-        return action_words.due_text(action)
+        return action_text.due_text(action)
     days = (date.fromisoformat(visit["due"]) - date.today()).days
     is_fresh = days == action["due_days"] <= 1
-    return action_words.due_text(action) if is_fresh else _("By {date}").format(date=visit["due"])
+    return action_text.due_text(action) if is_fresh else _("By {date}").format(date=visit["due"])
 
 
 def visit_marks(visit: Visit) -> list[str]:
@@ -78,7 +78,7 @@ def reading(found: TakenReading, glucose_unit: str) -> str:
     return reading_text(found["name"], found["value"], glucose_unit, unit)
 
 
-def clock(seconds: float) -> str:
+def duration(seconds: float) -> str:
     minutes, second = divmod(int(-(-seconds // 1)), 60)
     hours, minute = divmod(minutes, 60)
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.inference.bundle_section import Section
 from hrvscreen.inference.families.kernels import read_kernel
-from hrvscreen.inference.section import Section
 
 _MAX_PROCESSES = 32
 

@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from hrvscreen.arrays import Floats
-from hrvscreen.inference.section import Section
+from hrvscreen.inference.bundle_section import Section
 
 # Real kernels have two or three terms. Limits keep a hostile one from taking minutes.
 _MAX_DEPTH = 4

@@ -1,7 +1,7 @@
 """Discriminants: logistic regression and LDA are linear; QDA and naive Bayes are quadratic."""
 
 from hrvscreen.arrays import Floats
-from hrvscreen.inference.section import Section
+from hrvscreen.inference.bundle_section import Section
 
 
 class Linear:

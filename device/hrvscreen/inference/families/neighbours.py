@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from hrvscreen.arrays import Floats
-from hrvscreen.inference.section import Section
+from hrvscreen.inference.bundle_section import Section
 
 _MAX_CLASSES = 32
 # Ties are settled point by point in Python. These limits keep a hostile bundle from taking minutes.

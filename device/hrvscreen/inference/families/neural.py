@@ -13,7 +13,7 @@ import numpy as np
 
 from hrvscreen.arrays import Floats
 from hrvscreen.errors import InputError
-from hrvscreen.inference.section import Section
+from hrvscreen.inference.bundle_section import Section
 
 _MAX_OUTPUTS = 32
 # The runner stops itself after a few seconds of CPU; this catches one that merely hangs.

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.inference.bundle_section import Section
 from hrvscreen.inference.families.linear import Linear
-from hrvscreen.inference.section import Section
 
 _MAX_LAYERS = 16
 _ACTIVATIONS: dict[str, Callable[[Floats], Floats]] = {

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.inference.bundle_section import Section
 from hrvscreen.inference.families.kernels import read_kernel
-from hrvscreen.inference.section import Section
 
 _MAX_CLASSES = 10
 # libsvm's own limits: matching its probabilities means stopping where it stops.

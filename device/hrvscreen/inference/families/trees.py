@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrvscreen.arrays import Floats, Ints
-from hrvscreen.inference.section import Section
+from hrvscreen.inference.bundle_section import Section
 
 LEAF = -1
 _MAX_DEPTH = 256

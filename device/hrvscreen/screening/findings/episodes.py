@@ -1,21 +1,21 @@
 """The findings that have a beginning and an end: pauses, fast runs and slow spells."""
 
 from hrvscreen.ecg.track import Track
-from hrvscreen.screening.findings.finding import Finding, merged
+from hrvscreen.screening.findings.extreme_rates import fast_runs, slow_spells
+from hrvscreen.screening.findings.finding import Finding, merge_episodes
 from hrvscreen.screening.findings.flutter import flutter_runs
-from hrvscreen.screening.findings.heartbeats import Heartbeats
 from hrvscreen.screening.findings.pauses import PAUSE_S
-from hrvscreen.screening.findings.spells import fast_runs, slow_spells
+from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 
 CONTEXT_S = 90
 """What must be known on each side of a stretch, to judge an episode that crosses its edge."""
 
 
-def find_episodes(track: Track, beats: Heartbeats) -> list[Finding]:
+def find_episodes(track: Track, beats: TrustedBeats) -> list[Finding]:
     flutter = flutter_runs(track)
     # Smooth waves hardly stir the envelope, so that flutter can pass for a pause.
     pauses = [pause for pause in beats.pauses if not any(_fills(run, pause) for run in flutter)]
-    return merged([*pauses, *fast_runs(beats), *flutter, *slow_spells(beats)])
+    return merge_episodes([*pauses, *fast_runs(beats), *flutter, *slow_spells(beats)])
 
 
 def _fills(run: Finding, pause: Finding) -> bool:

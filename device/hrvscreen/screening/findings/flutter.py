@@ -9,9 +9,8 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hrvscreen.arrays import Floats
+from hrvscreen.arrays import Floats, true_runs
 from hrvscreen.ecg.track import CELLS_HZ, Track
-from hrvscreen.hrv.series import stretches
 from hrvscreen.screening.findings.finding import Finding
 
 _BLOCK_S = 4
@@ -34,19 +33,19 @@ _BATCH = 4096
 
 
 def flutter_runs(track: Track) -> list[Finding]:
-    outline, beats = track.outline, track.beats
-    if outline is None or (n := min(len(outline), len(track.faults))) < _SHORTEST_S:
+    decimated, beats = track.decimated, track.beats
+    if decimated is None or (n := min(len(decimated), len(track.faults))) < _SHORTEST_S:
         return []
-    unexplained = (track.faults[:n] != 0) & (outline["contact"][:n] == 0)
+    unexplained = (track.faults[:n] != 0) & (decimated["contact"][:n] == 0)
     noisy = sliding_window_view(unexplained, _BLOCK_S).sum(axis=1)
     suspects = np.flatnonzero(noisy >= _BLOCK_S - 1)
     rate_hz, size = np.zeros((2, n))
     for at in range(0, len(suspects), _BATCH):
         batch = suspects[at : at + _BATCH]
-        level = outline["level"][batch[:, None] + np.arange(_BLOCK_S)].reshape(len(batch), -1)
+        level = decimated["level"][batch[:, None] + np.arange(_BLOCK_S)].reshape(len(batch), -1)
         rate_hz[batch], size[batch] = _even_waves(level.astype(np.float64))
     origin, runs = math.floor(track.start_s), []
-    for first, stop in zip(*stretches(rate_hz > 0), strict=True):
+    for first, stop in zip(*true_runs(rate_hz > 0), strict=True):
         start_s, end_s = origin + int(first), origin + int(stop) + _BLOCK_S - 1
         if end_s - start_s < _SHORTEST_S:
             continue
@@ -77,11 +76,14 @@ def _even_waves(level: Floats) -> tuple[Floats, Floats]:
 def _beats_go_on(track: Track, rate_bpm: float) -> bool:
     """Whether usual beats come at a rate of their own, as they do through a tremor."""
     fewest = _STILL_BEATING * track.duration_s / _BLOCK_S
-    for time_s in (track.beats.time_s[track.beats.likeness > _FAMILIAR], track.beats.time_s):
+    for time_s in (
+        track.beats.time_s[track.beats.template_correlation > _FAMILIAR],
+        track.beats.time_s,
+    ):
         if len(time_s) > fewest:
             short_s, long_s = np.quantile(np.diff(time_s), [0.25, 0.75])
             steady = long_s < _STEADY * short_s
-            familiar = np.median(track.beats.likeness) > _FAMILIAR
+            familiar = np.median(track.beats.template_correlation) > _FAMILIAR
             if short_s > _OWN_RATE * 60 / rate_bpm and (steady or familiar):
                 return True
     return False

@@ -9,11 +9,10 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hrvscreen.arrays import Bools, Floats
+from hrvscreen.arrays import Bools, Floats, true_runs
 from hrvscreen.ecg.track import Beats, Track
-from hrvscreen.hrv.series import stretches
-from hrvscreen.screening.findings.baseline import FAINT, TALLEST_P, Cells, Usual
 from hrvscreen.screening.findings.finding import Finding
+from hrvscreen.screening.findings.pause_baseline import FAINT, TALLEST_P, Cells, ReferenceLevels
 
 PAUSE_S = 3.0
 
@@ -36,7 +35,7 @@ def find_pauses(track: Track) -> tuple[list[Finding], Bools]:
     """The pauses, and which of the track's beats are P waves or noise in and around them."""
     beats = track.beats
     false = np.zeros(len(beats), np.bool_)
-    if track.outline is None or len(beats) < _FEWEST_WITNESSES:
+    if track.decimated is None or len(beats) < _FEWEST_WITNESSES:
         return [], false
     pauses = _leading(track, false)
     for last in _suspects(beats, track.end_s):
@@ -70,7 +69,7 @@ def _after(track: Track, last: int, false: Bools) -> list[Finding]:
     beats, before = track.beats, slice(max(last - _LOOK_BACK, 0), last + 1)
     witnesses = beats[before][~false[before]]
     # They end with the last beat of the usual shape: whatever came after may be artefact.
-    familiar = np.flatnonzero(witnesses.likeness > _FAMILIAR)
+    familiar = np.flatnonzero(witnesses.template_correlation > _FAMILIAR)
     witnesses = witnesses[: familiar[-1] + 1 if len(familiar) else None][-_WITNESSES:]
     if not (usual := _usual(track, witnesses)):
         return []
@@ -86,7 +85,9 @@ def _after(track: Track, last: int, false: Bools) -> list[Finding]:
     if pauses:
         false[last + 1 : following] = True
         # The detector lets P waves through until the returning beats have raised its level.
-        small = (after.amplitude < faint * usual.height) & (after.likeness < _SAME_SHAPE)
+        small = (after.amplitude < faint * usual.height) & (
+            after.template_correlation < _SAME_SHAPE
+        )
         false[following : following + len(after)] = small
     return pauses
 
@@ -106,28 +107,30 @@ def _leading(track: Track, false: Bools) -> list[Finding]:
     return spells[-1:]
 
 
-def _usual(track: Track, witnesses: Beats) -> Usual | None:
+def _usual(track: Track, witnesses: Beats) -> ReferenceLevels | None:
     """None if the witnesses may be noise themselves."""
-    sure = (witnesses.likeness > _FAMILIAR) | ~in_marked_second(track, witnesses.time_s)
+    sure = (witnesses.template_correlation > _FAMILIAR) | ~in_marked_second(track, witnesses.time_s)
     if len(witnesses) < _FEWEST_WITNESSES or sure.mean() < _LEAST_SURE:
         return None
-    return Usual.among(track, witnesses)
+    return ReferenceLevels.among(track, witnesses)
 
 
-def _has_faded(usual: Usual, ends: Beats) -> bool:
-    return bool(((ends.amplitude < _FADED * usual.height) & (ends.likeness > _FAMILIAR)).any())
+def _has_faded(usual: ReferenceLevels, ends: Beats) -> bool:
+    return bool(
+        ((ends.amplitude < _FADED * usual.height) & (ends.template_correlation > _FAMILIAR)).any()
+    )
 
 
 def _count_false(later: Beats, least_height: float) -> int:
     """How many of the next beats are no heartbeats."""
     tall = later.amplitude >= least_height
     count = int(tall.argmax()) if tall.any() else len(later)
-    first = later.likeness[: min(count, _FIRST_FAINT)]
+    first = later.template_correlation[: min(count, _FIRST_FAINT)]
     return count if count and np.median(first) < _SAME_SHAPE else 0
 
 
 def _still_spells(
-    track: Track, usual: Usual, start_s: float, closing: Beats, *, faded: bool
+    track: Track, usual: ReferenceLevels, start_s: float, closing: Beats, *, faded: bool
 ) -> list[Finding]:
     """The pauses from a time until the `closing` beat, or until the end if there is none."""
     stop_s = float(closing.time_s[0]) if len(closing) else track.end_s
@@ -136,7 +139,7 @@ def _still_spells(
         return []
     still, dead = usual.still(cells, faded=faded), usual.dead(cells)
     spells = []
-    for first, stop in zip(*stretches(still), strict=True):
+    for first, stop in zip(*true_runs(still), strict=True):
         from_s = float(cells.time_s[first]) if first else start_s
         to_s = float(cells.time_s[stop - 1]) if stop < len(still) else stop_s
         if to_s - from_s > PAUSE_S and dead[first:stop].mean() < _MOST_DEAD:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hrvscreen.arrays import Floats
 from hrvscreen.ecg.track import Fault, Track
-from hrvscreen.screening.findings.heartbeats import Heartbeats
+from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 
 # The lowest and the highest are over this long, as one would count at the wrist.
 COUNT_S = 15
@@ -27,7 +27,7 @@ class Pulse:
     """Counts over a quarter of a minute, one after another, and when each began."""
 
     @classmethod
-    def of(cls, track: Track, beats: Heartbeats) -> Self | None:
+    def of(cls, track: Track, beats: TrustedBeats) -> Self | None:
         """None where the beats cannot be trusted. `beats` may reach beyond the track."""
         beats = beats.between(track.start_s, track.end_s)
         rr_s = beats.sound_rr_s

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hrvscreen.arrays import Bools
+from hrvscreen.arrays import Bools, true_runs
 from hrvscreen.ecg.track import Track
-from hrvscreen.hrv.correction import correct
-from hrvscreen.hrv.series import NNSeries, stretches
+from hrvscreen.hrv.correction import correct_beats
+from hrvscreen.hrv.series import NNSeries
 from hrvscreen.screening.evidence import Evidence
 from hrvscreen.screening.findings.finding import Finding
-from hrvscreen.screening.gate import Verdict
-from hrvscreen.screening.window import Measurement
+from hrvscreen.screening.gate import GateResult
+from hrvscreen.screening.measurement import Measurement
 
 # After these refusals the gate has not looked at the rhythm.
 _UNJUDGED = {"too_noisy", "implausible_rate", "no_signal"}
@@ -26,7 +26,7 @@ _FIXED_LEAST_S = 60
 
 
 def rhythm_findings(
-    track: Track, verdict: Verdict | Measurement, *, at_rest: bool
+    track: Track, verdict: GateResult | Measurement, *, at_rest: bool
 ) -> list[Finding]:
     """Away from rest, a switch of rate, a brief burst or a borderline beat proves nothing."""
     codes = {reason.code for reason in verdict.reasons}
@@ -41,7 +41,7 @@ def rhythm_findings(
         findings.append(_irregular(track, evidence, irregular))
     quality = verdict.quality
     # In a list of intervals, missed and extra beats are the recorder's.
-    own = track.outline is not None or quality.ectopic > quality.missed + quality.extra
+    own = track.decimated is not None or quality.ectopic > quality.missed + quality.extra
     frequent = "too_many_ectopics" in codes and (at_rest or quality.ectopic > quality.missed)
     dense = unjudged and quality.ectopic > _PLAINLY_ECTOPIC * quality.beats
     if own and quality.extra <= quality.ectopic + quality.missed and (frequent or dense):
@@ -53,7 +53,7 @@ def rhythm_findings(
 def _irregular(track: Track, evidence: Evidence, irregular: Bools) -> Finding:
     """It starts where the rhythm is plainest: in the longest stretch that has no fault."""
     time_s = track.beats.time_s
-    starts, stops = stretches(irregular)
+    starts, stops = true_runs(irregular)
     start_s = float(time_s[starts[(stops - starts).argmax()]])
     end_s = float(time_s[stops[-1]])
     rate_bpm = round(60_000 / float(evidence.rr_ms[irregular].mean()))
@@ -64,7 +64,7 @@ def _irregular(track: Track, evidence: Evidence, irregular: Bools) -> Finding:
 def _ectopics(track: Track, evidence: Evidence, detail: str) -> Finding:
     """It starts at the strip that holds the most of them."""
     time_s = track.beats.time_s
-    normal = np.isin(time_s[1:], correct(evidence.beats, "lipponen").series.time_s)
+    normal = np.isin(time_s[1:], correct_beats(evidence.beats, "lipponen").series.time_s)
     at_s = time_s[:-1][evidence.beats.usable & ~normal]
     if not len(at_s):
         return Finding("frequent_ectopics", track.start_s, track.end_s, None, detail)

@@ -8,9 +8,9 @@ from statistics import fmean
 
 import numpy as np
 
-from hrvscreen.inference.stages import WINDOWS_AN_HOUR
-from hrvscreen.screening.long.windows import Window
-from hrvscreen.screening.window import WINDOW_S
+from hrvscreen.inference.hierarchy_stages import WINDOWS_AN_HOUR
+from hrvscreen.screening.long.windows import WindowSummary
+from hrvscreen.screening.measurement import WINDOW_S
 
 HOUR_S = 3600
 
@@ -35,7 +35,7 @@ def slot_of(start_s: float, clock_s: float) -> int:
     return math.floor((clock_s + start_s) / WINDOW_S + 0.5)
 
 
-def hours_of(windows: Sequence[Window], clock_s: float | None) -> list[Hour]:
+def hours_of(windows: Sequence[WindowSummary], clock_s: float | None) -> list[Hour]:
     """Hours of the clock where it is known, and otherwise hours from the start."""
     hours = []
     for number, run in itertools.groupby(
@@ -65,7 +65,7 @@ def _means(rows: Sequence[Mapping[str, float | None]]) -> dict[str, float | None
     }
 
 
-def whole_day(windows: Sequence[Window]) -> dict[str, float | None]:
+def whole_day(windows: Sequence[WindowSummary]) -> dict[str, float | None]:
     """SDNN of all intervals, SDANN and the SDNN index, over the accepted windows."""
     moments = [window.moments for window in windows if window.features is not None]
     if len(moments) < 2:

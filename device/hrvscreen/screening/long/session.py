@@ -3,13 +3,13 @@
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.inference.hierarchy import Hierarchy
 from hrvscreen.screening.findings.episodes import CONTEXT_S
-from hrvscreen.screening.heading import ENDED_EARLY
+from hrvscreen.screening.header import ENDED_EARLY
+from hrvscreen.screening.long.assessment import assess_windows
 from hrvscreen.screening.long.hours import HOUR_S
-from hrvscreen.screening.long.result import summarise
-from hrvscreen.screening.long.windows import Window, sighting_at, window_at, windows_of
-from hrvscreen.screening.results import Live, LongResult
+from hrvscreen.screening.long.windows import WindowSummary, findings_at, window_at, windows_of
+from hrvscreen.screening.measurement import WINDOW_S
+from hrvscreen.screening.results import LiveStatus, LongResult
 from hrvscreen.screening.session import Session
-from hrvscreen.screening.window import WINDOW_S
 
 # The detector may report a beat some seconds late, so a window stays open this long past its end.
 _LATE_S = 20
@@ -22,9 +22,9 @@ class LongSession(Session):
         self._due_s, self._total_s = WINDOW_S + _LATE_S, self.plan.hours * HOUR_S
         self._hierarchy = self._model if isinstance(self._model, Hierarchy) else None
         self._options = self._hierarchy.options if self._hierarchy else Options()
-        self._windows: list[Window] = []
+        self._windows: list[WindowSummary] = []
 
-    def status(self) -> Live:
+    def status(self) -> LiveStatus:
         return {
             **super().status(),
             "phase": "recording",
@@ -37,7 +37,7 @@ class LongSession(Session):
     def result(self) -> LongResult:
         track, from_s = self._track(), len(self._windows) * WINDOW_S
         windows = self._windows + windows_of(track, self._options, from_s=from_s)
-        return summarise(
+        return assess_windows(
             windows,
             self.elapsed_s,
             self.plan.person,
@@ -46,7 +46,7 @@ class LongSession(Session):
             self._options,
             self.source.origin,
             [] if self.done else [ENDED_EARLY],
-            sighting_at(track, len(windows) * WINDOW_S),
+            findings_at(track, len(windows) * WINDOW_S),
         )
 
     def _wake(self) -> None:

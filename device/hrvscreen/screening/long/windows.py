@@ -6,26 +6,26 @@ from dataclasses import dataclass
 
 from hrvscreen.ecg.track import Track
 from hrvscreen.hrv.catalogue import Options
+from hrvscreen.i18n import CodedMessage
 from hrvscreen.screening.findings.episodes import CONTEXT_S
-from hrvscreen.screening.findings.survey import Sighting
+from hrvscreen.screening.findings.search import WindowFindings
 from hrvscreen.screening.gate import MIN_DURATION_S
+from hrvscreen.screening.measurement import WINDOW_S, Measurement, measure
 from hrvscreen.screening.results import WindowJson
-from hrvscreen.screening.window import WINDOW_S, Measurement, measure
-from hrvscreen.wording import Remark
 
 AHEAD_S = 10
 """How far past a window its findings look. The next window looks back over the edge."""
 
 
 @dataclass(frozen=True)
-class Window:
+class WindowSummary:
     start_s: float
-    reasons: tuple[Remark, ...]
+    reasons: tuple[CodedMessage, ...]
     features: Mapping[str, float | None] | None
     """None when the window is refused."""
     moments: tuple[int, float, float] = (0, 0.0, 0.0)
     """Count, mean and sum of squared deviations of its NN intervals, to pool over the day."""
-    sighting: Sighting | None = None
+    findings: WindowFindings | None = None
 
     def to_json(self) -> WindowJson:
         return {
@@ -36,20 +36,22 @@ class Window:
         }
 
 
-def window_at(track: Track, start_s: float, options: Options) -> Window:
+def window_at(track: Track, start_s: float, options: Options) -> WindowSummary:
     found = measure(track.cut(start_s, start_s + WINDOW_S), options)
-    sighting = sighting_at(track, start_s, found)
+    findings = findings_at(track, start_s, found)
     if not found.ok:
-        return Window(start_s, found.reasons, None, sighting=sighting)
+        return WindowSummary(start_s, found.reasons, None, findings=findings)
     rr_ms = found.series.rr_ms
     moments = len(rr_ms), float(rr_ms.mean()), float(rr_ms.var() * len(rr_ms))
-    return Window(start_s, (), found.features, moments, sighting)
+    return WindowSummary(start_s, (), found.features, moments, findings)
 
 
-def sighting_at(track: Track, start_s: float, measured: Measurement | None = None) -> Sighting:
+def findings_at(
+    track: Track, start_s: float, measured: Measurement | None = None
+) -> WindowFindings:
     end_s = start_s + WINDOW_S
     around = track.cut(start_s - CONTEXT_S, end_s + AHEAD_S)
-    return Sighting.of(track.cut(start_s, end_s), around, measured, at_rest=False)
+    return WindowFindings.of(track.cut(start_s, end_s), around, measured, at_rest=False)
 
 
 def windows_of(
@@ -57,7 +59,7 @@ def windows_of(
     options: Options,
     progress: Callable[[float], None] | None = None,
     from_s: float = 0,
-) -> list[Window]:
+) -> list[WindowSummary]:
     """One window after another from the track's start. A last one too short to judge is dropped."""
     windows = []
     first_s = math.ceil(max(track.start_s, from_s))

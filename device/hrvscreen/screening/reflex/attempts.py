@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from hrvscreen.screening.reflex.limits import HEART_RATE_TESTS
+from hrvscreen.i18n import N_, CodedMessage
+from hrvscreen.screening.reflex.definitions import HEART_RATE_TESTS
 from hrvscreen.screening.reflex.scoring import UNCONFIRMED, Pressure, ReflexScore
-from hrvscreen.wording import N_, Remark
 
 # The names of a test's first and second cuff reading.
 _READINGS = {"standing": ("lying", "standing"), "handgrip": ("resting", "gripping")}
-_REPEAT_DIFFERED = Remark(
+_REPEAT_DIFFERED = CodedMessage(
     "repeat_differed", N_("An earlier attempt was abnormal. The repeat is the one that counts.")
 )
 
@@ -32,7 +32,7 @@ class Attempts:
         if outcome.grade or not self._kept.grade:
             self._kept = outcome
 
-    def leave_out(self, why: Remark) -> None:
+    def leave_out(self, why: CodedMessage) -> None:
         if not self.counted().measures:
             self._kept = replace(self._kept, notes=(why,))
 

@@ -6,30 +6,30 @@ from typing import Any
 
 from hrvscreen.care.questions import QUESTIONS
 from hrvscreen.errors import InputError
-from hrvscreen.screening.advice import concluded
-from hrvscreen.screening.findings.survey import seen_in_manoeuvres
-from hrvscreen.screening.heading import ENDED_EARLY, heading
+from hrvscreen.i18n import N_, CodedMessage
+from hrvscreen.screening.advice import with_action
+from hrvscreen.screening.findings.search import manoeuvre_findings
+from hrvscreen.screening.header import ENDED_EARLY, result_header
 from hrvscreen.screening.reflex.attempts import Attempts
-from hrvscreen.screening.reflex.limits import BREATH_S, BREATHS, HEART_RATE_TESTS, TESTS
-from hrvscreen.screening.reflex.lineup import (
-    BARS,
-    CHECKS,
+from hrvscreen.screening.reflex.definitions import BREATH_S, BREATHS, HEART_RATE_TESTS, TESTS
+from hrvscreen.screening.reflex.scoring import PACED, Pressure, ReflexScore, score
+from hrvscreen.screening.reflex.script import AGAIN, SCRIPT, Step
+from hrvscreen.screening.reflex.selection import (
+    CONTRAINDICATIONS,
+    SAFETY_QUESTIONS,
     STRAINS,
     USELESS_IF_PACED,
     too_high_to_strain,
 )
-from hrvscreen.screening.reflex.scoring import PACED, Pressure, ReflexScore, score
-from hrvscreen.screening.reflex.script import AGAIN, SCRIPT, Step
 from hrvscreen.screening.reflex.staging import caveats, stage
-from hrvscreen.screening.results import Check, Live, Pacer, ReflexResult
+from hrvscreen.screening.results import LiveStatus, PacerJson, ReflexResult, SafetyQuestionJson
 from hrvscreen.screening.session import Session
-from hrvscreen.wording import N_, Remark
 
 _ABANDONED_S = 4 * 3600  # a battery that nobody finishes ends by itself, and is saved
 
-_NOT_PLANNED = Remark("not_planned", N_("This test was not asked for."))
-_NO_CUFF = Remark("no_cuff", N_("The blood pressure was not measured."))
-_NOTHING_VALID = Remark("no_valid_test", N_("No test gave a valid result. Repeat the tests."))
+_NOT_PLANNED = CodedMessage("not_planned", N_("This test was not asked for."))
+_NO_CUFF = CodedMessage("no_cuff", N_("The blood pressure was not measured."))
+_NOTHING_VALID = CodedMessage("no_valid_test", N_("No test gave a valid result. Repeat the tests."))
 
 
 class ReflexSession(Session):
@@ -45,10 +45,10 @@ class ReflexSession(Session):
         self._bar, self._answered = lineup.bar, 0
         self._repeated: set[str] = set()
         self._abandoned = False
-        self._just_left_out: list[Remark] = []
+        self._just_left_out: list[CodedMessage] = []
         self._open_test(lineup.tests[0])
 
-    def status(self) -> Live:
+    def status(self) -> LiveStatus:
         step = self._step
         spent_s = self.elapsed_s - self._step_from_s
         remaining_s = step.duration_s and max(step.duration_s - spent_s, 0.0)
@@ -106,7 +106,7 @@ class ReflexSession(Session):
                 self._close_test()
             case "answer" if action["contraindicated"]:
                 self._bar = None if self._first_version else "answer"
-                self._close_test(Remark("contraindicated", BARS["answer"]))
+                self._close_test(CodedMessage("contraindicated", CONTRAINDICATIONS["answer"]))
             case "yes" | "no" | "cuff" | "no-cuff" if question:
                 self._answer(question, action)
             case "no-cuff" if self._test == "handgrip":
@@ -127,7 +127,7 @@ class ReflexSession(Session):
                 self._advance()
         # A strain that is over is still shown for review; any other is left out at once.
         if self._bar and self._test in STRAINS and self._step.name != "review" and not self.done:
-            self._close_test(Remark("contraindicated", BARS[self._bar]))
+            self._close_test(CodedMessage("contraindicated", CONTRAINDICATIONS[self._bar]))
 
     def result(self) -> ReflexResult:
         outcomes = [attempts.counted() for attempts in self._attempts.values()]
@@ -138,12 +138,12 @@ class ReflexSession(Session):
         reasons = [] if done else [_NOTHING_VALID]
         result: ReflexResult = {
             "kind": "reflex",
-            **heading(self.plan.person, self.source.origin, reasons, notes),
-            **seen_in_manoeuvres(self._track()).to_json(),
+            **result_header(self.plan.person, self.source.origin, reasons, notes),
+            **manoeuvre_findings(self._track()).to_json(),
             "tests": [outcome.to_json() for outcome in outcomes],
             "stage": found.to_json(),
         }
-        return concluded(result)
+        return with_action(result)
 
     @property
     def _step(self) -> Step:
@@ -154,13 +154,18 @@ class ReflexSession(Session):
         return replace(step, actions=(*step.actions, *answers))
 
     @property
-    def _question(self) -> Check | None:
+    def _question(self) -> SafetyQuestionJson | None:
         checks = self._lineup.checks
         if self._steps[0].name != "question" or not checks:
             return None
         name = checks[self._answered]
         number = self._answered + 1
-        return {"name": name, "text": CHECKS[name], "number": number, "count": len(checks)}
+        return {
+            "name": name,
+            "text": SAFETY_QUESTIONS[name],
+            "number": number,
+            "count": len(checks),
+        }
 
     @property
     def _is_due_again(self) -> bool:
@@ -177,7 +182,7 @@ class ReflexSession(Session):
             self._attempts[test].add(ReflexScore(test, self._age, reasons=(PACED,)))
             self._close_test()
         elif self._bar and test in STRAINS:
-            self._close_test(Remark("contraindicated", BARS[self._bar]))
+            self._close_test(CodedMessage("contraindicated", CONTRAINDICATIONS[self._bar]))
 
     def _repeat(self, *, with_cuff: bool) -> None:
         if self._attempts[self._test].is_unconfirmed:
@@ -185,7 +190,7 @@ class ReflexSession(Session):
         needless = ("question",) if with_cuff else ("question", "cuff-before")
         self._follow([step for step in SCRIPT[self._test] if step.name not in needless])
 
-    def _close_test(self, why: Remark | None = None) -> None:
+    def _close_test(self, why: CodedMessage | None = None) -> None:
         if why:
             self._attempts[self._test].leave_out(why)
         if later := self._lineup.tests[self._lineup.tests.index(self._test) + 1 :]:
@@ -221,7 +226,7 @@ class ReflexSession(Session):
         else:
             self.done = self._abandoned = True
 
-    def _answer(self, question: Check, action: Mapping[str, Any]) -> None:
+    def _answer(self, question: SafetyQuestionJson, action: Mapping[str, Any]) -> None:
         if action["action"] == "yes":
             self._bar = question["name"]
         elif action["action"] == "cuff":
@@ -239,7 +244,7 @@ class ReflexSession(Session):
             self._bar = self._bar or "bp"
 
 
-def _pacer(spent_s: float) -> Pacer:
+def _pacer(spent_s: float) -> PacerJson:
     half, fraction = divmod(spent_s / (BREATH_S / 2), 1)
     cycle = min(int(half) // 2 + 1, BREATHS)
     return {"phase": "out" if half % 2 else "in", "fraction": fraction, "cycle": cycle}

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hrvscreen.arrays import Bools, Floats
-from hrvscreen.screening.reflex.curve import Curve
-from hrvscreen.screening.reflex.limits import BREATH_S, BREATHS, normal_limit
-from hrvscreen.screening.reflex.strain import find_strain
+from hrvscreen.screening.reflex.definitions import BREATH_S, BREATHS, normal_limit
+from hrvscreen.screening.reflex.tachogram import Tachogram
+from hrvscreen.screening.reflex.valsalva_onset import find_strain
 
 _SUCCESSIVE = 3
 # A hidden stretch that is longer than both of these could hold a peak of its own.
@@ -42,14 +42,14 @@ class Unseen(Exception):
     """Too many of the beats that count are hidden."""
 
 
-def respond(test: str, curve: Curve) -> tuple[Response, Response]:
+def find_response(test: str, curve: Tachogram) -> tuple[Response, Response]:
     """The response, and the same without the suspect beats."""
     find, blind = _FINDERS[test], _blind(curve)
     response = find(curve, blind)
     return response, find(curve.without_suspects(), blind) if curve.suspect.any() else response
 
 
-def _deep_breathing(curve: Curve, blind: list[slice]) -> Response:
+def _deep_breathing(curve: Tachogram, blind: list[slice]) -> Response:
     """The three successive breaths with the largest response.
 
     Hidden beats can only shrink a breath's range, so they can never improve the choice.
@@ -76,7 +76,7 @@ def _deep_breathing(curve: Curve, blind: list[slice]) -> Response:
     return Response(best.measures, best.least, most, best.used)
 
 
-def _without_drift(curve: Curve, breaths: int) -> Curve:
+def _without_drift(curve: Tachogram, breaths: int) -> Tachogram:
     """A rate that climbs through a breath would add to its range. A breath's mean holds no wave."""
     middles_s = (np.arange(breaths) + 0.5) * BREATH_S
     moments_s = middles_s[:, None] + np.linspace(-0.5, 0.5, 40, endpoint=False) * BREATH_S
@@ -92,7 +92,7 @@ def _without_drift(curve: Curve, breaths: int) -> Curve:
     return replace(curve, rr_ms=curve.rr_ms * level)
 
 
-def _standing(curve: Curve, blind: list[slice]) -> Response:
+def _standing(curve: Tachogram, blind: list[slice]) -> Response:
     # Counting by length keeps the numbers right across missed and extra beats.
     beat = np.round(np.cumsum(np.where(curve.time_s > 0, curve.rr_ms / curve.bridged_ms(), 0)))
     if beat[-1] < _SEEN_BEATS[1]:
@@ -108,14 +108,14 @@ def _standing(curve: Curve, blind: list[slice]) -> Response:
     return _rebound(curve.smoothed(), beat)
 
 
-def _rebound(curve: Curve, beat: Floats) -> Response:
+def _rebound(curve: Tachogram, beat: Floats) -> Response:
     fast = _between(beat, *_FASTEST_BEATS)
     # The rebound follows the rise. Without that order, a rate that only climbs would seem to dip.
     slow = _between(beat, *_SLOWEST_BEATS) & (beat > beat[_extreme(curve, fast, -1)])
     return _respond(curve, [(fast, slow)], _ratio("ratio_30_15"))
 
 
-def _valsalva(curve: Curve, blind: list[slice]) -> Response:
+def _valsalva(curve: Tachogram, blind: list[slice]) -> Response:
     if curve.time_s[-1] + _LAST_BEAT_S < _SEEN_VALSALVA_S:
         raise TooShort
     strain = find_strain(curve)
@@ -141,7 +141,7 @@ def _breathing_measures(shortest_ms: Floats, longest_ms: Floats) -> dict[str, fl
     return {**_ratio("ei_ratio")(shortest_ms, longest_ms), "hr_swing": swing}
 
 
-def _respond(curve: Curve, searches: list[tuple[Bools, Bools]], formula: _Formula) -> Response:
+def _respond(curve: Tachogram, searches: list[tuple[Bools, Bools]], formula: _Formula) -> Response:
     """Each search gives where to look for a shortest interval, and for its longest."""
     short = [_extreme(curve, fast, -1) for fast, _ in searches]
     long = [_extreme(curve, slow, 1) for _, slow in searches]
@@ -162,14 +162,14 @@ def _between(values: Floats, low: float, high: float) -> Bools:
     return (values >= low) & (values <= high)
 
 
-def _extreme(curve: Curve, where: Bools, direction: int) -> int:
+def _extreme(curve: Tachogram, where: Bools, direction: int) -> int:
     candidates = np.flatnonzero(where & curve.valid)
     if not len(candidates):
         raise Unseen
     return int(candidates[np.argmax(direction * curve.rr_ms[candidates])])
 
 
-def _blind(curve: Curve) -> list[slice]:
+def _blind(curve: Tachogram) -> list[slice]:
     """The hidden stretches that are long enough to hold a peak of their own."""
     beats = curve.rr_ms / curve.bridged_ms()
     return [
@@ -180,7 +180,9 @@ def _blind(curve: Curve) -> list[slice]:
     ]
 
 
-def _is_seen(curve: Curve, blind: list[slice], position: Floats, low: float, high: float) -> bool:
+def _is_seen(
+    curve: Tachogram, blind: list[slice], position: Floats, low: float, high: float
+) -> bool:
     """Whether no blind stretch reaches into `low..high` of a rising `position`."""
     if position[0] > low or not (curve.valid & _between(position, low, high)).any():
         return False

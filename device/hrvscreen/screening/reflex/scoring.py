@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hrvscreen.ecg.track import Track
-from hrvscreen.screening.gate import irregular_rhythm
-from hrvscreen.screening.reflex import effort, extremes
-from hrvscreen.screening.reflex.curve import Curve, curve_of
-from hrvscreen.screening.reflex.limits import (
+from hrvscreen.i18n import N_, CodedMessage
+from hrvscreen.screening.gate import is_irregular
+from hrvscreen.screening.reflex import compliance, extremes
+from hrvscreen.screening.reflex.definitions import (
     BREATH_S,
     BREATHS,
     GRADED_BY,
@@ -19,8 +19,8 @@ from hrvscreen.screening.reflex.limits import (
     grade,
     normal_limit,
 )
+from hrvscreen.screening.reflex.tachogram import Tachogram, tachogram_of
 from hrvscreen.screening.results import ScoreJson
-from hrvscreen.wording import N_, Remark
 
 BASELINE_S = 30.0
 SCORED_S = {"deep-breathing": BREATHS * BREATH_S, "standing": 60.0, "valsalva": 45.0}
@@ -30,38 +30,38 @@ _PLAUSIBLE_BPM = (30, 200)
 _MAX_HIDDEN_SHARE = 0.3  # of the intervals outside noise: about one bad beat in ten
 _MAX_SHORTFALL = 0.05  # of a ratio; past it the reader is told that the number may be too low
 
-PACED = Remark("paced", N_("A pacemaker sets the heart rate, so this test cannot be used."))
-UNCONFIRMED = Remark(
+PACED = CodedMessage("paced", N_("A pacemaker sets the heart rate, so this test cannot be used."))
+UNCONFIRMED = CodedMessage(
     "unconfirmed", N_("An abnormal test was not repeated, so it does not count towards the stage.")
 )
-_TOO_SHORT = Remark("too_short", N_("The recording ended too soon. Repeat the test."))
-_NO_SIGNAL = Remark(
+_TOO_SHORT = CodedMessage("too_short", N_("The recording ended too soon. Repeat the test."))
+_NO_SIGNAL = CodedMessage(
     "no_signal",
     N_("No heartbeat was found. Check the person first, then the electrodes, and repeat."),
 )
-_NOISY = Remark(
+_NOISY = CodedMessage(
     "too_noisy", N_("Movement or noise hid the beats that count. Keep still and repeat the test.")
 )
-_ECTOPIC = Remark(
+_ECTOPIC = CodedMessage(
     "too_many_ectopics", N_("Early or missed beats fell where they count. Repeat the test.")
 )
-_IRREGULAR = Remark(
+_IRREGULAR = CodedMessage(
     "irregular_rhythm",
     N_("The rhythm is irregular. Repeat the test; if it stays so, arrange a 12-lead ECG."),
 )
-_IMPLAUSIBLE = Remark(
+_IMPLAUSIBLE = CodedMessage(
     "implausible_rate", N_("The heart rate is not plausible. Take the pulse by hand and repeat.")
 )
-_OFF_PACE = Remark(
+_OFF_PACE = CodedMessage(
     "not_performed", N_("The breathing did not follow the pacer. Explain again and repeat.")
 )
-_LIKE_REST = Remark(
+_LIKE_REST = CodedMessage(
     "not_performed", N_("The heart varied just as it does at rest. Explain again and repeat.")
 )
-_BEATS_LEFT_OUT = Remark(
+_BEATS_LEFT_OUT = CodedMessage(
     "beats_left_out", N_("Some beats were left out. They could not have changed the grade.")
 )
-_AT_LEAST = Remark("at_least", N_("The true ratio may be higher than the one shown."))
+_AT_LEAST = CodedMessage("at_least", N_("The true ratio may be higher than the one shown."))
 
 
 class Pressure(NamedTuple):
@@ -77,9 +77,9 @@ class ReflexScore:
     age: float
     start_s: float | None = None
     measures: Mapping[str, float] = field(default_factory=dict)
-    reasons: tuple[Remark, ...] = ()
-    notes: tuple[Remark, ...] = ()
-    curve: Curve | None = None
+    reasons: tuple[CodedMessage, ...] = ()
+    notes: tuple[CodedMessage, ...] = ()
+    curve: Tachogram | None = None
     used: tuple[int, ...] = ()
     pressures: Mapping[str, Pressure] = field(default_factory=dict)
 
@@ -120,7 +120,7 @@ def score(
     if pacemaker:
         return ReflexScore(test, age, start_s, reasons=(PACED,))
     track = track.cut(start_s - BASELINE_S, start_s + SCORED_S[test])
-    curve = curve_of(track, start_s)
+    curve = tachogram_of(track, start_s)
     bare = ReflexScore(test, age, start_s, curve=curve if len(curve.rr_ms) else None)
     # Hidden beats are blamed on noise if the ECG showed any during the test.
     noisy = bool(track.cut(start_s, track.end_s).faults.any())
@@ -128,7 +128,7 @@ def score(
     if reason := _unfit(track, curve, start_s, noisy):
         return replace(bare, reasons=(reason,))
     try:
-        response, wary = extremes.respond(test, curve)
+        response, wary = extremes.find_response(test, curve)
     except extremes.TooShort:
         return replace(bare, reasons=(_NOISY if noisy else _TOO_SHORT,))
     except extremes.Unseen:
@@ -145,7 +145,7 @@ def score(
     return replace(bare, curve=curve, measures=response.measures, used=response.used, notes=notes)
 
 
-def _unfit(track: Track, curve: Curve, start_s: float, noisy: bool) -> Remark | None:
+def _unfit(track: Track, curve: Tachogram, start_s: float, noisy: bool) -> CodedMessage | None:
     """Why the recording as a whole cannot be scored."""
     during = curve.time_s > 0
     if track.end_s - start_s < _MIN_RECORDED_S:
@@ -154,7 +154,7 @@ def _unfit(track: Track, curve: Curve, start_s: float, noisy: bool) -> Remark | 
         return _NO_SIGNAL
     if not noisy and not _PLAUSIBLE_BPM[0] < 60_000 / np.median(curve.rr_ms) < _PLAUSIBLE_BPM[1]:
         return _IMPLAUSIBLE
-    if irregular_rhythm(track):
+    if is_irregular(track):
         return _IRREGULAR
     if noisy:
         return _NOISY if curve.valid[during].sum() < _MIN_BEATS else None
@@ -162,19 +162,23 @@ def _unfit(track: Track, curve: Curve, start_s: float, noisy: bool) -> Remark | 
 
 
 def _not_done(
-    test: str, track: Track, curve: Curve, response: extremes.Response, age: float
-) -> Remark | None:
+    test: str, track: Track, curve: Tachogram, response: extremes.Response, age: float
+) -> CodedMessage | None:
     if test == "deep-breathing":
         weak = grade("ei_ratio", response.measures["ei_ratio"], age) != "normal"
-        off_pace = effort.breathed_off_pace(curve, track.beats.amplitude[1:], weak=weak)
+        off_pace = compliance.breathed_off_pace(curve, track.beats.amplitude[1:], weak=weak)
         return _OFF_PACE if off_pace else None
-    missed = effort.did_not_stand if test == "standing" else effort.did_not_strain
+    missed = compliance.did_not_stand if test == "standing" else compliance.did_not_strain
     return _LIKE_REST if missed(curve, response) else None
 
 
 def _doubt(
-    name: str, response: extremes.Response, wary: extremes.Response, age: float, spoilt: Remark
-) -> Remark | None:
+    name: str,
+    response: extremes.Response,
+    wary: extremes.Response,
+    age: float,
+    spoilt: CodedMessage,
+) -> CodedMessage | None:
     """A grade stands only if no noise, hidden beat or suspect beat could have changed it."""
     found = grade(name, response.measures[name], age)
     if grade(name, response.least[name], age) != found:
@@ -183,7 +187,7 @@ def _doubt(
     return spoilt if any(grade(name, other[name], age) != found for other in others) else None
 
 
-def _left_out(name: str, curve: Curve, response: extremes.Response) -> tuple[Remark, ...]:
+def _left_out(name: str, curve: Tachogram, response: extremes.Response) -> tuple[CodedMessage, ...]:
     if response.most[name] > response.measures[name] * (1 + _MAX_SHORTFALL):
         return _BEATS_LEFT_OUT, _AT_LEAST
     return () if curve.valid[curve.time_s > 0].all() else (_BEATS_LEFT_OUT,)

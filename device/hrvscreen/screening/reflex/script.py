@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hrvscreen.screening.reflex.limits import BREATH_S, BREATHS, STRAIN_S
-from hrvscreen.wording import N_
+from hrvscreen.i18n import N_
+from hrvscreen.screening.reflex.definitions import BREATH_S, BREATHS, STRAIN_S
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.screening.plan import Person
-from hrvscreen.screening.reflex.limits import EI_AGES, HEART_RATE_TESTS, has_hypotension
+from hrvscreen.screening.reflex.definitions import EI_AGES, HEART_RATE_TESTS, has_hypotension
 from hrvscreen.screening.reflex.scoring import UNCONFIRMED, ReflexScore
 from hrvscreen.screening.results import StageJson
-from hrvscreen.wording import N_, Remark
 
 _OLDER_AGE = 60
 
@@ -35,19 +35,23 @@ STAGES = {
     ),
 }
 
-_INCOMPLETE = Remark("incomplete", N_("Some tests are missing, so the true stage may be higher."))
-_BORDERLINE = Remark("borderline", N_("A borderline test does not count towards the stage."))
-_HYPOTENSION = Remark(
+_INCOMPLETE = CodedMessage(
+    "incomplete", N_("Some tests are missing, so the true stage may be higher.")
+)
+_BORDERLINE = CodedMessage("borderline", N_("A borderline test does not count towards the stage."))
+_HYPOTENSION = CodedMessage(
     "hypotension", N_("Blood pressure falls on standing. Ask a doctor to look for the cause.")
 )
-_BETA_BLOCKER = Remark(
+_BETA_BLOCKER = CodedMessage(
     "beta_blocker", N_("A beta-blocker can blunt these reflexes and make a test abnormal.")
 )
-_PACEMAKER = Remark("pacemaker", N_("With a pacemaker, only the blood pressure tests are valid."))
-_OLDER = Remark(
+_PACEMAKER = CodedMessage(
+    "pacemaker", N_("With a pacemaker, only the blood pressure tests are valid.")
+)
+_OLDER = CodedMessage(
     "older_age", N_("The standing and Valsalva limits ignore age, and over-call in older people.")
 )
-_NEAREST_AGE = Remark(
+_NEAREST_AGE = CodedMessage(
     "nearest_age_band", N_("This age is outside the E:I table. The nearest age group is used.")
 )
 
@@ -58,7 +62,7 @@ class Stage:
     complete: bool
     """Whether no missing test could have raised it."""
     rests_on: tuple[str, ...]
-    notes: tuple[Remark, ...]
+    notes: tuple[CodedMessage, ...]
 
     def to_json(self) -> StageJson:
         label, advice = STAGES[self.name]
@@ -93,7 +97,7 @@ def stage(outcomes: Sequence[ReflexScore]) -> Stage:
     return Stage(name, complete, tuple(rests_on), tuple(n for n, due in notes.items() if due))
 
 
-def caveats(person: Person, tests: Sequence[str]) -> list[Remark]:
+def caveats(person: Person, tests: Sequence[str]) -> list[CodedMessage]:
     """What the reader of these tests must know about this person."""
     age = person.age or 0
     notes = {

@@ -8,19 +8,19 @@ from typing import Any
 
 from hrvscreen import __version__
 from hrvscreen.hrv.catalogue import DEFINITIONS_VERSION, Options
+from hrvscreen.inference.bundle_section import MAX_TEXT, UNPRINTABLE
 from hrvscreen.inference.inputs import CATALOGUE
 from hrvscreen.inference.model import BANDS
-from hrvscreen.inference.section import MAX_TEXT, UNPRINTABLE
 from hrvscreen.inference.sentences import RISK_WORDING, SHARE, WORDINGS
-from hrvscreen_export.bundling.parity import Proof
-from hrvscreen_export.cohort.columns import Column
+from hrvscreen_export.bundling.parity import ParityProof
+from hrvscreen_export.cohort.columns import InputColumn
 from hrvscreen_export.evaluation.bands import UNTESTED, Bands
 from hrvscreen_export.evaluation.metrics import Estimate
 from hrvscreen_export.sources.spec import Spec, packed_spec
 
 
 @dataclass(frozen=True)
-class About:
+class ModelMetadata:
     """What a bundle says of its model."""
 
     name: str
@@ -39,12 +39,12 @@ class About:
 
 
 def classifier_content(
-    about: About,
+    about: ModelMetadata,
     learner: str,
-    columns: Sequence[Column],
+    columns: Sequence[InputColumn],
     classes: Sequence[str],
     spec: Spec,
-    proof: Proof,
+    proof: ParityProof,
 ) -> dict[str, Any]:
     wording = WORDINGS[about.wording]
     vectors = {"inputs": proof.inputs, "outputs": proof.outputs, "tolerance": proof.tolerance}
@@ -79,7 +79,7 @@ def classifier_content(
     }
 
 
-def _input(column: Column) -> dict[str, Any]:
+def _input(column: InputColumn) -> dict[str, Any]:
     return {
         "name": _line(column.name),
         "column": _line(column.header),

@@ -11,103 +11,109 @@ from hrvscreen.arrays import Floats
 from hrvscreen.errors import InputError
 from hrvscreen.formats.read.text.table import Table
 from hrvscreen.inference.inputs import CATALOGUE
-from hrvscreen_export.bundling.content import About, classifier_content
-from hrvscreen_export.bundling.parity import Proof, Source, prove
-from hrvscreen_export.bundling.sense import check_sense
+from hrvscreen_export.bundling.content import ModelMetadata, classifier_content
+from hrvscreen_export.bundling.parity import ParityProof, SourceModel, check_parity
+from hrvscreen_export.bundling.plausibility import check_plausible
 from hrvscreen_export.cohort import columns as headers
-from hrvscreen_export.cohort.columns import Column
-from hrvscreen_export.cohort.features import header_in, read_values
+from hrvscreen_export.cohort.columns import InputColumn
+from hrvscreen_export.cohort.feature_columns import header_in, read_values
 from hrvscreen_export.cohort.labels import chosen, control_of, is_guess
 from hrvscreen_export.evaluation.bands import UNTESTED, UNTESTED_MARGINS, Bands
 from hrvscreen_export.sources import ranges
 from hrvscreen_export.sources.estimators import read_estimator, source_outputs
-from hrvscreen_export.sources.feed import Feed, feed_of
+from hrvscreen_export.sources.input_mapping import InputMapping, map_inputs
 from hrvscreen_export.sources.input_names import names_of, own_names, width_of
 from hrvscreen_export.sources.scikit_steps import flattened
-from hrvscreen_export.sources.spec import SourceFault, Spec
+from hrvscreen_export.sources.scikit_versions import REFIT
+from hrvscreen_export.sources.spec import SourceModelError, Spec
 from hrvscreen_export.sources.tflite import Network
-from hrvscreen_export.sources.versions import REFIT
 
 
 def converted_content(
     model: Any,
     features: Sequence[str],
-    about: About,
+    about: ModelMetadata,
     table: Table | None,
     sex: Mapping[str, str],
     notes: list[str],
     *,
     unscaled: bool = False,
-) -> tuple[dict[str, Any], Proof]:
+) -> tuple[dict[str, Any], ParityProof]:
     """`table` is the training table, if at hand: it gives the range of each input."""
     own, width = _read(model), width_of(model)
-    feed = feed_of(model, names_of(model, own, features, notes), sex, notes)
-    spec = {**own, "steps": [*feed.steps(), *own["steps"]]}
-    stored = feed.span(ranges.training_range(model, width))
-    span = stored if table is None else _table_range(table, feed)
+    mapping = map_inputs(model, names_of(model, own, features, notes), sex, notes)
+    spec = {**own, "steps": [*mapping.steps(), *own["steps"]]}
+    stored = mapping.span(ranges.training_range(model, width))
+    span = stored if table is None else _table_range(table, mapping)
     if np.isnan(span).any():
         notes.append("The training range is unknown, so odd inputs go unflagged; --table gives it.")
-    remembered = np.where(np.isnan(stored), feed.span(ranges.border_range(own, width)), stored)
+    remembered = np.where(np.isnan(stored), mapping.span(ranges.border_range(own, width)), stored)
     typical = ranges.typical_rows(np.where(np.isnan(span), remembered, span))
-    last, outputs = [*flattened([model])][-1], partial(_outputs, feed)
-    blank = np.where(np.isin(range(len(feed.columns)), feed.two_valued), 0, np.nan)
+    last, outputs = [*flattened([model])][-1], partial(_outputs, mapping)
+    blank = np.where(np.isin(range(len(mapping.columns)), mapping.two_valued), 0, np.nan)
     takes_missing = not isinstance(last, Network) and _answers(outputs, blank)
-    source = Source(spec, outputs, last, ranges.filled(typical), takes_missing, feed.two_valued)
-    proof = prove(source if own["steps"] else replace(source, as_last_takes=feed.frame))
-    check_sense(spec, feed.columns, typical, remembered, notes, unscaled=unscaled)
+    source = SourceModel(
+        spec, outputs, last, ranges.filled(typical), takes_missing, mapping.two_valued
+    )
+    proof = check_parity(source if own["steps"] else replace(source, as_last_takes=mapping.frame))
+    check_plausible(spec, mapping.columns, typical, remembered, notes, unscaled=unscaled)
     columns = [
         replace(
-            column if i in feed.two_valued else _in_scale(column, typical[:, i], notes),
-            optional=takes_missing and i not in feed.two_valued,
+            column if i in mapping.two_valued else _in_scale(column, typical[:, i], notes),
+            optional=takes_missing and i not in mapping.two_valued,
             trained=None if np.isnan(low) else (low, high),
         )
-        for i, (column, (low, high)) in enumerate(zip(feed.columns, span.T.tolist(), strict=True))
+        for i, (column, (low, high)) in enumerate(
+            zip(mapping.columns, span.T.tolist(), strict=True)
+        )
     ]
     classes = _classes(last, proof.outputs.shape[1])
     about = _scored(about, classes, spec, notes)
     return classifier_content(about, type(last).__name__, columns, classes, spec, proof), proof
 
 
-def _table_range(table: Table, feed: Feed) -> Floats:
+def _table_range(table: Table, mapping: InputMapping) -> Floats:
     """The table may call a column by the model's name for it, or by the device's."""
-    span = np.zeros((2, len(feed.sources)))
-    for i, source in enumerate(feed.sources):
-        if source is not None and source not in feed.two_valued:
-            column, own = feed.columns[source], own_names(feed.model)[i : i + 1]
+    span = np.zeros((2, len(mapping.sources)))
+    for i, source in enumerate(mapping.sources):
+        if source is not None and source not in mapping.two_valued:
+            column, own = mapping.columns[source], own_names(mapping.model)[i : i + 1]
             header = own[0] if own and own[0] in table.columns else header_in(table, column)
             # Unnamed, so that values in the wrong unit are seen and not set aside as impossible.
-            values = read_values(table, Column("sex" if column.name == "sex" else "", header), [])
+            values = read_values(
+                table, InputColumn("sex" if column.name == "sex" else "", header), []
+            )
             span[:, i] = np.fmin.reduce(values), np.fmax.reduce(values)
-    return feed.span(span)
+    return mapping.span(span)
 
 
 def _read(model: Any) -> Spec:
     try:
         return read_estimator(model)
     except (AttributeError, ValueError, TypeError, KeyError) as error:
-        raise SourceFault(
+        raise SourceModelError(
             f"the {type(model).__name__} is unfitted, or from another version of its library "
             f"({error}); fit it, and save it with the versions installed here"
         ) from None
 
 
-def _outputs(feed: Feed, x: Floats) -> Floats:
+def _outputs(mapping: InputMapping, x: Floats) -> Floats:
     try:
-        return source_outputs(feed.model, feed.rows(x))
+        return source_outputs(mapping.model, mapping.rows(x))
     except Exception as error:  # Each library has failures of its own kind.
         reason = str(error).partition("\n")[0][:160]
         cure = "give --table" if isinstance(error, ValueError) else REFIT
-        raise SourceFault(f"the model fails on test rows ({reason}); {cure}") from None
+        raise SourceModelError(f"the model fails on test rows ({reason}); {cure}") from None
 
 
 def _answers(outputs: Callable[[Floats], Floats], row: Floats) -> bool:
     try:
         return bool(np.isfinite(outputs(row[None])).all())
-    except SourceFault:
+    except SourceModelError:
         return False
 
 
-def _in_scale(column: Column, typical: Floats, notes: list[str]) -> Column:
+def _in_scale(column: InputColumn, typical: Floats, notes: list[str]) -> InputColumn:
     if column.name not in CATALOGUE:
         notes.append(f"The device cannot measure {column.name}: its value must be typed.")
         return column
@@ -126,7 +132,9 @@ def _classes(last: Any, count: int) -> list[str]:
     return [f"{each:.12g}" if isinstance(each, float) else str(each) for each in found]
 
 
-def _scored(about: About, classes: Sequence[str], spec: Spec, notes: list[str]) -> About:
+def _scored(
+    about: ModelMetadata, classes: Sequence[str], spec: Spec, notes: list[str]
+) -> ModelMetadata:
     control, is_margin = control_of(classes), spec["link"] == "margin"
     positive = chosen(about.positive, classes, "the model") or [c for c in classes if c != control]
     if len(positive) == len(classes) or (is_margin and len(positive) > 1):

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.inference.bundle_section import Section
 from hrvscreen.inference.estimator import Estimator
 from hrvscreen.inference.model import MAX_TOLERANCE, MAX_VECTORS
-from hrvscreen.inference.section import Section
 from hrvscreen_export.sources.estimators import source_outputs
 from hrvscreen_export.sources.input_names import width_of
-from hrvscreen_export.sources.spec import SourceFault, Spec, packed_spec
+from hrvscreen_export.sources.spec import SourceModelError, Spec, packed_spec
 
 _TOLERANCE = 1e-6
 _FLOAT32_MODELS = ("XGBClassifier", "Cnn", "Network")
@@ -22,7 +22,7 @@ _MISSING_SHARE = 0.3
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceModel:
     """A fitted model, in its own library and in the bundle's terms."""
 
     spec: Spec
@@ -38,7 +38,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Proof:
+class ParityProof:
     rows: int
     error: float
     tolerance: float
@@ -47,7 +47,7 @@ class Proof:
     outputs: Floats
 
 
-def prove(source: Source) -> Proof:
+def check_parity(source: SourceModel) -> ParityProof:
     rng = np.random.default_rng(0)
     single = type(source.last).__name__ in _FLOAT32_MODELS
     tolerance = MAX_TOLERANCE if single else _TOLERANCE
@@ -71,12 +71,12 @@ def prove(source: Source) -> Proof:
         answers = source_outputs(source.last, source.as_last_takes(edge))
         errors.append(_errors(bare, edge, answers, tolerance, "split borders"))
     found = np.concatenate(errors)
-    return Proof(
+    return ParityProof(
         len(found), float(found.max()), tolerance, rows[:MAX_VECTORS], expected[:MAX_VECTORS]
     )
 
 
-def _core(source: Source) -> Spec:
+def _core(source: SourceModel) -> Spec:
     """The part of the spec that stands for `last`, inside any calibration of ours."""
     is_wrapped = "members" in source.spec and not hasattr(source.last, "calibrated_classifiers_")
     core: Spec = source.spec["members"][0] if is_wrapped else source.spec
@@ -88,7 +88,7 @@ def _errors(spec: Spec, rows: Floats, expected: Floats, tolerance: float, where:
     errors = np.abs(ours - expected).max(axis=1) if ours.shape == expected.shape else np.ones(1)
     if not errors.max() <= tolerance:
         hint = " with algorithm='kd_tree'" * (spec["family"] == "neighbours")
-        raise SourceFault(
+        raise SourceModelError(
             f"the device would differ from the source by {errors.max():.2g} on {where}, "
             f"over the limit of {tolerance:g}, so no bundle is written; use `train`, or refit{hint}"
         )

@@ -6,16 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from hrvscreen_export.bundling.content import About, classifier_content
-from hrvscreen_export.bundling.parity import Source, prove
-from hrvscreen_export.cohort.columns import Column
+from hrvscreen_export.bundling.content import ModelMetadata, classifier_content
+from hrvscreen_export.bundling.parity import SourceModel, check_parity
+from hrvscreen_export.cohort.columns import InputColumn
 from hrvscreen_export.sources.estimators import read_estimator
 from hrvscreen_export.training.fitting import Fitted
 from hrvscreen_export.training.sample import Sample
 
 
 def trained_content(
-    fitted: Fitted, sample: Sample, columns: Sequence[Column], classes: Sequence[str], about: About
+    fitted: Fitted,
+    sample: Sample,
+    columns: Sequence[InputColumn],
+    classes: Sequence[str],
+    about: ModelMetadata,
 ) -> dict[str, Any]:
     """`columns` are all of the sample's; the bundle asks only for those that selection kept."""
     seen = np.ma.masked_invalid(fitted.inputs(sample.x))
@@ -32,7 +36,9 @@ def trained_content(
         spec = {
             "steps": [], "family": "calibrated", "link": "shares", "classes": 2, "members": members,
         }  # fmt: skip
-    proof = prove(Source(spec, fitted.outputs, fitted.estimator, typical, takes_missing))
+    proof = check_parity(
+        SourceModel(spec, fitted.outputs, fitted.estimator, typical, takes_missing)
+    )
     kept = [
         replace(
             columns[i],

@@ -8,18 +8,18 @@ from typing import Any
 from hrvscreen import durable
 from hrvscreen.errors import InputError
 from hrvscreen.inference import bundle
+from hrvscreen.inference.bundle_section import NAME
 from hrvscreen.inference.library import model_from_bytes
 from hrvscreen.inference.model import Model
-from hrvscreen.inference.section import NAME
 
 
 def as_model(content: Mapping[str, Any]) -> Model:
     """A classifier's content as the device would load it."""
-    return Model(*bundle.unsealed(bundle.sealed(content)))
+    return Model(*bundle.decode_bundle(bundle.encode_bundle(content)))
 
 
 def write_bundle(path: Path, content: Mapping[str, Any]) -> Path:
-    data = bundle.sealed(content)
+    data = bundle.encode_bundle(content)
     model_from_bytes(data)
     path = bundle.bundle_file(path)
     durable.make_folder(path.parent, 0o777)

@@ -21,8 +21,7 @@ from hrvscreen_export.evaluation.metrics import Estimate, figures
 from hrvscreen_export.training.fitting import out_of_fold
 from hrvscreen_export.training.method import Method
 from hrvscreen_export.training.ranking import auc
-from hrvscreen_export.training.sample import Sample
-from hrvscreen_export.training.splits import Fold, folds
+from hrvscreen_export.training.sample import Fold, Sample, folds
 
 # The paper's smallest class.
 MIN_PEOPLE = 4
@@ -37,7 +36,7 @@ LEFT_OUT = -1
 
 
 @dataclass(frozen=True)
-class Question:
+class Contrast:
     name: str
     title: str
     classes: tuple[str, ...]
@@ -60,7 +59,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Calls:
+class HeldOutCalls:
     """Held-out scores of some people, and the classes that they point to."""
 
     people: Ints
@@ -68,8 +67,8 @@ class Calls:
     scores: Floats
     decided: Ints
 
-    def take(self, rows: Bools) -> "Calls":
-        return Calls(self.people[rows], self.y[rows], self.scores[rows], self.decided[rows])
+    def take(self, rows: Bools) -> "HeldOutCalls":
+        return HeldOutCalls(self.people[rows], self.y[rows], self.scores[rows], self.decided[rows])
 
     @property
     def accuracy(self) -> float:
@@ -102,18 +101,18 @@ class HourEntry:
     hour: int
     """An index into the cube's hours."""
     method: Method
-    calls: Calls
+    calls: HeldOutCalls
     merits: Floats
     """For each block, how well it did in cross-validation among the other blocks alone."""
 
 
 @dataclass(frozen=True)
-class Study:
-    question: Question
+class HourlyStudy:
+    question: Contrast
     entries: Sequence[HourEntry]
     choices: Sequence[HourEntry]
     """What each block was scored by."""
-    honest: Calls
+    honest: HeldOutCalls
     p_calls: float
     """Of the honest balanced accuracy, against shuffled labels."""
     p_features: Floats
@@ -135,15 +134,15 @@ class Study:
 
 
 @dataclass(frozen=True)
-class Findings:
+class HourlyResults:
     cube: Cube
     design: Design
-    studies: Sequence[Study]
+    studies: Sequence[HourlyStudy]
     skipped: Mapping[str, str]
     """The title of each question that could not be asked, and why."""
     age: Floats | None
 
-    def age_auc(self, study: Study) -> float | None:
+    def age_auc(self, study: HourlyStudy) -> float | None:
         """How well age alone parts a study's classes, in whichever direction suits it."""
         if self.age is None:
             return None
@@ -155,7 +154,7 @@ class Findings:
         return float(np.mean([max(area, 1 - area) for area in areas]))
 
 
-def sample_at(cube: Cube, question: Question, hour: int) -> Sample:
+def sample_at(cube: Cube, question: Contrast, hour: int) -> Sample:
     """The people of the question who have enough of this hour."""
     x = cube.inputs(hour)
     measured = np.isfinite(x).any(axis=0)
@@ -166,11 +165,11 @@ def sample_at(cube: Cube, question: Question, hour: int) -> Sample:
 
 def study_by_hour(
     cube: Cube,
-    question: Question,
+    question: Contrast,
     design: Design,
     progress: Callable[[float], None],
     questions: int = 1,
-) -> Study:
+) -> HourlyStudy:
     """`questions` is how many are being asked of this cohort, for the tests to allow for."""
     if min(question.counts.values()) < MIN_PEOPLE:
         sizes = ", ".join(f"{count} {name}" for name, count in question.counts.items())
@@ -189,11 +188,11 @@ def study_by_hour(
     hourly = cube.hourly()[asked]
     p = family_p(dealt.y, hourly.reshape(len(asked), -1), design.shuffles, design.seed)
     p_features = np.minimum(p * questions, 1).reshape(hourly.shape[1:])
-    return Study(question, entries, choices, honest, float(calls.p[0]), p_features)
+    return HourlyStudy(question, entries, choices, honest, float(calls.p[0]), p_features)
 
 
 def _entries(
-    cube: Cube, question: Question, block: Ints, design: Design, progress: Callable[[float], None]
+    cube: Cube, question: Contrast, block: Ints, design: Design, progress: Callable[[float], None]
 ) -> list[HourEntry]:
     least = _MIN_SHARE_AN_HOUR * sum(question.counts.values())
     samples = {hour: sample_at(cube, question, hour) for hour in range(len(cube.hours))}
@@ -220,14 +219,14 @@ def _entry(
 ) -> HourEntry | InputError:
     """An hour at which the learner cannot be fitted drops out, and the others go on."""
 
-    def held_out(splits: Sequence[Fold]) -> Calls:
+    def held_out(splits: Sequence[Fold]) -> HeldOutCalls:
         scores = out_of_fold(method, sample, splits)
         tested = np.isfinite(scores[:, 0])
-        return Calls(sample.people, sample.y, scores, method.decide(scores)).take(tested)
+        return HeldOutCalls(sample.people, sample.y, scores, method.decide(scores)).take(tested)
 
     try:
         calls = held_out(folds(sample, design.folds, design.seed))
-        inner: list[list[Calls]] = [[] for _ in range(_BLOCKS)]
+        inner: list[list[HeldOutCalls]] = [[] for _ in range(_BLOCKS)]
         for pair in itertools.combinations(range(_BLOCKS), 2):
             if (aside := np.isin(block, pair)).any():
                 both = held_out([(np.flatnonzero(~aside), np.flatnonzero(aside))])
@@ -238,8 +237,8 @@ def _entry(
     return HourEntry(hour, method, calls, np.array([_joined(parts).merit for parts in inner]))
 
 
-def _joined(parts: Sequence[Calls]) -> Calls:
-    return Calls(
+def _joined(parts: Sequence[HeldOutCalls]) -> HeldOutCalls:
+    return HeldOutCalls(
         np.concatenate([part.people for part in parts]),
         np.concatenate([part.y for part in parts]),
         np.concatenate([part.scores for part in parts]),

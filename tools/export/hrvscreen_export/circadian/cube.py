@@ -9,7 +9,7 @@ import numpy as np
 from hrvscreen.arrays import Floats
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import Options
-from hrvscreen.inference.stages import hour_name, window_input
+from hrvscreen.inference.hierarchy_stages import hour_name, window_input
 from hrvscreen.screening.long.hours import MIN_WINDOWS_AN_HOUR
 
 # Table 1 of both papers. Their "Norm" is a share of the total power.

@@ -8,11 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from hrvscreen_export.circadian import plots
-from hrvscreen_export.circadian.by_hour import Calls, Design, Findings, HourEntry, Study
+from hrvscreen_export.circadian import hourly_plots
+from hrvscreen_export.circadian.by_hour import (
+    Design,
+    HeldOutCalls,
+    HourEntry,
+    HourlyResults,
+    HourlyStudy,
+)
 from hrvscreen_export.circadian.cube import Cube, hour_label
 from hrvscreen_export.circadian.significance import ALPHA
-from hrvscreen_export.report.page import alert, heading, page, paragraph, picture, table
+from hrvscreen_export.report.html_parts import alert, heading, page, paragraph, picture, table
 
 SIMULATED = "These people are simulated. The figures test the method and say nothing of patients."
 # HRV falls with age, so classes this far apart in age differ in it whatever their health.
@@ -25,7 +31,7 @@ _FIGURES = {
 }
 
 
-def studies_json(found: Findings) -> dict[str, Any]:
+def studies_json(found: HourlyResults) -> dict[str, Any]:
     return {
         "simulated": found.cube.simulated,
         "tests": [
@@ -36,7 +42,7 @@ def studies_json(found: Findings) -> dict[str, Any]:
     }
 
 
-def studies_lines(found: Findings) -> Iterator[str]:
+def studies_lines(found: HourlyResults) -> Iterator[str]:
     if found.cube.simulated:
         yield SIMULATED
     for study in found.studies:
@@ -44,7 +50,7 @@ def studies_lines(found: Findings) -> Iterator[str]:
     yield from (f"Warning: {warning}" for warning in _warnings(found))
 
 
-def _warnings(found: Findings) -> Iterator[str]:
+def _warnings(found: HourlyResults) -> Iterator[str]:
     yield from (f"{title} was not run: {reason}." for title, reason in found.skipped.items())
     for study in found.studies:
         by_age = found.age_auc(study)
@@ -52,7 +58,7 @@ def _warnings(found: Findings) -> Iterator[str]:
             yield f"{study.question.title}: age alone parts these classes (AUC {by_age:.2f})."
 
 
-def _study_json(cube: Cube, study: Study) -> dict[str, Any]:
+def _study_json(cube: Cube, study: HourlyStudy) -> dict[str, Any]:
     def entry(each: HourEntry) -> dict[str, Any]:
         return {"hour": cube.hours[each.hour], "learner": each.method.learner, **_rates(each.calls)}
 
@@ -79,11 +85,11 @@ def _study_json(cube: Cube, study: Study) -> dict[str, Any]:
     }
 
 
-def _rates(calls: Calls) -> dict[str, Any]:
+def _rates(calls: HeldOutCalls) -> dict[str, Any]:
     return {"scored": len(calls.y), "accuracy": calls.accuracy, "balanced_accuracy": calls.balanced}
 
 
-def _differing(study: Study) -> list[int]:
+def _differing(study: HourlyStudy) -> list[int]:
     return [int(hour) for hour in np.flatnonzero(study.p_features.min(axis=1) <= ALPHA)]
 
 
@@ -91,7 +97,7 @@ def _choice(cube: Cube, entry: HourEntry) -> str:
     return f"{hour_label(cube.hours[entry.hour])}, {entry.method.learner}"
 
 
-def _verdict(cube: Cube, study: Study) -> str:
+def _verdict(cube: Cube, study: HourlyStudy) -> str:
     if not study.found:
         return "nothing found"
     if 2 * sum(each.hour == study.best.hour for each in study.choices) < len(study.choices):
@@ -99,11 +105,11 @@ def _verdict(cube: Cube, study: Study) -> str:
     return f"found at {_choice(cube, study.best)}"
 
 
-def _sizes(study: Study) -> str:
+def _sizes(study: HourlyStudy) -> str:
     return ", ".join(f"{count} {name}" for name, count in study.question.counts.items())
 
 
-def _study_lines(cube: Cube, study: Study) -> Iterator[str]:
+def _study_lines(cube: Cube, study: HourlyStudy) -> Iterator[str]:
     top = study.flattering
     yield f"{study.question.title} ({_sizes(study)}): {_verdict(cube, study)}"
     for label, calls, remark in (
@@ -114,7 +120,7 @@ def _study_lines(cube: Cube, study: Study) -> Iterator[str]:
         yield f"  {label:<29} {rates} ({remark})"
 
 
-def studies_page(title: str, found: Findings, remarks: Sequence[str] = ()) -> str:
+def studies_page(title: str, found: HourlyResults, remarks: Sequence[str] = ()) -> str:
     cube, studies, design = found.cube, found.studies, found.design
     parts = [alert(SIMULATED)] if cube.simulated else []
     parts += [*map(paragraph, remarks), *map(alert, _warnings(found))]
@@ -124,7 +130,7 @@ def studies_page(title: str, found: Findings, remarks: Sequence[str] = ()) -> st
     return page(title, parts)
 
 
-def _summary(cube: Cube, studies: Sequence[Study]) -> str:
+def _summary(cube: Cube, studies: Sequence[HourlyStudy]) -> str:
     header = [
         "Question",
         "Verdict",
@@ -147,7 +153,7 @@ def _summary(cube: Cube, studies: Sequence[Study]) -> str:
     return table(header, rows)
 
 
-def _method(cube: Cube, study: Study, design: Design) -> Iterator[str]:
+def _method(cube: Cube, study: HourlyStudy, design: Design) -> Iterator[str]:
     splits = f"{design.folds} folds" if design.folds else "leave-one-out"
     yield paragraph(
         f"Each person is scored by a model that never saw them ({splits}, by person), from "
@@ -163,7 +169,7 @@ def _method(cube: Cube, study: Study, design: Design) -> Iterator[str]:
     )
 
 
-def _section(cube: Cube, study: Study) -> Iterator[str]:
+def _section(cube: Cube, study: HourlyStudy) -> Iterator[str]:
     classes, top = study.question.classes, study.flattering
     yield heading(study.question.title)
     chosen = Counter(_choice(cube, each) for each in study.choices).most_common()
@@ -172,7 +178,7 @@ def _section(cube: Cube, study: Study) -> Iterator[str]:
         + "; ".join(f"{choice} ({count} of {len(study.choices)})" for choice, count in chosen)
         + "."
     )
-    yield picture(plots.accuracy_by_hour(cube, study), "Accuracy by hour, and the ROC curve")
+    yield picture(hourly_plots.accuracy_by_hour(cube, study), "Accuracy by hour, and the ROC curve")
     rows = []
     for label, calls in (
         (f"Best of all ({_choice(cube, top)})", top.calls),
@@ -186,6 +192,8 @@ def _section(cube: Cube, study: Study) -> Iterator[str]:
     yield table(["True class", *(f"Called {c}" for c in classes)], [[c, *row] for c, row in counts])
     if _differing(study):
         yield paragraph("Where the classes differ. A dot marks a family-wise p of 0.05 or less.")
-        yield picture(plots.differences_by_hour(cube, study), "Differences by feature and hour")
+        yield picture(
+            hourly_plots.differences_by_hour(cube, study), "Differences by feature and hour"
+        )
     else:
         yield paragraph("No feature differs at any hour, once the number of tests is allowed for.")

@@ -5,14 +5,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from hrvscreen.formats.write.csv_table import write_csv
-from hrvscreen_export.circadian import plots
+from hrvscreen.exports.tables import write_csv
+from hrvscreen_export.circadian import hourly_plots
 from hrvscreen_export.circadian.cube import hour_label
 from hrvscreen_export.circadian.hour_report import SIMULATED
 from hrvscreen_export.circadian.hrvef import GROUPINGS, Cell, Comparison, Hrvef
 from hrvscreen_export.circadian.jenks import GOOD_FIT
 from hrvscreen_export.circadian.significance import ALPHA
-from hrvscreen_export.report.page import alert, heading, page, paragraph, picture, table
+from hrvscreen_export.report.html_parts import alert, heading, page, paragraph, picture, table
 
 _SHOWN = 20
 _SHOWN_IN_TERMINAL = 8
@@ -150,7 +150,7 @@ def _breaks(study: Hrvef, leading: Sequence[Cell]) -> Iterator[str]:
         "shuffles of the ejection fractions, both alone (p) and, in ranks, against the best of all "
         "features and hours (family p)."
     )
-    yield picture(plots.fit_map(study), "Goodness of variance fit by feature and hour")
+    yield picture(hourly_plots.fit_map(study), "Goodness of variance fit by feature and hour")
     rows = [
         [
             cell.feature,
@@ -168,7 +168,9 @@ def _breaks(study: Hrvef, leading: Sequence[Cell]) -> Iterator[str]:
         ["Feature", "Hour", "Fit", "Groups end at (%)", "People", "p", "Family p", "Verdict"], rows
     )
     if good := [cell for cell in leading if cell.good_fit]:
-        yield picture(plots.cutoff_bars(study, good), "Groups beside those of the guidelines")
+        yield picture(
+            hourly_plots.cutoff_bars(study, good), "Groups beside those of the guidelines"
+        )
 
 
 def _comparisons(study: Hrvef, leading: Sequence[Cell]) -> Iterator[str]:
@@ -185,7 +187,7 @@ def _comparisons(study: Hrvef, leading: Sequence[Cell]) -> Iterator[str]:
         "are drawn to differ as much as they can, so their ANOVA and Tukey p are small even in "
         "noise: trust their dots only. Groups are numbered from the lowest ejection fraction."
     )
-    yield picture(plots.anova_maps(study), "ANOVA by feature and hour")
+    yield picture(hourly_plots.anova_maps(study), "ANOVA by feature and hour")
     rows = [
         [cell.feature, hour_label(cell.hour), name, outcome(found), pairs(found)]
         for cell in leading[:_SHOWN_IN_TERMINAL]

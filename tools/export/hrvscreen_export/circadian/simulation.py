@@ -10,11 +10,11 @@ from scipy.spatial import KDTree
 
 from hrvscreen.arrays import Floats
 from hrvscreen.hrv.catalogue import Options
-from hrvscreen.hrv.features import compute
+from hrvscreen.hrv.features import compute_features
 from hrvscreen.hrv.series import NNSeries
-from hrvscreen.inference.stages import WINDOWS_AN_HOUR
-from hrvscreen.screening.long.rhythm import SLOWEST_HOUR
-from hrvscreen.screening.window import WINDOW_S
+from hrvscreen.inference.hierarchy_stages import WINDOWS_AN_HOUR
+from hrvscreen.screening.long.circadian import SLOWEST_HOUR
+from hrvscreen.screening.measurement import WINDOW_S
 from hrvscreen_export.circadian.cube import PAPER_FEATURES, Cube
 
 PLANTED_HOURS = {
@@ -127,7 +127,9 @@ def _features(states: Floats, measured: int, rng: np.random.Generator) -> Floats
     chosen = np.concatenate(
         [rng.choice(part.reshape(-1, len(_USUAL)), measured // 2) for part in (states, special)]
     )
-    rows = [compute(NNSeries.from_rr(_intervals(state, rng)), Options()) for state in chosen]
+    rows = [
+        compute_features(NNSeries.from_rr(_intervals(state, rng)), Options()) for state in chosen
+    ]
     table = np.array([[row[name] for name in PAPER_FEATURES] for row in rows], float)
     nearest = KDTree(chosen / _BETWEEN_PEOPLE).query(states / _BETWEEN_PEOPLE)[1]
     return np.asarray(table[nearest])

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hrvscreen.cli.options import add_json
-from hrvscreen_export.cli.outputs import add_jobs
+from hrvscreen_export.cli.preflight import add_jobs
 from hrvscreen_export.training.method import LEARNER_NAMES
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ def design_of(args: argparse.Namespace) -> "Design":
 
 
 def methods_of(args: argparse.Namespace) -> "list[Method]":
-    from hrvscreen_export.circadian.hierarchy import paper_method
+    from hrvscreen_export.circadian.hierarchy_training import paper_method
 
     return [paper_method(name, args.jitter, args.seed, tune=args.tune) for name in args.learner]
 

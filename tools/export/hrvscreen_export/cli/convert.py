@@ -8,7 +8,7 @@ from hrvscreen.cli.options import add_json, finite, positive
 from hrvscreen.cli.printing import print_json, warn
 from hrvscreen.hrv.catalogue import CORRECTIONS, Options
 from hrvscreen.inference.sentences import WORDINGS
-from hrvscreen_export.cli.outputs import prepare_outputs
+from hrvscreen_export.cli.preflight import prepare_outputs
 from hrvscreen_export.recipe import sex_codes
 
 _EVIDENCE = "Trained elsewhere. Its accuracy and its bands have not been tested here."
@@ -64,16 +64,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from hrvscreen.inference.bundle import bundle_file
-    from hrvscreen_export.bundling.content import About
+    from hrvscreen_export.bundling.content import ModelMetadata
     from hrvscreen_export.bundling.converted import converted_content
     from hrvscreen_export.bundling.writing import model_name, write_bundle
     from hrvscreen_export.cohort.sheets import read_sheet
     from hrvscreen_export.evaluation.bands import UNTESTED, Bands
-    from hrvscreen_export.sources import versions
-    from hrvscreen_export.sources.files import open_model
-    from hrvscreen_export.sources.spec import SourceFault
+    from hrvscreen_export.sources import scikit_versions
+    from hrvscreen_export.sources.model_file import open_model
+    from hrvscreen_export.sources.spec import SourceModelError
 
-    about = About(
+    about = ModelMetadata(
         model_name(args.name, args.out), args.title, args.evidence, args.demonstration,
         args.wording, Bands(*args.bands) if args.bands else UNTESTED,
         options=Options(args.detrend, args.correction), positive=args.positive,
@@ -87,9 +87,9 @@ def run(args: argparse.Namespace) -> int:
             content, proof = converted_content(
                 opened.model, args.features, about, table, args.sex, notes, unscaled=args.unscaled
             )
-    except SourceFault:
+    except SourceModelError:
         if opened.saved_by:
-            raise versions.refusal(opened.saved_by) from None
+            raise scikit_versions.refusal(opened.saved_by) from None
         raise
     if opened.saved_by:
         notes.append(f"scikit-learn {opened.saved_by} saved it. Its parts mean the same here.")

@@ -3,7 +3,7 @@
 import argparse
 
 from hrvscreen_export.cli import studies
-from hrvscreen_export.cli.outputs import prepare_outputs
+from hrvscreen_export.cli.preflight import prepare_outputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,15 +13,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from hrvscreen.inference.library import ModelLibrary
-    from hrvscreen_export.bundling.deployed import deploy
+    from hrvscreen_export.bundling.final_model import fit_final_model
     from hrvscreen_export.bundling.writing import as_model
-    from hrvscreen_export.evaluation.finished import evaluate_bundle, outside_study
+    from hrvscreen_export.evaluation.bundle_test import evaluate_bundle, outside_study
 
     recipe, table = studies.recipe_of(args, needs_features=args.model is None)
     prepare_outputs([args.report], (table, args.recipe, *recipe.other_tables.values()))
     if args.model is None:
         study = studies.study_of(recipe, table, args.jobs)
-        model = as_model(deploy(study, recipe, "model")[1]) if recipe.outside else None
+        model = as_model(fit_final_model(study, recipe, "model")[1]) if recipe.outside else None
     else:
         model = ModelLibrary().load(args.model)
         study = evaluate_bundle(model, table, recipe)

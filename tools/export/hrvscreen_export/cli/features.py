@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from hrvscreen.cli import options
 from hrvscreen.cli.dispatch import EXIT_REFUSED
-from hrvscreen.cli.printing import Progress, print_json, warn
+from hrvscreen.cli.printing import ProgressLog, print_json, warn
 from hrvscreen.errors import InputError
+from hrvscreen.exports.tables import write_csv
 from hrvscreen.formats.files import printable
-from hrvscreen.formats.write.csv_table import write_csv
 from hrvscreen.hrv.catalogue import CORRECTIONS, DEFINITIONS_VERSION, FEATURES, Options
-from hrvscreen_export.cli.outputs import add_jobs, prepare_outputs
+from hrvscreen_export.cli.preflight import add_jobs, prepare_outputs
 
 if TYPE_CHECKING:
     from hrvscreen_export.cohort.extraction import Extracted
@@ -45,21 +45,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from hrvscreen_export.cohort.extraction import Settings, extract
+    from hrvscreen_export.cohort.extraction import ExtractionSettings, extract
     from hrvscreen_export.cohort.label_sheet import pair
     from hrvscreen_export.cohort.loading import refusals_beside
     from hrvscreen_export.cohort.sheets import read_sheet
 
     if (sheet := args.sheet or args.labels) is None:
         raise InputError("no label sheet is given; name a CSV or xlsx file after the folder")
-    settings = Settings(Options(args.detrend, args.correction), args.fs, args.channel, args.start)
+    settings = ExtractionSettings(
+        Options(args.detrend, args.correction), args.fs, args.channel, args.start
+    )
     refusals = refusals_beside(args.out)
     pairing = pair(read_sheet(sheet), args.folder, args.id, (sheet, args.out, refusals))
     if clash := [name for name in pairing.columns if name.lower() in _COMPUTED]:
         raise InputError(f"the sheet's column {clash[0]!r} is one that is computed; rename it")
     _check_out(args.out, pairing)
     prepare_outputs((args.out, refusals), [sheet])
-    outcomes = extract(pairing.entries, settings, args.jobs, Progress("Measuring"))
+    outcomes = extract(pairing.entries, settings, args.jobs, ProgressLog("Measuring"))
     rows = _rows(pairing, outcomes, args.folder, settings.options)
     refused = _refused(pairing, outcomes, args.folder)
     # With the sheet's columns, so that a study can say which class lost what.

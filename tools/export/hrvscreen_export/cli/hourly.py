@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from hrvscreen.cli import options
 from hrvscreen.cli.dispatch import EXIT_REFUSED
-from hrvscreen.cli.printing import Progress, print_json, warn
+from hrvscreen.cli.printing import ProgressLog, print_json, warn
 from hrvscreen.errors import InputError
+from hrvscreen.exports.tables import write_csv
 from hrvscreen.formats.files import printable
-from hrvscreen.formats.write.csv_table import write_csv
 from hrvscreen.hrv.catalogue import CORRECTIONS, FEATURES, Options
 from hrvscreen_export.cli import circadian_options as shared
-from hrvscreen_export.cli.outputs import prepare_outputs
+from hrvscreen_export.cli.preflight import prepare_outputs
 from hrvscreen_export.cli.studies import write_text
 
 if TYPE_CHECKING:
@@ -45,8 +45,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from hrvscreen_export.circadian import hour_report
+    from hrvscreen_export.circadian.cohort_tables import read_cohort_table
     from hrvscreen_export.circadian.groups import study_groups
-    from hrvscreen_export.circadian.tables import read_cohort_table
 
     summary: dict[str, Any] = {}
     notes: list[str] = []
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     if args.label and summary.get("people", 1):
         cohort = read_cohort_table(table, args.features)
         methods, design = shared.methods_of(args), shared.design_of(args)
-        found = study_groups(cohort, args.label, methods, design, Progress("Testing each hour"))
+        found = study_groups(cohort, args.label, methods, design, ProgressLog("Testing each hour"))
         title = f"Hourly study of the column “{args.label}”"
         write_text(args.out / "report.html", hour_report.studies_page(title, found, notes))
         summary |= hour_report.studies_json(found)
@@ -75,8 +75,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _pairing(args: argparse.Namespace) -> "Pairing":
-    from hrvscreen_export.circadian.recordings import SUMMARY
-    from hrvscreen_export.circadian.tables import OWN_COLUMNS
+    from hrvscreen_export.circadian.cohort_tables import OWN_COLUMNS
+    from hrvscreen_export.circadian.day_extraction import SUMMARY
     from hrvscreen_export.cohort.columns import header_of
     from hrvscreen_export.cohort.label_sheet import pair
     from hrvscreen_export.cohort.sheets import read_sheet
@@ -95,12 +95,12 @@ def _pairing(args: argparse.Namespace) -> "Pairing":
 
 def _write_tables(args: argparse.Namespace, notes: list[str]) -> dict[str, Any]:
     from hrvscreen_export.circadian.cube import PAPER_FEATURES
-    from hrvscreen_export.circadian.recordings import measure_cohort, write_cohort
-    from hrvscreen_export.cohort.extraction import Settings
+    from hrvscreen_export.circadian.day_extraction import measure_cohort, write_cohort
+    from hrvscreen_export.cohort.extraction import ExtractionSettings
 
     pairing, features = _pairing(args), args.features or PAPER_FEATURES
-    settings = Settings(Options(correction=args.correction), args.fs, args.channel)
-    measured = measure_cohort(pairing, features, settings, args.jobs, Progress("Measuring"))
+    settings = ExtractionSettings(Options(correction=args.correction), args.fs, args.channel)
+    measured = measure_cohort(pairing, features, settings, args.jobs, ProgressLog("Measuring"))
     usable = [each for each in measured if each.values is not None]
     refused = [(each.entry.person, each.reason) for each in measured if each.values is None]
     refused += [(path.name, "The label sheet has no row for it.") for path in pairing.unlisted]

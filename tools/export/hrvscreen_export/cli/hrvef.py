@@ -3,11 +3,11 @@
 import argparse
 from pathlib import Path
 
-from hrvscreen.cli.printing import Progress, print_json, warn
+from hrvscreen.cli.printing import ProgressLog, print_json, warn
 from hrvscreen.errors import InputError
 from hrvscreen_export.circadian.imputers import IMPUTERS
 from hrvscreen_export.cli import circadian_options as shared
-from hrvscreen_export.cli.outputs import prepare_outputs
+from hrvscreen_export.cli.preflight import prepare_outputs
 from hrvscreen_export.cli.studies import write_text
 
 _LVEF_HEADERS = ("lvef", "ef", "ejectionfraction")
@@ -26,8 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from hrvscreen_export.circadian import hrvef_report
+    from hrvscreen_export.circadian.cohort_tables import read_cohort_table
     from hrvscreen_export.circadian.hrvef import study_hrvef
-    from hrvscreen_export.circadian.tables import read_cohort_table
     from hrvscreen_export.cohort.cells import numbers
     from hrvscreen_export.cohort.columns import header_of
 
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
         imputer=args.imputer,
         shuffles=args.shuffles,
         seed=args.seed,
-        progress=Progress,
+        progress=ProgressLog,
     )
     if args.report:
         write_text(args.report, hrvef_report.hrvef_page(study))

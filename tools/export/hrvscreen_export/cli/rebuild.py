@@ -26,12 +26,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _rebuild(path: Path, cohorts: Path) -> None:
-    from hrvscreen_export.bundling.deployed import deploy
+    from hrvscreen_export.bundling.final_model import fit_final_model
     from hrvscreen_export.bundling.writing import as_model, write_bundle
+    from hrvscreen_export.cohort.dataset import training_cohort
     from hrvscreen_export.cohort.loading import load_cohort
-    from hrvscreen_export.cohort.shashikant import simulated_table
-    from hrvscreen_export.cohort.table import training_cohort
-    from hrvscreen_export.evaluation.finished import outside_study
+    from hrvscreen_export.cohort.simulated_shashikant import simulated_table
+    from hrvscreen_export.evaluation.bundle_test import outside_study
     from hrvscreen_export.evaluation.study import run_study
     from hrvscreen_export.report.card import card
 
@@ -45,7 +45,7 @@ def _rebuild(path: Path, cohorts: Path) -> None:
         recipe = replace(recipe, **others)
         cohort = load_cohort(cohorts / source, recipe)
     study = run_study(cohort, recipe)
-    model = as_model(content := deploy(study, recipe, path.parent.name)[1])
+    model = as_model(content := fit_final_model(study, recipe, path.parent.name)[1])
     text = card(model, study, recipe, outside_study(model, recipe))
     write_bundle(path.parent, content)
     write_text(path.with_name("README.md"), text)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from hrvscreen.cli.printing import Progress, print_json, warn
+from hrvscreen.cli.printing import ProgressLog, print_json, warn
 from hrvscreen_export.cli import circadian_options as shared
 
 # As with a test runner: the work was done, and its outcome is wrong.
@@ -27,17 +27,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from hrvscreen_export.circadian import example
+    from hrvscreen_export.circadian import simulated_study
 
     summary, missed = {}, False
     for effects in [args.effects] if args.effects else ["planted", "none"]:
         folder, planted = args.out / effects, effects == "planted"
         warn(f"Simulating a cohort with {'planted' if planted else 'no'} effects, in {folder}")
-        example.write_cohort(folder, planted=planted, seed=args.seed)
+        simulated_study.write_cohort(folder, planted=planted, seed=args.seed)
         if args.tables_only:
             continue
         methods, design = shared.methods_of(args), shared.design_of(args)
-        checks = example.run_example(folder, planted, methods, design, Progress)
+        checks = simulated_study.run_example(folder, planted, methods, design, ProgressLog)
         summary[effects] = [check.to_json() for check in checks]
         missed |= not all(check.passed for check in checks)
         if not args.json:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from hrvscreen import durable
 from hrvscreen.cli.options import add_json
-from hrvscreen.cli.printing import Progress, print_json, warn
+from hrvscreen.cli.printing import ProgressLog, print_json, warn
 from hrvscreen.errors import InputError
-from hrvscreen_export.cli.outputs import add_jobs
+from hrvscreen_export.cli.preflight import add_jobs
 from hrvscreen_export.recipe import Recipe, make_recipe
 
 if TYPE_CHECKING:
@@ -54,9 +54,9 @@ def recipe_of(args: argparse.Namespace, *, needs_features: bool = True) -> tuple
 
 
 def study_of(recipe: Recipe, path: Path, jobs: int) -> "Study":
-    from hrvscreen_export.cohort.features import check_units
+    from hrvscreen_export.cohort.dataset import read_cohort
+    from hrvscreen_export.cohort.feature_columns import check_units
     from hrvscreen_export.cohort.loading import load_cohort, load_table
-    from hrvscreen_export.cohort.table import read_cohort
     from hrvscreen_export.evaluation.study import run_study
 
     cohort, outside = load_cohort(path, recipe), None
@@ -70,14 +70,14 @@ def study_of(recipe: Recipe, path: Path, jobs: int) -> "Study":
             raise InputError(f"{other.name}: {error}") from None
         for note in outside.notes:
             warn(f"{other.name}: {note}")
-    return run_study(cohort, recipe, outside, jobs, Progress("Testing"))
+    return run_study(cohort, recipe, outside, jobs, ProgressLog("Testing"))
 
 
 def show_study(
     study: "Study", args: argparse.Namespace, outside: "Study | None" = None, **extra: Any
 ) -> None:
-    from hrvscreen_export.evaluation.cautions import outside_warnings
-    from hrvscreen_export.report.summary import summary_json, summary_text
+    from hrvscreen_export.evaluation.study_warnings import outside_warnings
+    from hrvscreen_export.report.study_summary import summary_json, summary_text
 
     summary = summary_json(study)
     texts = [summary_text(study)]

@@ -6,7 +6,7 @@ from pathlib import Path
 from hrvscreen.cli.printing import warn
 from hrvscreen.inference.bundle import bundle_file
 from hrvscreen_export.cli import studies
-from hrvscreen_export.cli.outputs import prepare_outputs
+from hrvscreen_export.cli.preflight import prepare_outputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,9 +16,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from hrvscreen_export.bundling.deployed import deploy
+    from hrvscreen_export.bundling.final_model import fit_final_model
     from hrvscreen_export.bundling.writing import as_model, model_name, write_bundle
-    from hrvscreen_export.evaluation.finished import outside_study
+    from hrvscreen_export.evaluation.bundle_test import outside_study
     from hrvscreen_export.report.card import card
 
     recipe, table = studies.recipe_of(args)
@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
     inputs = (table, args.recipe, *recipe.other_tables.values())
     prepare_outputs((bundle_file(args.out), args.report, args.card), inputs)
     study = studies.study_of(recipe, table, args.jobs)
-    fitted, content = deploy(study, recipe, name)
+    fitted, content = fit_final_model(study, recipe, name)
     model = as_model(content)
     outside = outside_study(model, recipe)
     path = write_bundle(args.out, content)

@@ -21,7 +21,7 @@ _OFTEN_NULL = "breathing_rate"
 
 
 @dataclass(frozen=True)
-class Column:
+class InputColumn:
     name: str
     """The catalogue's name where the device can supply the value; else any other."""
     header: str = ""
@@ -31,13 +31,13 @@ class Column:
     trained: tuple[float, float] | None = None
 
 
-def named(header: str, mapping: Mapping[str, str]) -> Column:
+def named(header: str, mapping: Mapping[str, str]) -> InputColumn:
     """`SDNN` is the device's `sdnn`. `SDNN (ms)` may be anything, until it is mapped."""
     name = mapping.get(header) or (header.lower() if header.lower() in CATALOGUE else header)
-    return Column(name, header, optional=name == _OFTEN_NULL)
+    return InputColumn(name, header, optional=name == _OFTEN_NULL)
 
 
-def unmeasured(column: Column) -> Column:
+def unmeasured(column: InputColumn) -> InputColumn:
     return replace(column, name=f"{column.header} (table)")
 
 
@@ -76,13 +76,13 @@ def check_mapping(mapping: Mapping[str, str]) -> None:
             )
 
 
-def check_distinct(columns: Sequence[Column]) -> None:
+def check_distinct(columns: Sequence[InputColumn]) -> None:
     names = [column.name for column in columns]
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"the feature {twice!r} is given twice; give it once")
 
 
-def needs_resting_values(column: Column) -> bool:
+def needs_resting_values(column: InputColumn) -> bool:
     return column.name in FEATURES and not column.referenced
 
 

@@ -8,12 +8,12 @@ from joblib import Parallel, delayed
 from hrvscreen.errors import InputError
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.hrv.catalogue import Options
-from hrvscreen.screening.window import WINDOW_S, measure
+from hrvscreen.screening.measurement import WINDOW_S, measure
 from hrvscreen_export.cohort.label_sheet import SheetRow
 
 
 @dataclass(frozen=True)
-class Settings:
+class ExtractionSettings:
     options: Options
     fs_hz: float | None = None
     channel: str | None = None
@@ -31,7 +31,10 @@ class Extracted:
 
 
 def extract(
-    entries: Sequence[SheetRow], settings: Settings, jobs: int, progress: Callable[[float], None]
+    entries: Sequence[SheetRow],
+    settings: ExtractionSettings,
+    jobs: int,
+    progress: Callable[[float], None],
 ) -> list[Extracted]:
     work = (delayed(_one)(e, replace(settings, fs_hz=e.fs_hz or settings.fs_hz)) for e in entries)
     outcomes = []
@@ -41,7 +44,7 @@ def extract(
     return outcomes
 
 
-def _one(entry: SheetRow, settings: Settings) -> Extracted:
+def _one(entry: SheetRow, settings: ExtractionSettings) -> Extracted:
     if not entry.matches:
         return Extracted(code="no_file", reason="No recording has this name and path.")
     if len(entry.matches) > 1:

@@ -43,7 +43,7 @@ _ANSWERS = {**YES_NO, "0": 0.0, "1": 1.0}
 
 
 @dataclass(frozen=True)
-class Labels:
+class ClassLabels:
     classes: tuple[str, ...]
     """The control class comes first."""
     codes: Mapping[str, int]
@@ -120,7 +120,7 @@ def chosen(wanted: Iterable[str], names: Sequence[str], header: str) -> list[str
 
 def labels_of(
     texts: Iterable[str | None], header: str, positive: Sequence[str], control: str | None
-) -> Labels:
+) -> ClassLabels:
     """With `positive`, those labels become one class and all others the controls."""
     distinct: dict[str, str] = {}
     for text in filter(None, texts):
@@ -145,7 +145,7 @@ def labels_of(
     # Under `healthy`, 0 and `no` are the ill.
     is_open = is_guess(names) or bool(_HEALTHY_HEADER.fullmatch(header))
     guessed = is_open and not (positive or control)
-    return Labels(tuple("+".join(group) for group in groups), codes, guessed)
+    return ClassLabels(tuple("+".join(group) for group in groups), codes, guessed)
 
 
 def _synonyms(names: Sequence[str]) -> list[list[str]]:
@@ -156,14 +156,16 @@ def _synonyms(names: Sequence[str]) -> list[list[str]]:
     return [[n for n, answer in zip(names, answers, strict=True) if answer == k] for k in (0, 1)]
 
 
-def labels_of_model(classes: Sequence[str], positive: Sequence[str]) -> Labels:
+def labels_of_model(classes: Sequence[str], positive: Sequence[str]) -> ClassLabels:
     """Cases and controls as a bundle's score parts them."""
     codes = {
         part.casefold(): int(name in positive)
         for name in classes
         for part in (name, *name.split("+"))
     }
-    return Labels(("+".join(n for n in classes if n not in positive), "+".join(positive)), codes)
+    return ClassLabels(
+        ("+".join(n for n in classes if n not in positive), "+".join(positive)), codes
+    )
 
 
 def _natural(name: str) -> tuple[int, str]:

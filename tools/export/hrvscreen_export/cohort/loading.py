@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import naming
+from hrvscreen.formats.files import errors_named_after
 from hrvscreen.formats.read.text.dialect import to_number
 from hrvscreen.formats.read.text.table import Table
 from hrvscreen_export.cohort import cells, sheets
 from hrvscreen_export.cohort.columns import header_of
+from hrvscreen_export.cohort.dataset import Cohort, LostRecording, training_cohort
 from hrvscreen_export.cohort.labels import label_texts
-from hrvscreen_export.cohort.table import Cohort, Loss, training_cohort
 from hrvscreen_export.recipe import Recipe
 
 
@@ -38,7 +38,7 @@ def with_losses(cohort: Cohort, path: Path, recipe: Recipe) -> Cohort:
     if len(listing.read_bytes().strip().splitlines()) < 2:
         return cohort
     refused = sheets.read_sheet(listing)
-    with naming(listing):
+    with errors_named_after(listing):
         codes = [row[refused.index("code")] for row in refused.rows]
     refused = sheets.rows_of(refused, [code != "no_label" for code in codes])
     try:
@@ -48,7 +48,7 @@ def with_losses(cohort: Cohort, path: Path, recipe: Recipe) -> Cohort:
         # The first release listed them without their labels.
         texts = [None] * len(refused.rows)
     losses = [
-        Loss(cohort.labels.codes.get((text or "").casefold()), row[refused.index("code")])
+        LostRecording(cohort.labels.codes.get((text or "").casefold()), row[refused.index("code")])
         for text, row in zip(texts, refused.rows, strict=True)
     ]
     return replace(cohort, losses=[*losses, *cohort.losses])

@@ -11,7 +11,7 @@ from itertools import compress
 from pathlib import Path
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import naming, size_of
+from hrvscreen.formats.files import errors_named_after, size_of
 from hrvscreen.formats.read.text.table import Table, is_missing, read_table
 from hrvscreen.inference.bundle import looks_like_bundle
 
@@ -27,7 +27,7 @@ _PERSON_HEADERS = (
 
 
 def read_sheet(path: Path) -> Table:
-    with naming(path):
+    with errors_named_after(path):
         size_of(path)
         with path.open("rb") as file:
             start = file.read(len(_ZIP))
@@ -39,7 +39,7 @@ def read_sheet(path: Path) -> Table:
         return read_table(path)
     # Through CSV, so that titles, footnotes and blank rows are treated alike in both.
     with tempfile.TemporaryDirectory() as folder:
-        with naming(path):
+        with errors_named_after(path):
             _workbook_as_csv(path, copy := Path(folder, path.name))
         return read_table(copy)
 

@@ -9,11 +9,11 @@ from hrvscreen.care.facts import ADULT_AGE
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.sentences import RISK_WORDING
 from hrvscreen.inference.shipped import RISK_MODEL
-from hrvscreen_export.cohort.table import Cohort
+from hrvscreen_export.cohort.dataset import Cohort
 from hrvscreen_export.evaluation.crossval import HeldOut, cross_validate, tested_rows
 from hrvscreen_export.recipe import Recipe
 from hrvscreen_export.training.method import Method
-from hrvscreen_export.training.splits import Fold
+from hrvscreen_export.training.sample import Fold
 
 _REGRESSIONS = {"age": ("age",), "age + BMI": ("age", "bmi")}
 _RISK_INPUTS = ("age", "sex", "bmi", "mean_hr")

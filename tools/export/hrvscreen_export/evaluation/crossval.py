@@ -9,8 +9,7 @@ from joblib import Parallel, delayed
 from hrvscreen.arrays import Floats, Ints
 from hrvscreen_export.training.fitting import fit, tuned
 from hrvscreen_export.training.method import Method
-from hrvscreen_export.training.sample import Sample
-from hrvscreen_export.training.splits import Fold
+from hrvscreen_export.training.sample import Fold, Sample
 
 
 @dataclass(frozen=True)

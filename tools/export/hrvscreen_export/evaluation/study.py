@@ -7,19 +7,18 @@ import numpy as np
 
 from hrvscreen.arrays import Bools, Floats
 from hrvscreen.errors import InputError
-from hrvscreen_export.cohort.table import Cohort
+from hrvscreen_export.cohort.dataset import Cohort
 from hrvscreen_export.evaluation.bands import ALL_UNCERTAIN, Bands, bands_from
 from hrvscreen_export.evaluation.baselines import baseline_scores
 from hrvscreen_export.evaluation.crossval import HeldOut, cross_validate, tested_rows
 from hrvscreen_export.evaluation.metrics import Estimate, auc_gain, figures
 from hrvscreen_export.recipe import Recipe
 from hrvscreen_export.training.method import Method
-from hrvscreen_export.training.sample import Sample
-from hrvscreen_export.training.splits import Fold, folds
+from hrvscreen_export.training.sample import Fold, Sample, folds
 
 
 @dataclass(frozen=True)
-class Result:
+class LearnerResult:
     name: str
     held_out: HeldOut
     figures: Mapping[str, Estimate]
@@ -40,11 +39,11 @@ class Study:
     tested: Sample
     design: str
     prevalence: float
-    results: Sequence[Result]
+    results: Sequence[LearnerResult]
     """One for each learner, the best first."""
-    headline: Result
+    headline: LearnerResult
     """The figure to quote. With several learners, it includes the choice between them."""
-    baselines: Sequence[Result]
+    baselines: Sequence[LearnerResult]
     bands: Bands
     method: Method | None = None
     """The best learner's method; None where a finished bundle was tested."""
@@ -55,7 +54,7 @@ class Study:
     def beats_chance(self) -> bool:
         return self.headline.auc.low > 0.5
 
-    def gain_over(self, baseline: Result) -> Estimate:
+    def gain_over(self, baseline: LearnerResult) -> Estimate:
         return auc_gain(self.tested, self.headline.held_out.scores, baseline.held_out.scores)
 
     @property
@@ -107,12 +106,14 @@ def splits_of(sample: Sample, recipe: Recipe) -> tuple[str, list[list[Fold]]]:
     return f"{len(repeats[0])}-fold cross-validation by {unit}{times}", repeats
 
 
-def scored(name: str, held_out: HeldOut, tested: Sample, recipe: Recipe) -> Result:
+def scored(name: str, held_out: HeldOut, tested: Sample, recipe: Recipe) -> LearnerResult:
     found = figures(tested, held_out.scores, held_out.decided, recipe.prevalence)
-    return Result(name, held_out, found)
+    return LearnerResult(name, held_out, found)
 
 
-def baselines_of(cohort: Cohort, repeats: Sequence[Sequence[Fold]], recipe: Recipe) -> list[Result]:
+def baselines_of(
+    cohort: Cohort, repeats: Sequence[Sequence[Fold]], recipe: Recipe
+) -> list[LearnerResult]:
     tested = cohort.sample.take(tested_rows(repeats))
     found = baseline_scores(cohort, repeats, recipe)
     return [scored(name, held_out, tested, recipe) for name, held_out in found.items()]

@@ -7,12 +7,12 @@ import numpy as np
 from hrvscreen.hrv.norms import default_norms
 from hrvscreen.inference.model import BANDS, Model
 from hrvscreen_export.evaluation.bands import Bands
-from hrvscreen_export.evaluation.cautions import outside_warnings, warnings_of
 from hrvscreen_export.evaluation.study import Study
+from hrvscreen_export.evaluation.study_warnings import outside_warnings, warnings_of
 from hrvscreen_export.recipe import Recipe
 from hrvscreen_export.report import tables
+from hrvscreen_export.report.breakdowns import share_tables
 from hrvscreen_export.report.markdown import text
-from hrvscreen_export.report.shares import share_tables
 
 _AGES = ((25, 34), (35, 44), (45, 54), (55, 64), (65, 74))
 _HEALTHY_AN_AGE = 1000

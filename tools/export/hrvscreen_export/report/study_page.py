@@ -2,11 +2,11 @@
 
 import warnings
 
-from hrvscreen_export.evaluation.cautions import outside_warnings, warnings_of
 from hrvscreen_export.evaluation.study import Study
-from hrvscreen_export.report import plots, tables
-from hrvscreen_export.report.page import alert, heading, page, paragraph, picture, table
-from hrvscreen_export.report.shares import share_tables
+from hrvscreen_export.evaluation.study_warnings import outside_warnings, warnings_of
+from hrvscreen_export.report import study_plots, tables
+from hrvscreen_export.report.breakdowns import share_tables
+from hrvscreen_export.report.html_parts import alert, heading, page, paragraph, picture, table
 
 
 def study_page(study: Study, outside: Study | None = None) -> str:
@@ -48,7 +48,7 @@ def _comparison(study: Study) -> list[str]:
         "The top line won on these very people, so it flatters itself. Quote the line for the "
         "best learner chosen in each fold."
     )
-    plot = picture(plots.comparison_plot(study), "AUC of each learner and baseline")
+    plot = picture(study_plots.comparison_plot(study), "AUC of each learner and baseline")
     if len(study.results) == 1:
         return [plot]
     grid = tables.comparison_table(study, keys)
@@ -60,9 +60,9 @@ def _best(study: Study) -> list[str]:
     return [
         heading(f"{study.results[0].name} in detail"),
         paragraph(f"Fitted inside each fold: {tables.steps(method)}.") if method else "",
-        picture(plots.roc_plot(study), "ROC curves"),
-        picture(plots.calibration_plot(study), "Calibration"),
-        picture(plots.confusion_plot(study), "Confusion matrix"),
+        picture(study_plots.roc_plot(study), "ROC curves"),
+        picture(study_plots.calibration_plot(study), "Calibration"),
+        picture(study_plots.confusion_plot(study), "Confusion matrix"),
         *_bands_and_shares(study),
     ]
 

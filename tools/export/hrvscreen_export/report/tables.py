@@ -9,8 +9,8 @@ from scipy import stats
 
 from hrvscreen.arrays import Floats
 from hrvscreen.inference.model import BANDS
-from hrvscreen_export.cohort.table import Cohort
-from hrvscreen_export.evaluation.study import Result, Study
+from hrvscreen_export.cohort.dataset import Cohort
+from hrvscreen_export.evaluation.study import LearnerResult, Study
 from hrvscreen_export.report import markdown
 from hrvscreen_export.training.method import Method
 
@@ -147,7 +147,7 @@ def _titles(study: Study) -> dict[str, str]:
     }
 
 
-def _name(study: Study, result: Result) -> str:
+def _name(study: Study, result: LearnerResult) -> str:
     return f"{result.name} alone" if any(result is b for b in study.baselines) else result.name
 
 

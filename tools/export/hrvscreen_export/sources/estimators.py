@@ -10,8 +10,8 @@ from hrvscreen.arrays import Floats
 from hrvscreen.inference.families.neighbours import MAX_LEVELS, MAX_ORDERED_POINTS
 from hrvscreen_export.sources import boosters, forests, scikit_kernels, tflite
 from hrvscreen_export.sources.scikit_steps import flattened, read_steps
-from hrvscreen_export.sources.spec import SourceFault, Spec, floats, unsupported
-from hrvscreen_export.sources.versions import REFIT
+from hrvscreen_export.sources.scikit_versions import REFIT
+from hrvscreen_export.sources.spec import SourceModelError, Spec, floats, unsupported
 
 _MINKOWSKI_POWERS = {"euclidean": 2, "l2": 2, "manhattan": 1, "cityblock": 1, "l1": 1}
 
@@ -49,7 +49,9 @@ def _logistic(model: Any) -> Spec:
     else:
         is_changed = kind == "multinomial"
     if is_changed:
-        raise SourceFault(f"this kind of LogisticRegression is from an older scikit-learn; {REFIT}")
+        raise SourceModelError(
+            f"this kind of LogisticRegression is from an older scikit-learn; {REFIT}"
+        )
     return _linear(model)
 
 

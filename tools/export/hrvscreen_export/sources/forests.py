@@ -8,8 +8,8 @@ import numpy as np
 
 from hrvscreen.arrays import Floats
 from hrvscreen.inference.families.trees import LEAF
-from hrvscreen_export.sources.spec import SourceFault, Spec, floats, unsupported
-from hrvscreen_export.sources.versions import REFIT
+from hrvscreen_export.sources.scikit_versions import REFIT
+from hrvscreen_export.sources.spec import SourceModelError, Spec, floats, unsupported
 
 # A split that parts missing values from all others has an infinite border; JSON has no infinity.
 _FARTHEST = 1e300
@@ -72,7 +72,7 @@ def forest(model: Any) -> Spec:
 def adaptive_boosting(model: Any) -> Spec:
     """SAMME: a tree adds its weight to the class that it picks, and takes from the others."""
     if vars(model).get("algorithm") == "SAMME.R":
-        raise SourceFault(f"boosting by SAMME.R is from an older scikit-learn; {REFIT}")
+        raise SourceModelError(f"boosting by SAMME.R is from an older scikit-learn; {REFIT}")
     n_classes, trees = model.n_classes_, []
     shares = model.estimator_weights_ / model.estimator_weights_.sum() / (n_classes - 1)
     for member, share in zip(model.estimators_, shares, strict=False):

@@ -8,7 +8,7 @@ from typing import Any
 
 from hrvscreen.errors import InputError
 from hrvscreen.formats.files import printable
-from hrvscreen_export.sources import foreign, versions
+from hrvscreen_export.sources import other_frameworks, scikit_versions
 
 _SCHEMA = "schema.json"
 _MAX_UNPACKED_BYTES = 2**30
@@ -35,7 +35,7 @@ def load(data: bytes) -> Any:
     unknown = skops_io.get_untrusted_types(data=data)
     if refused := [name for name in unknown if not _TRUSTED.fullmatch(name)]:
         for name in refused:
-            foreign.refuse_module(name)
+            other_frameworks.refuse_module(name)
         raise InputError(
             f"{printable(', '.join(refused), 200)} is not supported, and is not loaded since it "
             "could run code; train again without it"
@@ -52,7 +52,7 @@ def _without_searches(data: bytes) -> bytes:
             raise InputError("the model unpacks to over 1 GB; train a smaller one")
         text = source.read(_SCHEMA)
         for saved_by in set(_VERSION.findall(text)):
-            versions.check(saved_by.decode())
+            scikit_versions.check(saved_by.decode())
         header = {k: v for k, v in json.loads(text).items() if k in ("protocol", "_skops_version")}
         target.writestr(_SCHEMA, json.dumps(json.loads(text, object_hook=_best_of) | header))
         for name in set(source.namelist()) - {_SCHEMA}:

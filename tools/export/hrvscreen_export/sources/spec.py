@@ -5,19 +5,19 @@ from typing import Any, NoReturn
 import numpy as np
 
 from hrvscreen.errors import InputError
-from hrvscreen.inference.section import packed
+from hrvscreen.inference.bundle_section import pack_array
 
 Spec = dict[str, Any]
 """A part of a bundle, with arrays still unpacked."""
 
 
-class SourceFault(InputError):
+class SourceModelError(InputError):
     """The source model does not work here. If another version saved it, that is the cause."""
 
 
 def packed_spec(spec: Any) -> Any:
     if isinstance(spec, np.ndarray):
-        return packed(spec)
+        return pack_array(spec)
     if isinstance(spec, dict):
         return {key: packed_spec(value) for key, value in spec.items()}
     if isinstance(spec, list):

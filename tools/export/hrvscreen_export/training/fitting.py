@@ -21,15 +21,14 @@ from hrvscreen_export.training.calibration import Calibration
 from hrvscreen_export.training.learners import LEARNERS, Task
 from hrvscreen_export.training.method import Method
 from hrvscreen_export.training.preparation import (
-    Reference,
+    ControlReference,
     inliers,
     jittered,
     oversampled,
     quantile,
     untied,
 )
-from hrvscreen_export.training.sample import Sample
-from hrvscreen_export.training.splits import Fold, folds
+from hrvscreen_export.training.sample import Fold, Sample, folds
 
 _INNER_FOLDS = 3
 # RUSBoost gives up when its first tree, on one random draw, is no better than chance.
@@ -41,7 +40,7 @@ _SCALERS = {"standard": StandardScaler, "min-max": MinMaxScaler}
 class Fitted:
     method: Method
     """With the settings that tuning chose."""
-    reference: Reference
+    reference: ControlReference
     columns: Ints
     steps: Sequence[Any]
     estimator: Any
@@ -74,7 +73,7 @@ def fit(method: Method, sample: Sample) -> Fitted:
         inner = folds(replace(sample, groups=None), _INNER_FOLDS, method.seed)
         calibration = Calibration.of(sample, out_of_fold(plain, sample, inner))
         return replace(fit(plain, sample), method=method, calibration=calibration)
-    reference = Reference.of(sample, method.referenced)
+    reference = ControlReference.of(sample, method.referenced)
     sample = _rows_to_learn(method, replace(sample, x=reference(sample.x)))
     columns = np.arange(sample.x.shape[1])
     if method.select != "none":

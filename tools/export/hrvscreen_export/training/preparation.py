@@ -22,7 +22,7 @@ _SMOTE_NEIGHBOURS = 5
 
 
 @dataclass(frozen=True)
-class Reference:
+class ControlReference:
     """The mean and SD of some columns' logarithms among the controls."""
 
     columns: list[int]

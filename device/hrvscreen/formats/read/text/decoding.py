@@ -8,8 +8,8 @@ from pathlib import Path
 
 from hrvscreen.errors import InputError
 from hrvscreen.formats.files import byte_blocks
-from hrvscreen.formats.read.foreign import check_not_foreign
-from hrvscreen.formats.read.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
+from hrvscreen.formats.read.size_limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
+from hrvscreen.formats.read.unsupported_formats import refuse_unsupported
 
 _MAX_LINE = 4 * 2**20  # a whole day's intervals may stand on one line
 _MAX_CONTROL_SHARE = 0.05  # a serial capture starts with a few stray bytes; random data has 10%
@@ -65,7 +65,7 @@ def _line_feeds(text: str) -> str:
 
 
 def _encoding(data: bytes) -> str:
-    check_not_foreign(data)
+    refuse_unsupported(data)
     if not is_text(data):
         raise InputError("this is not text, nor a format that is known; export it as CSV or EDF")
     return _marked_encoding(data) or _unmarked_encoding(data)

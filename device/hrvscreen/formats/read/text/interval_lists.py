@@ -14,15 +14,14 @@ from hrvscreen.formats.read.intervals import (
     repeats_values,
     rr_recording,
 )
-from hrvscreen.formats.read.limits import check_duration
-from hrvscreen.formats.read.notes import read_as
+from hrvscreen.formats.read.size_limits import check_duration
+from hrvscreen.formats.read.text.column_roles import ColumnRoles
 from hrvscreen.formats.read.text.columns import LARGEST, Column
-from hrvscreen.formats.read.text.interval_stamps import TICK_MS, by_stamps, fresh_rows
+from hrvscreen.formats.read.text.interval_stamps import TICK_MS, fit_to_stamps, fresh_rows
 from hrvscreen.formats.read.text.layout import Layout
-from hrvscreen.formats.read.text.roles import Roles
-from hrvscreen.formats.read.text.rows import COMMENT, HEADING, MESSAGE, RowReader
-from hrvscreen.formats.recording import RrRecording
-from hrvscreen.wording import Remark
+from hrvscreen.formats.read.text.row_reader import COMMENT, HEADING, MESSAGE, RowReader
+from hrvscreen.formats.recording import RrRecording, read_as_note
+from hrvscreen.i18n import CodedMessage
 
 _UNITS = {1.0: "milliseconds", 1e3: "seconds", 1e-3: "microseconds", 1e-6: "nanoseconds"}
 _UNITS |= {6e4: "minutes", TICK_MS: "ticks of 1/1024 s"}
@@ -31,7 +30,7 @@ _LIST_ROWS = 30
 _MAX_LISTS = 20
 _PHRASE = 6  # so many intervals in a row do not recur by chance
 
-SECOND_LIST = Remark(
+SECOND_LIST = CodedMessage(
     "list_repeated", "The file holds the same beats more than once; the first list was read."
 )
 
@@ -48,7 +47,7 @@ def are_beat_times(column: Column) -> bool:
 def read_intervals(
     blocks: Iterable[tuple[str, float]],
     layout: Layout,
-    roles: Roles,
+    roles: ColumnRoles,
     given_hz: float | None = None,
     *,
     beat_times: bool = False,
@@ -71,16 +70,16 @@ def read_intervals(
         check_duration(float(np.nansum(np.abs(rr_ms))) / 1000)
     elif (corrupt := corrupt_values(rr_ms)).any():
         message = "Some values are corrupt; each is treated as a lost beat."
-        notes.append(Remark("corrupt_values", message, f"{corrupt.sum()} in all."))
+        notes.append(CodedMessage("corrupt_values", message, f"{corrupt.sum()} in all."))
         rr_ms[corrupt] = np.nan
     detail = f"{signal.title} as {'times of beats' if beat_times else 'RR intervals'} in {unit}"
     _check_not_held(signal, rr_ms if time is None else rr_ms[fresh_rows(rr_ms, rows[:, 1])])
-    if time and (reading := by_stamps(rr_ms, rows[:, 1], time, signal.unit_s is not None)):
+    if time and (reading := fit_to_stamps(rr_ms, rows[:, 1], time, signal.unit_s is not None)):
         rr_ms, dropouts_ms = reading.rr_ms, reading.dropouts_ms
         notes += reading.notes
         detail += f", checked against the stamps in column {time.index}"
     recording = rr_recording(rr_ms, None, dropouts_ms)
-    said = (read_as(f"{detail}."), *roles.notes, *reader.notes(), *notes, *recording.notes)
+    said = (read_as_note(f"{detail}."), *roles.notes, *reader.notes(), *notes, *recording.notes)
     return replace(recording, notes=said)
 
 
@@ -112,7 +111,7 @@ def _check_not_held(signal: Column, rr_ms: Floats) -> None:
         )
 
 
-def _one_list(rows: Floats) -> tuple[Floats, list[Remark]]:
+def _one_list(rows: Floats) -> tuple[Floats, list[CodedMessage]]:
     """Lines of text may divide the rows into lists. Two of the same beats are not joined."""
     marks = rows[:, 0].copy()
     is_text = np.isin(marks, (COMMENT, HEADING, MESSAGE))

@@ -10,8 +10,8 @@ from hrvscreen.arrays import Bools, Floats
 from hrvscreen.errors import InputError
 from hrvscreen.formats.read.intervals import SHORTEST_MS
 from hrvscreen.formats.read.text.columns import Column
-from hrvscreen.formats.read.text.timeline import lowest_ahead
-from hrvscreen.wording import Remark
+from hrvscreen.formats.read.text.resampling import lowest_ahead
+from hrvscreen.i18n import CodedMessage
 
 TICK_MS = 1000 / 1024
 """Bluetooth counts intervals in these, and many programs pass them on as milliseconds."""
@@ -24,7 +24,7 @@ _CLOCK_ERROR = 0.006  # an Arduino's resonator is up to 0.5% off
 # Rough stamps cannot place a single lost packet. So few lost beats move RMSSD by under 3%.
 _UNPLACED_SHARE = 0.015
 
-_TICKS = Remark(
+_TICKS = CodedMessage(
     "intervals_in_ticks",
     "The intervals add up to their time stamps only as Bluetooth ticks, and were converted.",
     "A tick is 1/1024 s.",
@@ -34,7 +34,7 @@ _UNPLACED = "The time stamps span more than the intervals; a few beats may be mi
 
 
 @dataclass(frozen=True)
-class Reading:
+class StampFit:
     rr_ms: Floats
     """NaN is a lost beat."""
     dropouts_ms: Floats
@@ -43,7 +43,7 @@ class Reading:
     """Time by the stamps over time by the intervals, dropouts aside."""
     slack: float
     """How far the pace can be off, with stamps as rough as these."""
-    notes: tuple[Remark, ...] = ()
+    notes: tuple[CodedMessage, ...] = ()
 
     @property
     def fits(self) -> bool:
@@ -56,11 +56,13 @@ def fresh_rows(rr_ms: Floats, stamps: Floats) -> Bools:
 
 
 def are_stamps_of(rr_ms: Floats, time: Column) -> bool:
-    """Whether the first rows add up, in any of the ways that `by_stamps` knows."""
+    """Whether the first rows add up, in any of the ways that `fit_to_stamps` knows."""
     return any(reading.fits for reading in _readings(rr_ms, time.values, time))
 
 
-def by_stamps(rr_ms: Floats, stamps: Floats, time: Column, unit_stated: bool) -> Reading | None:
+def fit_to_stamps(
+    rr_ms: Floats, stamps: Floats, time: Column, unit_stated: bool
+) -> StampFit | None:
     """The one reading that adds up. None if the column says nothing of the time."""
     steps = np.diff(stamps[(rr_ms > 0) & np.isfinite(stamps)])
     if len(steps) < _FEW or not steps.any():
@@ -71,7 +73,7 @@ def by_stamps(rr_ms: Floats, stamps: Floats, time: Column, unit_stated: bool) ->
     fitting = sorted((r for r in readings if r.fits), key=lambda r: abs(r.pace - 1))
     plain = [r for r in fitting if not r.notes]
     if plain and plain[0].pace - 1 > _CLOCK_ERROR + plain[0].slack:
-        note = Remark("stamps_longer", _UNPLACED, f"By {plain[0].pace - 1:.1%}.")
+        note = CodedMessage("stamps_longer", _UNPLACED, f"By {plain[0].pace - 1:.1%}.")
         return replace(plain[0], notes=(note,))
     if plain or len({r.notes[0].code for r in fitting}) == 1:
         return (plain or fitting)[0]
@@ -92,7 +94,7 @@ def by_stamps(rr_ms: Floats, stamps: Floats, time: Column, unit_stated: bool) ->
     )
 
 
-def _readings(rr_ms: Floats, stamps: Floats, time: Column) -> Iterator[Reading]:
+def _readings(rr_ms: Floats, stamps: Floats, time: Column) -> Iterator[StampFit]:
     """A blank may be a lost beat or a second without one; a row may repeat; ms may be ticks."""
     known = np.isfinite(rr_ms) & (rr_ms > SHORTEST_MS)
     if known.sum() < 3:
@@ -100,15 +102,15 @@ def _readings(rr_ms: Floats, stamps: Floats, time: Column) -> Iterator[Reading]:
     rr_ms = np.where(known, rr_ms, np.nan)
     time_ms = stamps * _unit_ms(rr_ms[known], stamps[known], time)
     fresh = fresh_rows(rr_ms, stamps)
-    repeated = Remark("rows_repeated", _REPEATED, f"{np.sum(~fresh)} in all.")
-    ways: list[tuple[Bools | None, float, tuple[Remark, ...]]] = [(None, 1, ())]
+    repeated = CodedMessage("rows_repeated", _REPEATED, f"{np.sum(~fresh)} in all.")
+    ways: list[tuple[Bools | None, float, tuple[CodedMessage, ...]]] = [(None, 1, ())]
     ways += [(None, TICK_MS, (_TICKS,))]
     ways += [(fresh, 1, (repeated,))] if _repeats_rows(rr_ms, stamps) else []
     blanks = [np.ones(len(rr_ms), bool)] + ([] if known.all() else [known])
     for (rows, scale, notes), with_blanks in product(ways, blanks):
         kept = with_blanks if rows is None else with_blanks & rows
         scaled = rr_ms[kept] * scale
-        yield Reading(scaled, *_compare(scaled, time_ms[kept]), notes)
+        yield StampFit(scaled, *_compare(scaled, time_ms[kept]), notes)
 
 
 def _repeats_rows(rr_ms: Floats, stamps: Floats) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.read.channels import is_ecg, listing
+from hrvscreen.formats.read.channels import is_ecg, numbered_names
 from hrvscreen.formats.read.text.columns import Column
 from hrvscreen.formats.recording import EcgRecording
 from hrvscreen.formats.time_of_day import seconds_of_day
@@ -15,7 +15,7 @@ _DAMAGED = "the OpenSignals header is damaged; export the file again"
 
 
 @dataclass(frozen=True)
-class Header:
+class OpenSignalsHeader:
     fs_hz: float
     clock_s: float | None
     columns: tuple[str, ...]
@@ -38,7 +38,7 @@ class Header:
         if list(self.sensors.values()) in (["RAW"], ["CUSTOM"]):
             return str(*self.sensors)
         names = [f"{name} {self.sensors.get(i, '')}" for i, name in enumerate(self.columns)]
-        raise InputError(f"no sensor is an ECG; give --channel, one of: {listing(names)}")
+        raise InputError(f"no sensor is an ECG; give --channel, one of: {numbered_names(names)}")
 
     def describe(self, recording: EcgRecording, column: Column) -> EcgRecording:
         bits = self.bits.get(column.index, 0)
@@ -47,7 +47,7 @@ class Header:
         return replace(recording, rails=rails, clock_s=self.clock_s)
 
 
-def header_of(head: str) -> Header | None:
+def parse_header(head: str) -> OpenSignalsHeader | None:
     if _TITLE not in head[:1000].lower():
         return None
     try:
@@ -57,7 +57,7 @@ def header_of(head: str) -> Header | None:
         raise InputError(_DAMAGED) from None
 
 
-def _header(devices: list[dict[str, Any]]) -> Header:
+def _header(devices: list[dict[str, Any]]) -> OpenSignalsHeader:
     columns: list[str] = []
     sensors, bits = {}, {}
     for device in devices:
@@ -71,4 +71,4 @@ def _header(devices: list[dict[str, Any]]) -> Header:
     first = devices[0]
     clock_s = seconds_of_day(str(first.get("time", "")))
     ordered = dict(sorted(sensors.items()))
-    return Header(float(first["sampling rate"]), clock_s, tuple(columns), ordered, bits)
+    return OpenSignalsHeader(float(first["sampling rate"]), clock_s, tuple(columns), ordered, bits)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvscreen.formats.read.intervals import ms_per_unit
+from hrvscreen.formats.read.samples_or_intervals import may_be_samples
 from hrvscreen.formats.read.text.columns import LARGEST, names_intervals
 from hrvscreen.formats.read.text.dialect import to_number
-from hrvscreen.formats.read.text.waveform import may_be_samples
 
 _BETWEEN = {False: re.compile(r",?[\s;|/]+"), True: re.compile(r"[\s;|/,]+")}
 _LIST = re.compile(r"[0-9.]+(?:[\s;|/,]+[0-9.]+)+[;|,]?")

@@ -9,10 +9,9 @@ import numpy as np
 from hrvscreen.errors import InputError
 from hrvscreen.formats.files import printable
 from hrvscreen.formats.read.intervals import check_count, corrupt_values, ms_per_unit, rr_recording
-from hrvscreen.formats.read.limits import MAX_INTERVALS
-from hrvscreen.formats.read.notes import read_as
+from hrvscreen.formats.read.size_limits import MAX_INTERVALS
 from hrvscreen.formats.read.text.dialect import to_number
-from hrvscreen.formats.recording import RrRecording
+from hrvscreen.formats.recording import RrRecording, read_as_note
 from hrvscreen.formats.time_of_day import seconds_of_day
 
 _BEAT_BY_BEAT = "238"  # the `Interval` that stands for R-R data; any other is seconds a value
@@ -42,7 +41,7 @@ def read_polar(blocks: Iterable[str], fs_hz: float | None, channel: str | None) 
         raise InputError("this Polar file has no intervals under [HRData]; export it again")
     rr_ms[corrupt_values(rr_ms)] = np.nan
     recording = rr_recording(rr_ms, seconds_of_day(_parameter(parameters, "starttime")))
-    how = read_as("[HRData] as RR intervals in milliseconds.")
+    how = read_as_note("[HRData] as RR intervals in milliseconds.")
     return replace(recording, notes=(how, *recording.notes))
 
 

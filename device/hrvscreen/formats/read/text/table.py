@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import naming, printable
+from hrvscreen.formats.files import errors_named_after, printable
 from hrvscreen.formats.read.text.decoding import read_text
 from hrvscreen.formats.read.text.dialect import (
     SPACES,
@@ -59,7 +59,7 @@ def is_missing(cell: str) -> bool:
 
 
 def read_table(path: Path) -> Table:
-    with naming(path):
+    with errors_named_after(path):
         text = read_text(path)
         separator = sniff(text.split("\n", _SNIFFED_LINES)[:_SNIFFED_LINES]).separator
         return _table(_records(text, separator))

@@ -1,0 +1,1 @@
+"""How right the results are, against public recordings, labels and simulations."""

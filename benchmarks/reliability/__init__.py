@@ -1,0 +1,1 @@
+"""What survives kills, a day of running, and the arm64 bundle."""

@@ -1,0 +1,1 @@
+"""Data, simulators and rigs that the benchmarks and the tests share."""

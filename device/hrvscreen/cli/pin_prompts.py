@@ -1,0 +1,73 @@
+"""The staff PIN and the recovery code at the command line, with the touchscreen's lock-out."""
+
+import getpass
+import os
+import sys
+from pathlib import Path
+
+from hrvscreen.cli.printing import warn
+from hrvscreen.clinic.operations import backups, settings
+from hrvscreen.config import pin, recovery_code
+from hrvscreen.errors import InputError, Refusal
+from hrvscreen.json_types import Json
+
+
+def secret(variable: str, prompt: str, what: str = "PIN") -> str:
+    """Never an argument, which other users can read in the list of processes."""
+    if (value := os.environ.get(variable)) is not None:
+        return value
+    if not sys.stdin.isatty():
+        raise InputError(f"a {what} is needed; set {variable}, or run this in a terminal")
+    try:
+        return getpass.getpass(prompt)
+    except EOFError:
+        raise InputError(f"no {what} was typed; run this again") from None
+
+
+def require_pin(folder: Path) -> None:
+    if pin.is_set(folder):
+        pin.check(folder, secret("HRVSCREEN_PIN", "Staff PIN: "))
+
+
+def change_pin(folder: Path, *, remove: bool, forgotten: bool) -> Json:
+    """The caller has asked for the old one, unless it is `forgotten`."""
+    if remove:
+        settings.set_pin(folder, pin=None)
+    elif forgotten:
+        settings.reset_pin(folder, code=_code(), pin=_new_pin())
+    else:
+        settings.set_pin(folder, pin=_new_pin())
+    return {"pin_set": not remove}
+
+
+def make_recovery_code(folder: Path) -> Json:
+    """At a terminal it counts only once it is typed back; a script is trusted to keep it."""
+    code = recovery_code.new_code()
+    spaced = " ".join(recovery_code.groups_of(code))
+    if sys.stdin.isatty() and pin.is_set(folder):
+        warn(f"Write this on paper, and keep it away from the device and its sticks: {spaced}")
+        if recovery_code.clean_code(_code()) != code:
+            raise InputError("that is not the code that was shown; run this again")
+    settings.set_recovery_code(folder, code=code)
+    return {"recovery_code": spaced}
+
+
+def restore(folder: Path, path: Path) -> Json:
+    """The recovery code is asked for only if the backup is locked."""
+    try:
+        return backups.restore(folder, path=path)
+    except Refusal as refusal:
+        if refusal.code != "code_needed":
+            raise
+    return backups.restore(folder, path=path, code=_code())
+
+
+def _code() -> str:
+    return secret("HRVSCREEN_RECOVERY_CODE", "Recovery code: ", "recovery code")
+
+
+def _new_pin() -> str:
+    new = secret("HRVSCREEN_NEW_PIN", "New PIN: ")
+    if new != secret("HRVSCREEN_NEW_PIN", "New PIN again: "):
+        raise InputError("the two PINs differ; run this again")
+    return new

@@ -1,0 +1,1 @@
+"""What staff do: check people in, triage, follow up, correct, erase, back up and restore."""

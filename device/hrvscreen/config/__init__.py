@@ -1,0 +1,1 @@
+"""How the device is set up: its settings, limits, norms, paths, clock and PIN."""

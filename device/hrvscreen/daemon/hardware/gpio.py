@@ -1,0 +1,119 @@
+"""The button, the LED and the buzzer. Any of them may be absent, and so may gpiozero."""
+
+import logging
+import os
+import queue
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Literal
+
+from hrvscreen.config.settings import Settings
+
+_log = logging.getLogger(__name__)
+
+Light = Literal["off", "ready", "recording", "attention", "alarm"]
+
+_HOLD_S = 3.0
+_BOUNCE_S = 0.03
+_BLINKS_S = {"recording": 1.0, "attention": 0.15, "alarm": 0.05}
+# Pitch in Hz (0 is a rest) and length in seconds. Rising means go or breathe in.
+_TUNES = {
+    "beat": ((880, 0.03),),
+    "start": ((660, 0.1), (880, 0.15)),
+    "step": ((880, 0.12), (0, 0.06), (880, 0.12)),
+    "in": ((523, 0.12), (659, 0.12), (784, 0.2)),
+    "out": ((784, 0.12), (659, 0.12), (523, 0.2)),
+    "finish": ((523, 0.15), (659, 0.15), (784, 0.15), (1047, 0.4)),
+    "trouble": ((330, 0.3), (0, 0.08), (262, 0.5)),
+    # A siren, higher and longer than any other.
+    "alarm": ((1760, 0.2), (1319, 0.2)) * 6,
+}
+
+
+class GpioPanel:
+    """The callbacks come from gpiozero's threads."""
+
+    def __init__(
+        self, settings: Settings, on_press: Callable[[], None], on_hold: Callable[[], None]
+    ) -> None:
+        self._on_press, self._on_hold = on_press, on_hold
+        self._was_held = False
+        self._light: Light = "off"
+        # Sounds mark the present, so they are dropped rather than queued up.
+        self._tunes: queue.Queue[str | None] = queue.Queue(2)
+        self._button = _part(
+            "Button", settings.button_pin, hold_time=_HOLD_S, bounce_time=_BOUNCE_S
+        )
+        self._led = _part("LED", settings.led_pin)
+        self._buzzer = _part("PWMOutputDevice", settings.sound and settings.buzzer_pin)
+        self._player = threading.Thread(target=self._play_queued, daemon=True)
+        if self._button is not None:
+            self._button.when_held, self._button.when_released = self._held, self._released
+        if self._buzzer is not None:
+            self._player.start()
+
+    @property
+    def is_fitted(self) -> bool:
+        return self._led is not None or self._buzzer is not None
+
+    def show(self, light: Light) -> None:
+        if self._led is None or light == self._light:
+            return
+        self._light = light
+        if light in _BLINKS_S:
+            self._led.blink(_BLINKS_S[light], _BLINKS_S[light])
+        elif light == "ready":
+            self._led.on()
+        else:
+            self._led.off()
+
+    def play(self, tune: str) -> None:
+        with suppress(queue.Empty):
+            while tune == "alarm":
+                self._tunes.get_nowait()
+        room = self._tunes.empty() if tune == "beat" else not self._tunes.full()
+        if self._buzzer is not None and room:
+            self._tunes.put_nowait(tune)
+
+    def close(self) -> None:
+        if self._player.is_alive():
+            self._tunes.put(None)
+            self._player.join()
+        for part in (self._button, self._led, self._buzzer):
+            if part is not None:
+                part.close()
+
+    def _held(self) -> None:
+        self._was_held = True
+        self._on_hold()
+
+    def _released(self) -> None:
+        was_held, self._was_held = self._was_held, False
+        if not was_held:
+            self._on_press()
+
+    def _play_queued(self) -> None:
+        while tune := self._tunes.get():
+            for pitch_hz, length_s in _TUNES[tune]:
+                if pitch_hz:
+                    self._buzzer.frequency = pitch_hz
+                self._buzzer.value = 0.5 if pitch_hz else 0
+                time.sleep(length_s)
+            self._buzzer.off()
+
+
+def _part(kind: str, pin: int, **options: float) -> Any:
+    if not pin or not (os.environ.get("GPIOZERO_PIN_FACTORY") or Path("/dev/gpiochip0").exists()):
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            import gpiozero
+
+            return getattr(gpiozero, kind)(pin, **options)
+    except Exception as error:  # each pin library has errors of its own
+        _log.warning("running without the %s on pin %d: %s", kind, pin, error)
+        return None

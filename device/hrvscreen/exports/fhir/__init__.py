@@ -1,0 +1,1 @@
+"""A record or a visit as a FHIR R4 bundle."""

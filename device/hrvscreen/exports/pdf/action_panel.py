@@ -1,0 +1,66 @@
+"""The action, with its reasons. Only an urgent one is white on dark, so it stands out in a copy."""
+
+from dataclasses import replace
+
+from hrvscreen.care.action import Action
+from hrvscreen.care.questions import OUTCOMES
+from hrvscreen.exports.case import NO_ACTION, Case
+from hrvscreen.exports.pdf import styles
+from hrvscreen.exports.pdf.doctor_pages import Pages
+from hrvscreen.exports.pdf.sections import BULLET, bullet
+from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.typeset import Style, fit
+from hrvscreen.exports.slip import LEVEL_PICTURES
+from hrvscreen.icons import ICONS
+from hrvscreen.screening import action_text
+
+_MARGIN = 4.0
+_STEP = Style(10, True)
+
+
+def draw_action(pages: Pages) -> None:
+    sheet, case, action = pages.sheet, pages.case, pages.case.action
+    if not action:
+        box = pages.take(9, 3)
+        sheet.rect(box, stroke=styles.MUTED, weight=0.3)
+        sheet.write(box.trim(_MARGIN, 2.3, _MARGIN), NO_ACTION, styles.STRONG)
+        return
+    urgent, width = action["level"] == "urgent", pages.room.w - 2 * _MARGIN
+    step = fit(action["step"], _STEP, width, 3)
+    grounds = [
+        fit(text, Style(9, urgent and level == "urgent"), width - BULLET, 3)
+        for level, text in action_text.reasons_in_words(action)
+    ]
+    more = fit(_remarks(case, action), styles.BODY, width, 3)
+    head_height = 16.0 if urgent else 10.0
+    body_height = step.height + sum(block.height for block in grounds) + more.height
+    box = pages.take(head_height + body_height + (5 if urgent else 2.5), 3)
+    head, body = box.take(head_height, 2 if urgent else 0)
+    _draw_head(sheet, head, action, case.due)
+    colour, weight = styles.LEVELS[action["level"]]
+    sheet.rect(box, stroke=colour, weight=weight)
+    body = sheet.block(body.trim(_MARGIN, 0, _MARGIN), step)
+    for block in grounds:
+        body = bullet(sheet, body, block)
+    sheet.block(body, more)
+
+
+def _draw_head(sheet: Sheet, head: Box, action: Action, due: str | None) -> None:
+    colour, icon = styles.LEVELS[action["level"]][0], LEVEL_PICTURES[action["level"]]
+    title = Style(15, True, colour)
+    if action["level"] == "urgent":
+        sheet.rect(head, colour)
+        title = Style(24, True, styles.WHITE)
+    side, middle = 1.25 * title.em, head.y + head.h / 2
+    sheet.icon(ICONS[icon], Box(head.x + _MARGIN, middle - side / 2, side, side), title.colour)
+    sheet.text(head.x + _MARGIN + side + 2.5, middle + 0.36 * title.em, action["title"], title)
+    when = " · ".join(filter(None, [action_text.due_text(action), due]))
+    style = replace(title, size=11)
+    sheet.text(head.right - _MARGIN, middle + 0.36 * style.em, when, style, "right")
+
+
+def _remarks(case: Case, action: Action) -> str:
+    said = [action_text.unchecked_text(action)]
+    if case.visit and (outcome := case.visit["outcome"]):
+        said.append(f"Closed since by staff: {OUTCOMES.get(outcome, outcome).lower()}")
+    return " · ".join(filter(None, said))

@@ -1,0 +1,152 @@
+"""The first page of a visit: all that a doctor needs in order to act."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+
+from hrvscreen.exports.case import Case, time_of
+from hrvscreen.exports.pdf import case_text, styles
+from hrvscreen.exports.pdf.action_panel import draw_action
+from hrvscreen.exports.pdf.case_text import LabelledValue
+from hrvscreen.exports.pdf.doctor_pages import Pages
+from hrvscreen.exports.pdf.ecg_strip import draw_findings, draw_strip, strip_height
+from hrvscreen.exports.pdf.sections import HEADING, ROW, section
+from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.typeset import fit
+from hrvscreen.formats.write.document import Document
+from hrvscreen.screening import presentation
+
+_KINDS = {"rest": "resting ECG", "reflex": "reflex tests", "long": "long recording"}
+_MOST_EARLIER = 6
+_SIGNATURES = 13.0
+
+
+def draw_referral(sheet: Sheet, case: Case) -> None:
+    referred = case.action and case.action["level"] in ("urgent", "doctor")
+    title = "Referral to a doctor" if referred else "Screening visit"
+    pages = Pages(sheet, case, title, "What was found, and what is to be done")
+    _signatures(sheet, pages.room.trim(top=pages.room.h - _SIGNATURES + 2))
+    pages.room = pages.room.trim(bottom=_SIGNATURES)
+    _contact(pages)
+    draw_action(pages)
+    _paragraph(pages, "Symptoms and history", " · ".join(case_text.history(case)) or "None noted")
+    _readings(pages)
+    _recordings(pages)
+    (draw_findings if case.findings else _rhythm)(pages)
+
+
+def _contact(pages: Pages) -> None:
+    """What the register lacks is left as a line to write on."""
+    sheet, person = pages.sheet, pages.case.person
+    values = (person["name"], person["village"], person["phone"]) if person else ("", "", "")
+    widths = [box.w for box in pages.room.columns(68, 62, 40, gap=5)]
+    blocks = [
+        fit(value, styles.FIELD, width, 2) for value, width in zip(values, widths, strict=True)
+    ]
+    height = styles.SMALL.leading + max(styles.FIELD.leading, *(block.height for block in blocks))
+    boxes = pages.take(height, 4).columns(68, 62, 40, gap=5)
+    for box, caption, block in zip(boxes, ("Name", "Village", "Phone"), blocks, strict=True):
+        sheet.block(sheet.write(box, caption, styles.SMALL), block)
+        if not block.lines:
+            sheet.line([box.x, box.right], box.bottom + 1, styles.MUTED)
+
+
+def _signatures(sheet: Sheet, room: Box) -> None:
+    captions = "Health worker's name", "Signature", "Date"
+    for box, caption in zip(room.columns(68, 62, 40, gap=5), captions, strict=True):
+        below = box.trim(top=box.h - styles.SMALL.leading - 0.5)
+        sheet.line([box.x, box.right], below.y, styles.MUTED)
+        sheet.write(below.trim(top=0.3), caption, styles.SMALL)
+
+
+def _paragraph(pages: Pages, title: str, text: str) -> None:
+    block = fit(text, styles.BODY, pages.room.w - 1, 6)
+    below = section(pages.sheet, pages.take(HEADING + block.height, 3), title)
+    pages.sheet.block(below.trim(left=1), block)
+
+
+def _readings(pages: Pages) -> None:
+    sheet, case = pages.sheet, pages.case
+    earlier = [
+        (f"{at:%Y-%m-%d}" if (at := time_of(r)) else "No date", *case_text.reading_row(case, r))
+        for r in case.earlier_readings
+    ]
+    caption = f"the last {_MOST_EARLIER} of {len(earlier)}" if len(earlier) > _MOST_EARLIER else ""
+    pages.need(HEADING + ROW)
+    left, right = pages.take(HEADING).columns(1, 1)
+    section(sheet, left, "Readings at this visit")
+    section(sheet, right, "Earlier readings", caption)
+    none = [("None", "", "")]
+    pairs = zip_longest(list(_todays(case)) or none, earlier[:_MOST_EARLIER] or none)
+    for index, pair in enumerate(pairs):
+        for box, row in zip(pages.take(ROW).columns(1, 1), pair, strict=True):
+            if row:
+                _row(sheet, box, row, shaded=bool(index % 2))
+    pages.take(0, 3)
+
+
+def _todays(case: Case) -> Iterator[tuple[str, str, str]]:
+    for reading in case.readings:
+        at = time_of(reading)
+        yield f"{at:%H:%M}" if at else "", *case_text.reading_row(case, reading)
+    yield from (("", *row) for row in case_text.size_rows(case))
+    for recording in case.recordings:
+        at = recording.recorded_at
+        yield from ((f"{at:%H:%M}" if at else "", *row) for row in _measured(recording))
+
+
+def _measured(recording: Document) -> Iterator[LabelledValue]:
+    result = recording.result
+    yield f"Pulse, {_KINDS[result['kind']]}", case_text.pulse_text(result)
+    yield from case_text.pressure_rows(recording)
+
+
+def _row(sheet: Sheet, box: Box, row: Sequence[str], *, shaded: bool) -> None:
+    when, label, value = row
+    if shaded:
+        sheet.rect(box, styles.PANEL)
+    sheet.text(box.x + 1, box.y + 3.4, when, styles.SMALL)
+    before = 3 + styles.SMALL.width(when or "00:00")
+    sheet.write(box.trim(before, 0.4, styles.STRONG.width(value) + 2), label, styles.BODY)
+    sheet.text(box.right - 1, box.y + 3.4, value, styles.STRONG, "right")
+
+
+def _recordings(pages: Pages) -> None:
+    lines = [_summary(recording) for recording in pages.case.recordings]
+    blocks = [fit(line, styles.BODY, pages.room.w - 1, 3) for line in lines or ["No ECG was made."]]
+    risk = case_text.risk_line(pages.case)
+    blocks.append(fit(risk, replace(styles.BODY, colour=styles.MUTED), pages.room.w - 1, 3))
+    pages.need(HEADING + blocks[0].height)
+    caption = "each has its own page" if lines else ""
+    section(pages.sheet, pages.take(HEADING), "Recordings", caption)
+    for block in blocks:
+        pages.sheet.block(pages.take(block.height, 0.6).trim(left=1), block)
+    pages.take(0, 2)
+
+
+def _summary(recording: Document) -> str:
+    result, headline = recording.result, presentation.headline(recording.result)
+    kind = _KINDS[result["kind"]]
+    said = [
+        headline.text
+        if headline.subject.lower() == kind
+        else f"{headline.subject}: {headline.text}"
+    ]
+    if result["kind"] == "rest" and (variability := presentation.hrv_in_words(result)):
+        band = said if presentation.prediction_of(result) else []
+        said = [f"Heart rate variability: {variability[1].lower()}", *band]
+    said += ["Interrupted"] if recording.status == "interrupted" else []
+    said += ["Demonstration model"] if presentation.is_demonstration(result) else []
+    return f"Record {recording.record_id}, {kind}. {'. '.join(said)}."
+
+
+def _rhythm(pages: Pages) -> None:
+    """With no finding to show, the middle of the last resting ECG, if the page has room."""
+    for recording in reversed(pages.case.recordings):
+        result, ecg = recording.result, recording.ecg
+        if result["kind"] == "rest" and ecg and ecg.n_samples and pages.room.h >= strip_height():
+            middle_s = result["window"]["start_s"] + result["window"]["duration_s"] / 2
+            draw_strip(pages.sheet, pages.take(strip_height()), ecg, middle_s, np.empty(0))
+            return

@@ -1,0 +1,167 @@
+"""The form for a resting recording, accepted or refused."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hrvscreen.arrays import Floats
+from hrvscreen.exports.pdf import sections, styles
+from hrvscreen.exports.pdf.ecg_strip import MM_PER_S, draw_strip, strip_height
+from hrvscreen.exports.pdf.recording_frame import draw_frame
+from hrvscreen.exports.pdf.rest_plots import poincare_plot, spectrum_plot, tachogram
+from hrvscreen.exports.pdf.sections import section, value_rows
+from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.formats.recording import EcgRecording
+from hrvscreen.formats.write.document import Document
+from hrvscreen.hrv.catalogue import FEATURES
+from hrvscreen.hrv.series import NNSeries
+from hrvscreen.screening.presentation import percentile_text
+from hrvscreen.screening.results import Features, NormJson, QualityJson, RestResult, SpanJson
+
+_TIME_ROWS = ("mean_hr", "mean_rr", "sdnn", "rmssd", "pnn50", "breathing_rate")
+_SHAPE_ROWS = ("lf_power", "hf_power", "lf_hf", "sd1", "sd2", "dfa_alpha1")
+_TABLE_HEIGHT = sections.HEADING + len(_TIME_ROWS) * sections.ROW
+_NORMS_HEIGHT = 21.0
+_FEW_BEATS = 20
+_LONGEST_RR_S = 3.0
+_MAX_REDETECTED_S = 1800
+_NO_PLOTS_HEIGHT, _MIN_PLOTS_HEIGHT, _MAX_PLOTS_HEIGHT = 22.0, 62.0, 125.0
+_FAULTS = {
+    "lead_off": "Lead off",
+    "clipped": "Clipped",
+    "flat": "Flat line",
+    "gap": "Signal lost",
+    "noise": "Noise",
+}
+
+
+def draw_rest(sheet: Sheet, document: Document, result: RestResult) -> None:
+    length, start_s = (
+        sections.duration_text(result["window"]["duration_s"]),
+        result["window"]["start_s"],
+    )
+    start = f", from {sections.duration_text(start_s)}" if start_s >= 1 else ""
+    subtitle = f"Resting recording · {length} analysed{start}"
+    room = draw_frame(sheet, document, "Heart rate variability screening", subtitle)
+    (_accepted if result["features"] else _refused)(sheet, room, document, result)
+
+
+def _accepted(sheet: Sheet, room: Box, document: Document, result: RestResult) -> None:
+    series, features = document.series, result["features"] or {}
+    if result["norms"]:
+        box, room = room.take(_NORMS_HEIGHT, 3)
+        _norms(sheet, box, features, result["norms"])
+    box, room = room.take(_TABLE_HEIGHT, 4)
+    time, shape, quality = box.columns(1, 1, 1)
+    for column, title, names in (
+        (time, "Values", _TIME_ROWS),
+        (shape, "Spectrum and shape", _SHAPE_ROWS),
+    ):
+        rows = [
+            (FEATURES[n].label, FEATURES[n].format(features.get(n)), FEATURES[n].unit)
+            for n in names
+        ]
+        value_rows(sheet, section(sheet, column, title), rows)
+    value_rows(sheet, section(sheet, quality, "Signal quality"), _quality_rows(result["quality"]))
+    if document.ecg and document.ecg.n_samples:
+        box, room = room.take(strip_height(), 4)
+        start_s = _unbroken_start_s(series, box.w / MM_PER_S)
+        draw_strip(sheet, box, document.ecg, start_s, _beats_s(series))
+    detrended = result["options"]["detrend"] is not None
+    if room.h < _NO_PLOTS_HEIGHT:
+        return  # only under a hierarchy's path and a page of warnings, which matter more
+    if room.h < _MIN_PLOTS_HEIGHT:
+        trend, power, cloud = room.columns(72, 54, 44, gap=5)
+    else:
+        trend, lower = room.take(min(room.h, _MAX_PLOTS_HEIGHT))[0].rows(2, 3, gap=2)
+        side = max(lower.h - 5, 42)
+        power, cloud = lower.columns(lower.w - 6 - side, side)
+    tachogram(sheet, trend, series, result["window"])
+    spectrum_plot(sheet, power, series, detrended)
+    poincare_plot(sheet, cloud, series, features)
+
+
+def _refused(sheet: Sheet, room: Box, document: Document, result: RestResult) -> None:
+    """No values, only what helps to see why: the signal, and the beats that were found."""
+    series, quality, window = document.series, result["quality"], result["window"]
+    caption = "shaded: left out"
+    if document.ecg and len(series) < quality["beats"] / 2:
+        series, caption = _every_beat(document.ecg, window), "every beat found, uncorrected"
+    plotted = len(series) >= _FEW_BEATS
+    if document.ecg and document.ecg.n_samples:
+        needed = 95 if plotted else _TABLE_HEIGHT + 4
+        rows = next((n for n in (3, 2) if room.h - strip_height(n) > needed), 1)
+        box, room = room.take(strip_height(rows), 4)
+        start_s = window["start_s"] + (window["duration_s"] - rows * box.w / MM_PER_S) / 2
+        draw_strip(sheet, box, document.ecg, start_s, np.empty(0))
+    if plotted:
+        trend, room = room.take(min(room.h, 110))[0].rows(2, 3, gap=3)
+        tachogram(sheet, trend, series, window, caption)
+    counts, faults, *cloud = room.columns(*[1] * (2 + plotted))
+    value_rows(sheet, section(sheet, counts, "Signal quality"), _quality_rows(quality))
+    marked = [
+        (label, str(quality["faults_s"].get(name, 0)), "s") for name, label in _FAULTS.items()
+    ]
+    value_rows(sheet, section(sheet, faults, "Time marked as faulty"), marked)
+    if plotted:
+        poincare_plot(sheet, cloud[0], series, {})
+
+
+def _every_beat(ecg: EcgRecording, window: SpanJson) -> NNSeries:
+    """An irregular rhythm has no normal intervals, yet its picture is what the doctor needs."""
+    end_s = window["start_s"] + min(window["duration_s"], _MAX_REDETECTED_S)
+    track = ecg.window(window["start_s"], end_s)
+    time_s = track.beats.time_s
+    seconds = np.minimum(time_s.astype(int) - int(track.start_s), len(track.faults) - 1)
+    clean = track.faults[seconds] == 0
+    return NNSeries.between(time_s, clean[1:] & clean[:-1] & (np.diff(time_s) < _LONGEST_RR_S))
+
+
+def _quality_rows(quality: QualityJson) -> list[tuple[str, str, str]]:
+    return [
+        ("Clean signal", f"{100 * quality['clean_fraction']:.1f}", "%"),
+        ("Beats found", str(quality["beats"]), ""),
+        ("Beats corrected", f"{100 * quality['corrected_fraction']:.1f}", "%"),
+        ("Ectopic beats", str(quality["ectopic"]), ""),
+        ("Missed beats", str(quality["missed"]), ""),
+        ("Extra beats", str(quality["extra"]), ""),
+    ]
+
+
+def _beats_s(series: NNSeries) -> Floats:
+    starts_s = (series.time_s - series.rr_ms / 1000)[~series.joined]
+    return np.concatenate([starts_s, series.time_s])
+
+
+def _unbroken_start_s(series: NNSeries, length_s: float) -> float:
+    """The middle of the longest run of normal beats."""
+    starts, stops = series.runs()
+    longest = int(np.argmax(stops - starts))
+    middle_s = float(series.time_s[starts[longest]] + series.time_s[stops[longest] - 1]) / 2
+    return round(middle_s - length_s / 2)
+
+
+def _norms(sheet: Sheet, box: Box, features: Features, norms: Mapping[str, NormJson]) -> None:
+    caption = "bar: 5th to 95th percentile, with the median · dot: this recording"
+    box = section(sheet, box, "Against healthy people of this age and sex", caption)
+    for cell, (name, norm) in zip(
+        box.columns(*[1] * len(norms), gap=10), norms.items(), strict=True
+    ):
+        feature, value = FEATURES[name], features[name] or 0.0
+        line = f"{feature.label} {feature.format(value)} {feature.unit}"
+        sheet.text(cell.x, cell.y + 3.6, line, styles.FIELD)
+        sheet.text(
+            cell.right, cell.y + 3.6, percentile_text(norm["percentile"]), styles.BODY, "right"
+        )
+        marks = [norm["p5"], norm["p50"], norm["p95"]]
+        # On a logarithmic scale, as the norms are; the bar takes the middle half.
+        shares = 0.25 + 0.5 * np.log(np.maximum([*marks, value], 1e-3) / marks[0]) / np.log(
+            marks[2] / marks[0]
+        )
+        xs, y = cell.x + cell.w * np.clip(shares, 0.02, 0.98), cell.y + 8.2
+        sheet.rect(Box(cell.x, y - 0.5, cell.w, 1), styles.RULE)
+        sheet.rect(Box(xs[0], y - 1.7, xs[2] - xs[0], 3.4), styles.ACCENT_PALE, styles.ACCENT, 0.15)
+        sheet.line(xs[1], [y - 1.7, y + 1.7], styles.ACCENT, 0.3)
+        for x, mark in zip(xs, marks, strict=False):
+            sheet.text(x, y + 5, f"{mark:.0f}", styles.TICK, "centre")
+        sheet.dots(xs[3], y, 1.5, styles.STRONG.colour, styles.WHITE)

@@ -1,0 +1,154 @@
+"""What the patient's slip says. The PDF and the screen only lay it out.
+
+It speaks to a patient who may not read, in the language being spoken. Light: it imports no numpy.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from hrvscreen.care.action import CHECKS, Action
+from hrvscreen.care.facts import Facts, Reading
+from hrvscreen.care.questions import DANGER_SYMPTOMS, GLUCOSE_KINDS, QUESTIONS
+from hrvscreen.care.rules import RULES, Level
+from hrvscreen.formats.write.visit_parts import VisitParts
+from hrvscreen.i18n import N_, _
+from hrvscreen.screening import action_text, presentation
+from hrvscreen.screening.advice import resting_pulse
+from hrvscreen.screening.results import Result
+
+
+class SlipItem(NamedTuple):
+    picture: str
+    """A key of `slip_pictures.PICTURES`."""
+    text: str
+    value: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Slip:
+    patient: str
+    seen_on: str
+    level: Level | None
+    picture: str
+    title: str
+    steps: list[SlipItem]
+    due: str
+    due_on: str
+    why: list[str]
+    readings: list[SlipItem]
+    warning: str
+    danger_signs: list[SlipItem]
+    marks: list[str]
+    """That it is simulated or replayed."""
+
+
+# The action's own step is said to the health worker. These say it to the patient.
+_GO = "hospital", N_("Go to a doctor or hospital now. Take someone with you.")
+_DOCTOR = "stethoscope", N_("Go to a doctor, and show this slip.")
+_ASK = "person", N_("Ask the health worker what to do.")
+_FASTING = "no-food", N_("Come in the morning, before eating, for a blood sugar test.")
+_PRESSURE = "cuff", N_("Have your blood pressure measured.")
+_BY_NEXT = {
+    "glucose": ("finger", N_("Have your blood sugar tested.")),
+    "fasting": _FASTING,
+    "bp": _PRESSURE,
+    "reflex": ("breath", N_("Have the breathing and standing tests.")),
+    "record": ("pulse", N_("Have your heartbeat recorded again.")),
+}
+_BY_RULE = {
+    "very_low_glucose": ("sugar", N_("If you can swallow, take sugar or a sweet drink now.")),
+    "low_glucose": ("food", N_("Eat something, then have your blood sugar tested again.")),
+    "raised_random_glucose": _FASTING,
+    "raised_pressure": _PRESSURE,
+}
+LEVEL_PICTURES = {"urgent": "bell", "doctor": "doctor", "test": "list", "routine": "info"}
+_MOST_STEPS, _MOST_REASONS = 2, 3
+# A month in words cannot be taken for the day.
+_MONTHS = (
+    N_("January"), N_("February"), N_("March"), N_("April"), N_("May"), N_("June"), N_("July"),
+    N_("August"), N_("September"), N_("October"), N_("November"), N_("December"),
+)  # fmt: skip
+
+
+def slip_of(visit: VisitParts, results: Sequence[Result], glucose_unit: str, today: date) -> Slip:
+    action = visit["action"]
+    origins = presentation.marked_origins(
+        (result["origin"] for result in results), simulated=visit["simulated"]
+    )
+    opened = datetime.fromisoformat(visit["opened_at"])
+    steps = list(dict.fromkeys(_steps(action)))[:_MOST_STEPS] if action else [_ASK]
+    urgent = action and action["level"] == "urgent"
+    # "Tomorrow" is wrong on a slip that is made days later.
+    stale = action and action["due_days"] <= 1 and visit["due"] and opened.date() != today
+    return Slip(
+        patient=visit["patient"] or _("No patient ID yet"),
+        seen_on=_day(opened) if visit["clock_ok"] else _("Date unknown"),
+        level=action["level"] if action else None,
+        picture=LEVEL_PICTURES[action["level"]] if action else "info",
+        title=_(action["title"]) if action else _("No advice was recorded"),
+        steps=[SlipItem(picture, _(text)) for picture, text in steps],
+        due=action_text.due_text(action) if action and (urgent or not stale) else "",
+        due_on=_day(date.fromisoformat(visit["due"])) if action and visit["due"] else "",
+        why=_why(action) if action else [],
+        readings=list(_readings(visit, results, glucose_unit)),
+        # Someone who must go now is not to wait for one of these.
+        warning=_("Always get help at once for:") if urgent else _("Come at once if you have:"),
+        danger_signs=[SlipItem(name, _(label)) for name, label in DANGER_SYMPTOMS.items()],
+        marks=[mark for origin in origins for mark in presentation.marks(origin)],
+    )
+
+
+def _day(day: date) -> str:
+    return f"{day.day} {_(_MONTHS[day.month - 1])} {day.year}"
+
+
+def _steps(action: Action) -> Iterator[tuple[str, str]]:
+    level = action["level"]
+    codes = {ground["code"] for ground in action["because"] if ground["level"] == level}
+    rules = [rule for rule in RULES if rule.code in codes]
+    if level == "urgent":
+        yield from (_BY_RULE[rule.code] for rule in rules if rule.code in _BY_RULE)
+        yield _GO
+    elif level == "doctor":
+        yield _DOCTOR
+    elif level == "test":
+        # The slip has one date, so it has only the tests that are due then.
+        due = [rule for rule in rules if rule.due_days == action["due_days"]]
+        steps = [_BY_RULE.get(rule.code) or _BY_NEXT.get(rule.next or "") for rule in due]
+        yield from list(filter(None, steps)) or [_BY_NEXT.get(action["next"] or "", _ASK)]
+    else:
+        in_doubt = any(each["code"] == "under_18" and each["detail"] for each in action["because"])
+        yield "stethoscope" if in_doubt else "home", action["step"]
+
+
+def _why(action: Action) -> list[str]:
+    """A photograph of the slip may be all that the doctor gets."""
+    why = [text for level, text in action_text.reasons_in_words(action) if level == action["level"]]
+    if (more := len(why) - _MOST_REASONS) > 0:
+        why = [*why[: _MOST_REASONS - 1], f"{why[_MOST_REASONS - 1]} (+{more})"]
+    unchecked = action_text.unchecked_text(action) if action["level"] == "routine" else ""
+    return [*why, unchecked] if unchecked else why
+
+
+def _readings(visit: VisitParts, results: Sequence[Result], unit: str) -> Iterator[SlipItem]:
+    """The last of each, as the rules take them."""
+    taken = [Reading(r["name"], r["value"], r["kind"]) for r in visit["readings"]]
+    facts = Facts({}, taken, glucose_unit=unit)
+
+    def shown(picture: str, label: str, reading: Reading) -> SlipItem:
+        value, _space, unit = facts.text(reading).partition(" ")
+        return SlipItem(picture, label, value, unit)
+
+    if (pulse := resting_pulse(facts, results)) is not None:
+        yield SlipItem("heart", _("Pulse"), f"{pulse:.0f}", _("/min"))
+    if pressure := action_text.last_pressure(visit["readings"], results):
+        yield shown("cuff", _(CHECKS["bp"]), Reading("bp", pressure))
+    for reading in facts.today("glucose")[-1:]:
+        kind, label = reading.kind or "random", _(CHECKS["glucose"])
+        label += "" if kind == "random" else f" ({_(GLUCOSE_KINDS[kind]).lower()})"
+        yield shown("drop", label, reading)
+    for reading in facts.today("hba1c")[-1:]:
+        yield shown("drop", QUESTIONS["hba1c"].label, reading)

@@ -1,0 +1,81 @@
+"""The tables that a clinic reports with: its counts, and its register."""
+
+import json
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from hrvscreen import durable
+from hrvscreen.care.action import LEVELS
+from hrvscreen.care.questions import OUTCOMES
+from hrvscreen.errors import InputError
+from hrvscreen.exports.tables import write_csv
+from hrvscreen.store import audit, days, patients, register
+from hrvscreen.store.database import Store
+
+# The length of each in a date.
+PERIODS = {"day": 10, "month": 7}
+_TAKEN = """sum(EXISTS (SELECT 1 FROM json_each(readings)
+    WHERE json_extract(value, '$.name') IN ({}) AND NOT json_extract(value, '$.removed')))"""
+_COUNTS = {
+    "visits": "count(*)",
+    "people": "count(DISTINCT iif(patient IS NULL OR other_person, id, patient))",
+    "with_ecg": "sum(EXISTS (SELECT 1 FROM records WHERE visit = visits.uid))",
+    "with_pressure": _TAKEN.format("'bp'"),
+    "with_sugar_test": _TAKEN.format("'glucose', 'hba1c'"),
+    **{level: f"sum(level IS {LEVELS.index(level)})" for level in reversed(LEVELS)},
+    "no_action": "sum(level IS NULL)",
+    **{f"closed_{outcome}": f"sum(outcome IS '{outcome}')" for outcome in OUTCOMES},
+}
+
+
+def export_counts(store: Store, to: Path, period: str, *, simulated: bool) -> dict[str, Any]:
+    """One row for each day or month. Simulated visits, if they are asked for, have their own."""
+    if period not in PERIODS:
+        raise InputError(f"there is no such period; choose from {', '.join(PERIODS)}")
+    rows = store.db.execute(
+        f"""SELECT iif(clock_ok, substr(opened_at, 1, ?), 'undated'), simulated,
+                {", ".join(_COUNTS.values())}
+            FROM visits GROUP BY 1, 2 ORDER BY 1, 2""",
+        [PERIODS[period]],
+    ).fetchall()
+    kept = [tuple(row) for row in rows if simulated or not row["simulated"]]
+    path = place(store, to, f"counts-by-{period}", "export_counts", f"{len(kept)} rows")
+    write_csv(path, [period, "simulated", *_COUNTS], kept)
+    left_out = 0 if simulated else sum(row[2] for row in rows if row["simulated"])
+    return {"files": [str(path)], "skipped": [f"simulated visits: {left_out}"] if left_out else []}
+
+
+def export_register(store: Store, to: Path) -> dict[str, Any]:
+    """One row for each person, with what they are waited for."""
+    theirs = "FROM visits WHERE patient = patients.patient AND NOT other_person"
+    found = store.db.execute(
+        f"""SELECT patients.*,
+                (SELECT count(*) {theirs}) AS visits,
+                (SELECT iif(clock_ok, substr(opened_at, 1, 10), NULL) {theirs}
+                 ORDER BY position DESC) AS last_visit,
+                (SELECT json_array(level, iif(clock_ok, due, NULL)) {theirs} AND +waiting) AS entry,
+                (SELECT max(simulated) {theirs}) AS simulated
+            FROM patients ORDER BY patient"""
+    )
+    own = ("visits", "last_visit", "simulated")
+    columns, rows = ["patient", *patients.CONTACT, *register.LASTING, *own, "level", "due"], []
+    now = days.now(store.folder)
+    for row in map(dict, found):
+        level, due = json.loads(row["entry"] or "[null, null]")
+        row |= register.known(row, now)
+        row |= {"level": None if level is None else LEVELS[level], "due": due}
+        rows.append([row.get(name) for name in columns])
+    path = place(store, to, "register", "export_register", f"{len(rows)} people")
+    write_csv(path, columns, rows)
+    return {"files": [str(path)], "skipped": []}
+
+
+def place(store: Store, to: Path, name: str, action: str, what: str) -> Path:
+    """Where a table goes, noted in the audit. `to` is a folder, or the name of a CSV file."""
+    if to.suffix.lower() != ".csv" or to.is_dir():
+        to /= f"hrvscreen-{name}-{date.today():%Y%m%d}.csv"
+    durable.make_folder(to.parent)
+    path = durable.unused_path(to)
+    audit.note(store, action, f"{what} to {path}")
+    return path

@@ -1,0 +1,1 @@
+"""Running the device: settings, the PIN, models, USB sticks and its checks."""

@@ -1,0 +1,84 @@
+"""Looking after the device: its checks, its date and name, and switching it off."""
+
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+
+from hrvscreen.gui.drawing import theme
+from hrvscreen.gui.drawing.page import OnTap
+from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.flow import Flow
+from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.forms import InputField, NumberForm, TextForm
+from hrvscreen.gui.screens.lists import InfoList, Item
+from hrvscreen.gui.screens.notices import Confirm, Notice, SwitchingOff
+from hrvscreen.i18n import N_, _
+from hrvscreen.json_types import Json
+from hrvscreen.link.status import staff_message
+
+_TONES = {"fault": theme.BAD, "warning": theme.CAUTION, "ok": theme.GOOD}
+# Their details name ports, files and packages. `hrvscreen doctor` has them for the technician.
+_TECHNICAL = ("board", "models")
+_LONGEST_NAME = 40
+_DATE = [
+    InputField("year", N_("Year"), "", 2025, 2099, whole=True),
+    InputField("month", N_("Month"), "", 1, 12, whole=True),
+    InputField("day", N_("Day"), "", 1, 31, whole=True),
+    InputField("hour", N_("Hour"), "", 0, 23, whole=True),
+    InputField("minute", N_("Minute"), "", 0, 59, whole=True),
+]
+
+
+def check_device(flow: Flow) -> None:
+    flow.ask("doctor", lambda data: flow.open(doctor(flow, data)))
+
+
+def doctor(flow: Flow, data: Json) -> InfoList:
+    """The worst comes first."""
+    items = [
+        Item(
+            tone,
+            f"{_(check['label'])}: {_(staff_message(check['message']))}",
+            "" if check["name"] in _TECHNICAL else check["detail"] or "",
+        )
+        for state, tone in _TONES.items()
+        for check in data["checks"]
+        if check["state"] == state
+    ]
+    ask = partial(flow.ask, "doctor", lambda fresh: flow.replace(doctor(flow, fresh)))
+    again, version = Button("again", _("Check again"), ask), f"hrvscreen {flow.status['software']}"
+    return InfoList(flow, _("Check device"), items, version, words.marks(flow.origin), again)
+
+
+def clinic_form(flow: Flow, save: Callable[[str], object]) -> TextForm:
+    name = flow.status["settings"]["clinic_name"]
+    return TextForm(flow, _("Clinic name"), name, save, _LONGEST_NAME, prose=True)
+
+
+def date_form(flow: Flow, then: OnTap | None = None) -> NumberForm:
+    """The fields start empty: a wrong date that is filled in would be accepted unread."""
+
+    def done(data: Json) -> None:
+        if then:
+            then()
+            return
+        now = words.date_time(data["clock"]["now"])
+        flow.replace(Notice(flow, theme.GOOD, _("The date and time are set"), now))
+
+    def submit(values: Json) -> None:
+        try:
+            moment = datetime(**values)
+        except ValueError:
+            form.refuse(_("That month has no such day."))
+        else:
+            flow.ask("set_clock", done, time=moment.isoformat(timespec="minutes"))
+
+    now = _("The device says {time}").format(time=words.date_time(flow.status["clock"]["now"]))
+    form = NumberForm(flow, _("Date and time"), _DATE, submit, _("Save"), now)
+    return form
+
+
+def shut_down(flow: Flow) -> Confirm:
+    stop = partial(flow.ask, "shutdown", lambda _data: flow.start_over(SwitchingOff(flow)))
+    text = _("After the screen goes dark, wait 30 seconds before you cut the power.")
+    return Confirm(flow, _("Shut down the device?"), text, _("Shut down"), stop, danger=False)

@@ -1,0 +1,172 @@
+"""The settings, and the choice of language."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+from hrvscreen.care.questions import GLUCOSE_UNITS
+from hrvscreen.gui.drawing import theme, widgets
+from hrvscreen.gui.drawing.page import OnTap, Page
+from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.flow import Flow
+from hrvscreen.gui.language import LANGUAGES, Language
+from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.admin.activity_log import open_activity_log
+from hrvscreen.gui.screens.admin.code_pad import make_code
+from hrvscreen.gui.screens.admin.first_start import open_first_start
+from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form
+from hrvscreen.gui.screens.admin.models import model_menu
+from hrvscreen.gui.screens.admin.pin_pad import NewPin
+from hrvscreen.gui.screens.lists import Menu, SubScreen
+from hrvscreen.gui.screens.notices import Confirm, Notice
+from hrvscreen.i18n import _
+from hrvscreen.json_types import Json
+from hrvscreen.screening.protocols import PROTOCOLS
+
+
+def _change(flow: Flow, leave: bool, **changes: object) -> None:
+    def done(_data: Json) -> None:
+        if leave:
+            flow.back()
+        flow.refresh()
+
+    flow.ask("set_settings", done, settings=changes)
+
+
+def _option(flow: Flow, name: str, value: str, label: str, chosen: bool) -> Button:
+    choose = partial(_change, flow, True, **{name: value})
+    icon = "tick" if chosen else "next"
+    return Button(f"{name}:{value}", label, choose, "primary" if chosen else "plain", icon, True)
+
+
+def missing_language(language: Language) -> str:
+    """In English, since that is all that such a machine may be able to draw."""
+    return f"{language.english_name} cannot be shown on this device. Call a technician."
+
+
+def language_menu(flow: Flow) -> Menu:
+    entries = []
+    for code, language in LANGUAGES.items():
+        if not language.available:
+            note = "Not available. Call a technician."
+            entries.append((Button(code, language.english_name, None, icon="caution"), note))
+            continue
+        chosen = code == flow.status["settings"]["language"]
+        note = ""
+        if language.machine_translated:
+            note = words.joined(language.english_name, _("Machine-translated"))
+        entries.append((_option(flow, "language", code, language.own_name, chosen), note))
+    return Menu(flow, _("Language"), entries)
+
+
+@dataclass(eq=False)
+class SettingsScreen(SubScreen):
+    settings: Json = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    live = True
+
+    def open(self) -> None:
+        def opened(data: Json) -> None:
+            self._take(data)
+            self.flow.open(self)
+
+        self.flow.ask("settings", opened)
+
+    def refresh(self) -> None:
+        self.flow.ask("settings", self._take)
+
+    def _take(self, data: Json) -> None:
+        self.settings, self.problems = data["settings"], data["problems"]
+
+    def draw(self, page: Page) -> None:
+        body = self.header(page, _("Settings"))
+        if self.problems:
+            top, body = body.cut_top(76, 8)
+            title = _("A line of the settings file was passed over.")
+            widgets.banner(page, top, theme.CAUTION, title, self.problems[0])
+        for (button, note), cell in zip(self._entries(), body.grid(3, 4, 6), strict=False):
+            widgets.tile(page, cell, button, note)
+
+    def _entries(self) -> list[tuple[Button, str]]:
+        flow, settings = self.flow, self.settings
+        language = LANGUAGES[settings["language"]]
+        toggle = partial(_change, flow, False, sound=not settings["sound"])
+        turn = partial(_change, flow, False, upside_down=not settings["upside_down"])
+        rows: list[tuple[str, str, str, OnTap, str]] = [
+            ("language", _("Language"), "globe", lambda: flow.open(language_menu(flow)),
+             language.own_name if language.available else language.english_name),
+            ("protocol", _("Usual recording"), "pulse", self._protocols,
+             words.protocol(settings["protocol"])),
+            ("model", _("Model"), "chip", self._models, _("For heart rate variability")),
+            ("clinic", _("Clinic name"), "home", self._name,
+             settings["clinic_name"] or _("Not set")),
+            ("glucose", _("Glucose unit"), "drop", self._units, settings["glucose_unit"]),
+            ("sound", _("Sound"), "sound", toggle, _("On") if settings["sound"] else _("Off")),
+            ("turn", _("Turn the screen"), "turn", turn, _("If it is upside down")),
+            ("date", _("Date and time"), "clock", lambda: flow.open(date_form(flow)),
+             words.date_time(flow.status["clock"]["now"])),
+            ("pin", _("Staff PIN"), "lock", self._pin, self._guard()),
+            ("log", _("Activity log"), "folder", partial(open_activity_log, flow),
+             _("Exports and deletions")),
+            ("first-start", _("First start"), "list", partial(open_first_start, flow),
+             _("Set the device up, step by step")),
+        ]  # fmt: skip
+        return [
+            (Button(name, label, action, icon=icon, typed=name == "clinic"), note)
+            for name, label, icon, action, note in rows
+        ]
+
+    def _guard(self) -> str:
+        if not self.flow.status["pin_set"]:
+            return _("Not set: anyone can open the records")
+        return _("On") if self.flow.status["recovery_code_set"] else _("On, with no recovery code")
+
+    def _protocols(self) -> None:
+        entries = [
+            (
+                _option(
+                    self.flow,
+                    "protocol",
+                    name,
+                    words.protocol(name),
+                    name == self.settings["protocol"],
+                ),
+                "",
+            )
+            for name in PROTOCOLS
+        ]
+        self.flow.open(Menu(self.flow, _("Usual recording"), entries))
+
+    def _units(self) -> None:
+        chosen, note = self.settings["glucose_unit"], _("Choose it if your glucometer shows it.")
+        entries = [
+            (_option(self.flow, "glucose_unit", unit, unit, unit == chosen), note)
+            for unit in GLUCOSE_UNITS
+        ]
+        self.flow.open(Menu(self.flow, _("Glucose unit"), entries))
+
+    def _models(self) -> None:
+        flow = self.flow
+        flow.ask("models", lambda data: flow.open(model_menu(flow, self.settings, data)))
+
+    def _name(self) -> None:
+        flow = self.flow
+        flow.open(clinic_form(flow, lambda name: _change(flow, False, clinic_name=name)))
+
+    def _pin(self) -> None:
+        flow = self.flow
+        if not flow.status["pin_set"]:
+            flow.open(NewPin(flow))
+            return
+        remove = partial(flow.ask, "set_pin", lambda _data: flow.back_to(self), pin=None)
+        text = _("Anyone will be able to open, export and delete the records.")
+        confirm = Confirm(flow, _("Remove the PIN?"), text, _("Remove the PIN"), remove)
+        change = Button(
+            "change", _("Choose a new PIN"), partial(flow.replace, NewPin(flow)), icon="lock"
+        )
+        drop = Button("remove", _("Remove the PIN"), partial(flow.open, confirm), icon="bin")
+        saved = partial(flow.replace, Notice(flow, theme.GOOD, _("The recovery code is set")))
+        code = Button(
+            "code", _("Make a recovery code"), partial(make_code, flow, saved), icon="paper"
+        )
+        why = _("It resets a forgotten PIN and opens locked backups. Fetch a pen and paper.")
+        flow.open(Menu(flow, _("Staff PIN"), [(change, ""), (code, why), (drop, "")]))

@@ -1,0 +1,97 @@
+"""Where the electrodes go, beside the live signal that shows whether they are on well."""
+
+from dataclasses import dataclass
+
+from hrvscreen.daemon.hardware.power import UNPLUG_FIRST, on_charger
+from hrvscreen.geometry import Box
+from hrvscreen.gui.drawing import illustrations, theme
+from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing.widgets import Button, banner, button_bar, card
+from hrvscreen.gui.flow import Flow
+from hrvscreen.gui.screens import battery, words
+from hrvscreen.gui.screens.lists import SubScreen
+from hrvscreen.gui.screens.notices import Confirm, message
+from hrvscreen.gui.screens.recording import live_ecg
+from hrvscreen.i18n import N_, _
+from hrvscreen.json_types import Json
+
+_PLACES = {
+    "RA": N_("Below the right collarbone"),
+    "LA": N_("Below the left ribs"),
+    "RL": N_("Low on the right of the belly"),
+}
+_PRIVACY = N_("Draw the curtain. The chest stays covered. Offer a woman a female helper.")
+_BOARD_WAIT_S = 5
+
+
+def prepare(flow: Flow, visit: Json) -> None:
+    """The daemon checks the entries and the disk, and arms the hardware button."""
+    flow.ask("prepare", lambda _data: flow.open(Placement(flow, visit)), **visit)
+
+
+@dataclass(eq=False)
+class Placement(SubScreen):
+    visit: Json
+    live = True
+    _charger_allowed = False
+
+    def draw(self, page: Page) -> None:
+        status = self.flow.status
+        marks = [*words.marks(self.flow.origin), *battery.marks(status)]
+        body = self.header(page, _("Place the electrodes"), words.who(self.visit), *marks)
+        if on_charger(status) and not self._charger_allowed:
+            self._draw_charger(page, body)
+            return
+        picture, body = body.cut_left(322)
+        safety, picture = picture.cut_bottom(58)
+        privacy, picture = card(page, picture).cut_bottom(48, 2)
+        illustrations.electrodes(page, picture)
+        page.text(privacy, _(_PRIVACY), theme.SMALL, align="centre")
+        banner(page, safety, theme.CAUTION, _("Battery only: unplug the charger."), size=17)
+        tone, advice = live_ecg.advice_for(status)
+        action = self.start if tone is theme.GOOD else self._start_anyway
+        ready = status["link"]["state"] == "streaming"
+        start = Button("start", _("Start"), action if ready else None, "primary", "pulse")
+        legend, body = self._draw_buttons(page, body, start).cut_top(128)
+        *rows, last = card(page, legend).rows(4, 0)
+        for (name, place), row in zip(_PLACES.items(), rows, strict=True):
+            tag, row = row.cut_left(36)
+            page.text(tag, name, theme.BODY - 1, theme.ACCENT, bold=True)
+            page.text(row, _(place), theme.BODY - 1)
+        page.text(last, _("Lie flat and still, without talking."), theme.BODY - 1, bold=True)
+        verdict, body = body.cut_bottom(72)
+        live_ecg.trace(page, body, status)
+        banner(page, verdict, tone, advice)
+
+    def _draw_charger(self, page: Page, box: Box) -> None:
+        """In place of the picture, which would invite staff to put the electrodes on."""
+        anyway = Button("anyway", _("Continue anyway"), self._allow_charger)
+        # Not at the right, where a finger goes by habit.
+        box = button_bar(page, box, Button("no-ecg", _("No ECG"), self.flow.back), anyway, None)
+        message(page, box, theme.BAD, _("The charger is plugged in"), _(UNPLUG_FIRST), "")
+
+    def _allow_charger(self) -> None:
+        """The kernel may be wrong, or the charger medically isolated. The warning stays."""
+        self._charger_allowed = True
+
+    def _draw_buttons(self, page: Page, box: Box, start: Button) -> Box:
+        bar, rest = box.cut_bottom(58)
+        key, bar = bar.cut_right(270)
+        start.draw(page, key)
+        Button("no-ecg", _("No ECG"), self.flow.back).draw(page, bar)
+        return rest
+
+    def start(self) -> None:
+        self.flow.ask("start", wait_s=_BOARD_WAIT_S, **self.visit)
+
+    def _start_anyway(self) -> None:
+        title, text = _("The signal is not good yet"), live_ecg.advice_for(self.flow.status)[1]
+        if on_charger(self.flow.status):
+            title = _("The charger is plugged in")
+        self.flow.open(Confirm(self.flow, title, text, _("Start anyway"), self.start, danger=False))
+
+    def reconnected(self) -> None:
+        self.flow.connection.send("prepare", **self.visit)
+
+    def leave(self) -> None:
+        self.flow.connection.send("prepare")

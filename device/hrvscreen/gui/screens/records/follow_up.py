@@ -1,0 +1,50 @@
+"""Today's visits, and who is due: the most urgent first."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal
+
+from hrvscreen.geometry import Box
+from hrvscreen.gui.drawing import theme, widgets
+from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.lists import ROWS, PagedList
+from hrvscreen.gui.screens.records.rows import draw_row_outcome, draw_two_lines, visit_outcome
+from hrvscreen.gui.screens.visit.overview import open_visit
+from hrvscreen.i18n import _
+from hrvscreen.json_types import Json
+from hrvscreen.store.visit_line import ListedVisit
+
+
+@dataclass(eq=False)
+class FollowUpList(PagedList):
+    listing: Literal["today", "due"] = "today"
+    found: Json = field(default_factory=dict)
+
+    def request(self) -> tuple[str, str, Json]:
+        return self.listing, "visits", {}
+
+    def draw(self, page: Page) -> None:
+        today = self.listing == "today"
+        title = f"{_('Today') if today else _('Due')}: {self.found['total']}"
+        body = self.header(page, title)
+        if not self.found["total"]:
+            text = (
+                _("Nobody has been seen today.") if today else _("Nobody is waiting for anything.")
+            )
+            page.text(body, text, theme.LARGE, theme.MUTED, align="centre")
+        for visit, row in zip(self.found["visits"], self.cells(page, body, ROWS), strict=False):
+            self._draw_visit(page, row, visit)
+
+    def _draw_visit(self, page: Page, box: Box, visit: ListedVisit) -> None:
+        page.target(f"visit:{visit['patient']}", box, partial(open_visit, self.flow, visit["id"]))
+        who, inside = widgets.card(page, box).inset(0, -2).cut_left(250)
+        name = words.joined(visit["patient"] or _("No patient ID yet"), visit["name"])
+        about = words.joined(visit["village"], visit["phone"]) or words.age_and_sex(visit)
+        draw_two_lines(page, who, name, about)
+        tone, title, why, tags = visit_outcome(visit)
+        if visit["action"] and not visit["outcome"] and visit["action"]["level"] != "routine":
+            tags.append(_("Overdue") if visit["overdue"] else words.due(visit, visit["action"]))
+        elif visit["overdue"]:
+            title, why = _("Due for a check"), words.when(visit, "%Y-%m-%d")
+        draw_row_outcome(page, inside, tone, title, why, tags)

@@ -1,0 +1,1 @@
+"""One recording's result in detail: its values, its plots and its ECG."""

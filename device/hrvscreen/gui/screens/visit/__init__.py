@@ -1,0 +1,1 @@
+"""A visit: who it is, the questions, the readings, the action and the slip."""

@@ -1,0 +1,59 @@
+"""The way from Home to a recording: who it is, the questions, and then the electrodes."""
+
+from functools import partial
+
+from hrvscreen.gui.flow import Flow
+from hrvscreen.gui.screens.recording.ordering import order_recording
+from hrvscreen.gui.screens.visit.identity import IdentityForm, new_person
+from hrvscreen.gui.screens.visit.overview import VisitScreen
+from hrvscreen.gui.screens.visit.questions import DangerSigns
+from hrvscreen.json_types import Json
+from hrvscreen.store.visit_line import PatientLookup, Visit
+
+# Someone who came back for a reading alone needs no second ECG.
+_OWED = ("fasting_owed", "pressure_owed")
+
+
+def begin(flow: Flow, *, returning: bool, protocol: str | None = None) -> None:
+    """Without a `protocol`, the usual recording follows wherever one is wanted."""
+    then = partial(_identified, flow, protocol)
+    if returning:
+        flow.open(IdentityForm(flow, then))
+    else:
+        new_person(flow, then)
+
+
+def _identified(flow: Flow, protocol: str | None, who: Json, known: PatientLookup | None) -> None:
+    if known and known["visit"] is not None:
+        again = partial(_seen_again, flow, protocol, who)
+        flow.ask("visit", lambda data: again(data["visit"]), visit=known["visit"])
+    else:
+        save = partial(_save, flow, protocol)
+        flow.open(DangerSigns(flow, who, save, known["answered"] if known else ()))
+
+
+def _seen_again(flow: Flow, protocol: str | None, who: Json, visit: Visit) -> None:
+    """Whoever comes back on the same day may be worse. What they said earlier still counts."""
+
+    def add(answers: Json) -> None:
+        new = answers.get("symptoms", ())
+        more = {"symptoms": [*visit["answers"].get("symptoms", ()), *new]} if new else {}
+        _save(flow, protocol, {"visit": visit["id"], **more})
+
+    flow.open(DangerSigns(flow, who, add, alone=True))
+
+
+def _save(flow: Flow, protocol: str | None, answers: Json) -> None:
+    flow.ask("visit", lambda data: _opened(flow, protocol, data["visit"]), **answers)
+
+
+def _opened(flow: Flow, protocol: str | None, visit: Visit) -> None:
+    """The visit lies under the next screen, so that going back leads to it."""
+    flow.start_over(screen := VisitScreen(flow, visit))
+    screen.announce()
+    action = visit["action"]
+    if action and action["level"] == "urgent":
+        return
+    owed = action and any(ground["code"] in _OWED for ground in action["because"])
+    if protocol or not (owed or visit["records"] or visit["readings"]):
+        order_recording(flow, visit, protocol)

@@ -1,0 +1,188 @@
+"""What lies behind a visit's buttons: its reasons, its recordings, and what staff may change."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from hrvscreen.care.person import may_be_pregnant
+from hrvscreen.care.questions import OUTCOMES
+from hrvscreen.gui.drawing import theme
+from hrvscreen.gui.drawing.page import OnTap
+from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.flow import Flow, Screen
+from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.admin import usb
+from hrvscreen.gui.screens.lists import InfoList, Item, Menu
+from hrvscreen.gui.screens.notices import Confirm
+from hrvscreen.gui.screens.recording.ordering import order_recording
+from hrvscreen.gui.screens.results.result import ResultScreen
+from hrvscreen.gui.screens.visit.identity import IdentityForm
+from hrvscreen.gui.screens.visit.questions import DangerSigns
+from hrvscreen.gui.screens.visit.readings import ReadingsScreen
+from hrvscreen.i18n import _
+from hrvscreen.json_types import Json
+from hrvscreen.screening import action_text, presentation
+from hrvscreen.screening.protocols import PROTOCOLS
+from hrvscreen.store.visit_line import Visit
+
+
+def open_result(flow: Flow, visit: Visit, index: int) -> None:
+    flow.open(ResultScreen(flow, visit["records"][index], visit["results"][index]))
+
+
+def details(flow: Flow, visit: Visit) -> None:
+    entries = [
+        (
+            Button(f"record:{line['id']}", words.protocol(line["protocol"]),
+                   partial(open_result, flow, visit, index), icon="pulse"),
+            words.joined(words.when(line), presentation.headline(result).text if result else ""),
+        )
+        for index, (line, result) in enumerate(zip(visit["records"], visit["results"], strict=True))
+    ]  # fmt: skip
+    if not visit["action"] and len(entries) == 1:
+        open_result(flow, visit, 0)
+    elif entries:
+        why = Button("why", _("Why this action"), partial(_why, flow, visit), icon="info")
+        flow.open(Menu(flow, _("Details"), [(why, _("Every reason, and the risk")), *entries]))
+    else:
+        _why(flow, visit)
+
+
+def _why(flow: Flow, visit: Visit) -> None:
+    items = []
+    if action := visit["action"]:
+        items = [
+            Item(theme.LEVELS[level], text) for level, text in action_text.reasons_in_words(action)
+        ]
+        if unchecked := action_text.unchecked_text(action):
+            items.append(Item(theme.NEUTRAL, unchecked))
+        if visit["risk"] and (risk := action_text.risk_text(visit["risk"], action)):
+            items.append(Item(theme.NEUTRAL, risk, _(visit["risk"]["evidence"])))
+    items.append(Item(theme.NEUTRAL, _(presentation.NOT_VALIDATED)))
+    marks = words.visit_marks(visit)
+    flow.open(InfoList(flow, _("Why this action"), items, words.who(visit), marks))
+
+
+def more(flow: Flow, visit: Visit) -> None:
+    under = flow.screens[-1]
+
+    def entry(name: str, label: str, icon: str, action: OnTap) -> tuple[Button, str]:
+        def leave_and_do() -> None:
+            flow.back_to(under)
+            action()
+
+        return Button(name, label, leave_and_do, icon=icon), ""
+
+    entries = []
+    if visit["is_today"] and visit["patient"]:
+        entries += [
+            entry(
+                "readings", _("Readings"), "gauge", partial(flow.open, ReadingsScreen(flow, visit))
+            ),
+            entry(
+                "answers", _("Change the answers"), "list", partial(_answers, flow, visit, under)
+            ),
+            *(
+                entry(
+                    name, words.protocol(name), "pulse", partial(order_recording, flow, visit, name)
+                )
+                for name in PROTOCOLS
+                if PROTOCOLS[name].kind != "long"
+            ),
+        ]
+    entries += [
+        entry("export", _("Save to USB"), "usb", partial(usb.export, flow, visit=visit["id"])),
+        entry("move", _("Correct ID, age or sex"), "person", partial(_move, flow, visit, under)),
+        entry("delete", _("Delete this visit"), "bin", partial(_delete, flow, visit, under)),
+    ]
+    flow.open(Menu(flow, _("More"), entries, columns=2))
+
+
+def _changed(flow: Flow, under: Screen, data: Json) -> None:
+    flow.back_to(under)
+    flow.tell_visit(data["visit"])
+    for screen in flow.screens[:-1]:
+        screen.refresh()
+
+
+def _answers(flow: Flow, visit: Visit, under: Screen) -> None:
+    held = {"patient": visit["patient"], **visit["answers"]}
+
+    def save(answers: Json) -> None:
+        changes = {name: value for name, value in answers.items() if value != held.get(name)}
+        flow.ask("visit", partial(_changed, flow, under), visit=visit["id"], **changes)
+
+    flow.open(DangerSigns(flow, dict(held), save, correcting=True))
+
+
+def _move(flow: Flow, visit: Visit, under: Screen) -> None:
+    def show(now: Visit) -> None:
+        flow.back_to(under)
+        under.show_visit(now)
+        flow.refresh()
+
+    def correct(who: Json, now: Visit) -> None:
+        """A recording is judged by age and sex, so each is assigned again."""
+        details = {"age": who["age"], "sex": who["sex"]}
+
+        def is_wrong(held: Mapping[str, object]) -> bool:
+            return any(held[key] != value for key, value in details.items())
+
+        def go_on(records: list[int], data: Json) -> None:
+            if records:
+                flow.ask("assign", partial(go_on, records[1:]), record=records[0], **who)
+            elif is_wrong(data["visit"]):
+                flow.ask("visit", done, visit=data["visit"]["id"], **details)
+            else:
+                done(data)
+
+        def done(data: Json) -> None:
+            show(fixed := data["visit"])
+            if fixed["is_today"] and may_be_pregnant(details) and "pregnant" not in now["answers"]:
+                _answers(flow, fixed, under)
+
+        go_on([line["id"] for line in now["records"] if is_wrong(line)], {"visit": now})
+
+    def move(who: Json, known: object) -> None:
+        def moved(data: Json) -> None:
+            under.show_visit(data["visit"])
+            if known:
+                show(data["visit"])
+            else:
+                correct(who, data["visit"])
+
+        if who["patient"] == visit["patient"] and not known:
+            correct(who, visit)
+        else:
+            flow.ask("move_visit", moved, visit=visit["id"], patient=who["patient"])
+
+    held = {key: visit.get(key) for key in ("patient", "age", "sex")}
+    if visit.get("other_person"):
+        held["patient"] = None
+    flow.open(IdentityForm(flow, move, held, "correct"))
+
+
+def _delete(flow: Flow, visit: Visit, under: Screen) -> None:
+    def deleted(_data: Json) -> None:
+        flow.close(under)
+        flow.refresh()
+
+    delete = partial(flow.ask, "delete", deleted, visit=visit["id"])
+    title, text = _("Delete this visit?"), _("This cannot be undone.")
+    flow.open(Confirm(flow, title, text, _("Yes, delete"), delete, words.who(visit)))
+
+
+def ask_outcome(flow: Flow, visit: Visit) -> None:
+    done = partial(_changed, flow, flow.screens[-1])
+    outcomes: dict[str | None, str] = dict(OUTCOMES.items())
+    if visit["outcome"]:
+        outcomes[None] = ""
+    entries = [
+        (
+            Button(f"outcome:{name}", _(label) or _("Still open"),
+                   partial(flow.ask, "close_visit", done, visit=visit["id"], outcome=name),
+                   icon="tick" if name else "clock"),
+            "",
+        )
+        for name, label in outcomes.items()
+    ]  # fmt: skip
+    flow.open(Menu(flow, _("What happened?"), entries, columns=2))

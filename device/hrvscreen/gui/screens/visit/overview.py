@@ -1,0 +1,170 @@
+"""A visit: its one action first, then what was measured. Every screening ends here."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from hrvscreen.care.questions import OUTCOMES
+from hrvscreen.geometry import Box
+from hrvscreen.gui.drawing import theme, widgets
+from hrvscreen.gui.drawing.header import header
+from hrvscreen.gui.drawing.page import OnTap, Page
+from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.flow import Flow
+from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.lists import SubScreen
+from hrvscreen.gui.screens.recording.ordering import order_recording, resting_protocol
+from hrvscreen.gui.screens.results import ecg_viewer, headlines
+from hrvscreen.gui.screens.results.result import correct
+from hrvscreen.gui.screens.visit import menus
+from hrvscreen.gui.screens.visit.panels import draw_action, draw_vitals
+from hrvscreen.gui.screens.visit.readings import SugarForm, ask_pressure
+from hrvscreen.gui.screens.visit.slip import open_slip
+from hrvscreen.i18n import _
+from hrvscreen.screening import action_text, presentation
+from hrvscreen.store.record_line import RecordingOutcome
+from hrvscreen.store.visit_line import Visit
+
+_UNSAVED = 0
+
+
+def open_visit(flow: Flow, visit: int) -> None:
+    """From a list."""
+    flow.ask("visit", lambda data: flow.open(VisitScreen(flow, data["visit"], True)), visit=visit)
+
+
+def unsaved_visit(screened: RecordingOutcome) -> Visit:
+    """A result that the disk would not take still has its action."""
+    line, result = screened["record"], screened["result"]
+    return {
+        "id": _UNSAVED, "patient": line["patient"], "age": line["age"], "sex": line["sex"],
+        "opened_at": line["recorded_at"], "clock_ok": line["clock_ok"], "is_today": False,
+        "simulated": line["origin"] == "simulated", "action": result.get("action"), "due": None,
+        "outcome": None, "answers": {}, "readings": [], "records": [line], "results": [result],
+        "risk": result.get("risk"),
+    }  # fmt: skip
+
+
+@dataclass(eq=False)
+class VisitScreen(SubScreen):
+    visit: Visit
+    stored: bool = False
+    """Whether it was opened from a list, and not for the person who is here."""
+
+    shows_visit = True
+
+    def announce(self, otherwise: str | None = None) -> None:
+        if sound := "urgent" if action_text.is_urgent(self.visit["action"]) else otherwise:
+            self.flow.sounds.append(sound)
+
+    def show_visit(self, visit: Visit) -> None:
+        self.visit = visit
+
+    def notice_visit(self, visit: Visit) -> None:
+        if visit["id"] != self.visit["id"]:
+            return
+        was_urgent, self.visit = action_text.is_urgent(self.visit["action"]), visit
+        if action_text.is_urgent(visit["action"]) and not was_urgent:
+            self.flow.back_to(self)
+            self.announce()
+
+    def refresh(self) -> None:
+        def gone(_error: Exception) -> None:
+            self.flow.close(self)
+
+        if self.visit["id"] != _UNSAVED:
+            ask = self.flow.ask
+            ask(
+                "visit", lambda data: self.notice_visit(data["visit"]), gone, visit=self.visit["id"]
+            )
+
+    def draw(self, page: Page) -> None:
+        visit, action = self.visit, self.visit["action"]
+        heading = words.who(visit), words.when(visit)
+        marks = words.visit_marks(visit)
+        if self.stored or self.flow.status["recording"]:
+            body = self.header(page, _("Visit"), words.joined(*heading), *marks)
+        else:
+            body = header(page, _("Visit"), words.joined(*heading), marks=marks)
+        body = self._draw_notes(page, widgets.button_bar(page, body, *self._buttons()))
+        tiles, body = body.cut_bottom(106, 8)
+        draw_vitals(page, tiles, visit, words.glucose_unit(self.flow), self._tile_actions())
+        if action:
+            outcome = visit["outcome"]
+            when = _(OUTCOMES[outcome]) if outcome else words.due(visit, action)
+            draw_action(page, body, action, when, self._step_button())
+        else:
+            title = _("No action was given")
+            text = _("An earlier version made this record. Its result is under Details.")
+            widgets.banner(page, body, theme.NEUTRAL, title, text, theme.TITLE)
+
+    def _draw_notes(self, page: Page, box: Box) -> Box:
+        """At most two lines: the cautions, and the risk or what was left unchecked."""
+        visit, action = self.visit, self.visit["action"]
+        remarks = [each for r in visit["results"][-1:] if r for each in presentation.notes_of(r)]
+        box = headlines.draw_cautions(page, box, presentation.pressing_notes(remarks), 1)
+        if action:
+            routine = action["level"] == "routine"
+            text = action_text.unchecked_text(action) if routine else ""
+            if text := text or action_text.risk_text(visit["risk"], action):
+                box = widgets.footnote(page, box, text, theme.INK, "info").cut_bottom(0, 4)[1]
+        return box
+
+    @property
+    def _is_open(self) -> bool:
+        return self.visit["is_today"] and self.visit["patient"] is not None
+
+    def _recorder(self, protocol: str) -> OnTap | None:
+        idle = self._is_open and not self.flow.status["recording"]
+        return partial(order_recording, self.flow, self.visit, protocol) if idle else None
+
+    def _tile_actions(self) -> dict[str, OnTap | None]:
+        flow, visit = self.flow, self.visit
+        last = partial(menus.open_result, flow, visit, -1) if visit["records"] else None
+        strip = (
+            partial(ecg_viewer.open_strip, flow, visit) if ecg_viewer.findings_of(visit) else None
+        )
+        return {
+            "ecg": strip or last or self._recorder(resting_protocol(flow)),
+            "bp": partial(ask_pressure, flow, visit) if self._is_open else None,
+            "glucose": partial(flow.open, SugarForm(flow, visit)) if self._is_open else None,
+            "hrv": last,
+        }
+
+    def _step_button(self) -> Button | None:
+        action, tiles = self.visit["action"], self._tile_actions()
+        if not action:
+            return None
+        steps = {
+            "glucose": (_("Enter blood sugar"), tiles["glucose"], "drop"),
+            "fasting": (_("Enter blood sugar"), tiles["glucose"], "drop"),
+            "bp": (_("Enter pressure"), tiles["bp"], "gauge"),
+            "reflex": (_("Reflex tests"), self._recorder("reflex"), "breath"),
+            "record": (_("Record again"), self._recorder(resting_protocol(self.flow)), "pulse"),
+        }
+        if not action["next"] or not (step := steps[action["next"]])[1]:
+            return None
+        label, do, icon = step
+        return Button(
+            "step", label, do, "plain" if action["level"] == "urgent" else "primary", icon
+        )
+
+    def _buttons(self) -> list[Button]:
+        flow, visit, action = self.flow, self.visit, self.visit["action"]
+        buttons = [Button("details", _("Details"), partial(menus.details, flow, visit))]
+        if ecg_viewer.findings_of(visit):
+            strip = partial(ecg_viewer.open_strip, flow, visit)
+            buttons.append(Button("strip", _("ECG strip"), strip, icon="pulse"))
+        if flow.status["recording"]:
+            return [*buttons, Button("recording", _("Back to the recording"), flow.back)]
+        if action and visit["patient"]:
+            buttons.append(Button("slip", _("Slip"), partial(open_slip, flow, visit), icon="paper"))
+        if visit["id"] != _UNSAVED:
+            buttons.append(Button("more", _("More"), partial(menus.more, flow, visit)))
+        if self.stored and action and action["level"] != "routine":
+            close = partial(menus.ask_outcome, flow, visit)
+            return [*buttons, Button("close", _("Outcome"), close, "primary")]
+        done = Button("done", _("Done"), flow.home, "primary" if visit["patient"] else "plain")
+        if visit["patient"] or not visit["records"]:
+            return buttons if self.stored else [*buttons, done]
+        name = partial(correct, flow, visit["records"][-1])
+        return [*buttons, done, Button("name", _("Add patient"), name, "primary")]

@@ -1,0 +1,133 @@
+"""The action as it leads a visit: one large line, what to do, why, and the button that does it."""
+
+from collections.abc import Mapping
+
+from hrvscreen.care.action import Action
+from hrvscreen.care.questions import GLUCOSE_KINDS
+from hrvscreen.formats.write.visit_parts import TakenReading
+from hrvscreen.geometry import Box
+from hrvscreen.gui.drawing import plots, theme, widgets
+from hrvscreen.gui.drawing.page import OnTap, Page
+from hrvscreen.gui.drawing.widgets import Button, icon
+from hrvscreen.gui.screens import words
+from hrvscreen.i18n import _
+from hrvscreen.screening import action_text, presentation
+from hrvscreen.screening.results import Result
+from hrvscreen.store.visit_line import Visit
+
+_WHY_LINES = 2
+
+
+def draw_action(page: Page, box: Box, action: Action, when: str, button: Button | None) -> None:
+    urgent, tone = action["level"] == "urgent", theme.LEVELS[action["level"]]
+    fill, heading, ink = (
+        (tone.ink, theme.CARD, theme.CARD) if urgent else (tone.tint, tone.ink, theme.INK)
+    )
+    page.rect(box, fill, widgets.RADIUS)
+    top, inside = box.inset(16, 8).cut_top(48, 0)
+    mark, top = top.cut_left(44, 12)
+    icon(page, tone.icon, mark.centre, 42, heading)
+    pill = widgets.chip(page, top.inset(0, 10), when, heading, fill if urgent else theme.CARD)
+    page.text(top.cut_right(pill.w)[1], _(action["title"]), 34, heading, bold=True)
+    foot, inside = inside.cut_bottom(56, 2)
+    page.text(inside, _(action["step"]), theme.LARGE - 1, ink, bold=True)
+    if button:
+        key, foot = foot.cut_left(262, 14)
+        button.draw(page, key)
+    grounds = action_text.reasons_in_words(action)
+    lines = [text for level, text in grounds if level != "test" or action["level"] == "test"]
+    shown = lines[:_WHY_LINES]
+    if len(grounds) > len(shown):
+        shown[-1] += f"  (+{len(grounds) - len(shown)})"
+    for text, row in zip(shown, foot.rows(max(len(shown), 1), 0), strict=False):
+        page.text(row, f"· {text}", theme.BODY - 1, ink, elide=True)
+
+
+_NOTE_HEIGHT = 22
+
+
+def draw_vitals(
+    page: Page, box: Box, visit: Visit, glucose_unit: str, actions: Mapping[str, OnTap | None]
+) -> None:
+    """`actions` says what a tap does, for `ecg`, `bp`, `glucose` and `hrv`."""
+    last, box = box.cut_right(244, 8)
+    cells = dict(zip(("ecg", "bp", "glucose"), box.columns(3, 8), strict=True))
+    pressure = action_text.last_pressure(visit["readings"], visit["results"])
+    sugar = _last(visit, "glucose") or _last(visit, "hba1c")
+    value, _space, unit = (
+        words.reading(sugar, glucose_unit).partition(" ") if sugar else ("", "", "")
+    )
+    kind = "" if not sugar else _(GLUCOSE_KINDS[sugar["kind"]]) if sugar["kind"] else "HbA1c"
+    shown = {
+        "ecg": (_("Pulse"), *_pulse(visit)),
+        "bp": (_("Blood pressure"), "{:g}/{:g}".format(*pressure) if pressure else "", "mmHg"),
+        "glucose": (_("Blood sugar"), value, ", ".join(filter(None, [unit, kind]))),
+    }
+    for name, (title, value, note) in shown.items():
+        level = action_text.level_of(visit["action"], name)
+        tone = theme.LEVELS[level] if level and value else None
+        _draw_tile(page, cells[name], title, value, note, tone, bool(actions[name]))
+    _draw_variability(page, last, [result for result in visit["results"] if result])
+    for name, cell in (cells | {"hrv": last}).items():
+        if action := actions[name]:
+            page.target(f"tile:{name}", cell, action)
+
+
+def _last(visit: Visit, name: str) -> TakenReading | None:
+    return next((each for each in reversed(visit["readings"]) if each["name"] == name), None)
+
+
+def _pulse(visit: Visit) -> tuple[str, str]:
+    results = [result for result in visit["results"] if result]
+    # A pulse at rest says more than one that a manoeuvre drove.
+    for result in sorted(results, key=lambda result: result["kind"] == "rest")[::-1]:
+        if pulse := result.get("pulse"):
+            return f"{pulse['mean']:.0f}", _("{lowest} to {highest} a minute").format_map(pulse)
+        if result["kind"] == "rest" and result["features"] and "pulse" not in result:
+            return words.amount(result["features"]["mean_hr"]), _("per minute")
+    if typed := _last(visit, "pulse"):
+        return f"{typed['value']:.0f}", _("per minute")
+    return ("?", _("Count it by hand")) if results else ("", "")
+
+
+def _draw_tile(
+    page: Page, box: Box, title: str, value: str, note: str, tone: theme.Tone | None, can_add: bool
+) -> None:
+    note_box, inside = widgets.card(page, box, title).inset(0, -3).cut_bottom(_NOTE_HEIGHT, 0)
+    if not value:
+        if can_add:
+            page.disc(inside.at(0.5, 0.55), 18, theme.ACCENT_TINT)
+            icon(page, "plus", inside.at(0.5, 0.55), 22, theme.ACCENT)
+        page.text(note_box, _("Not checked"), theme.TINY, theme.MUTED, align="centre")
+        return
+    if tone:
+        mark, inside = inside.cut_right(22, 2)
+        icon(page, tone.icon, mark.centre, 22, tone.ink)
+    page.text(inside, value, 34, tone.ink if tone else theme.INK, bold=True)
+    page.text(note_box, note, theme.TINY, theme.MUTED)
+
+
+def _draw_variability(page: Page, box: Box, results: list[Result]) -> None:
+    result = results[-1] if results else None
+    if result and result["kind"] == "reflex":
+        headline, inside = presentation.headline(result), widgets.card(page, box, _("Reflex tests"))
+        # Only a warning is coloured: nothing under an action may look like an all-clear.
+        ink = theme.INK if headline.tone == "good" else theme.TONES[headline.tone].ink
+        page.text(inside, headline.text, theme.BODY, ink, bold=True)
+        return
+    german = result and any(note["code"] == "german_norms" for note in result["notes"])
+    title = _("HRV, by German norms") if german else _("Heartbeat variation (HRV)")
+    inside = widgets.card(page, box, title).inset(0, -3)
+    found = presentation.hrv_in_words(result) if result and result["kind"] == "rest" else None
+    if not (result and found):
+        text = _("See Details") if result and result["status"] == "ok" else _("Not measured")
+        page.text(inside, text, theme.BODY, theme.MUTED, align="centre")
+        return
+    tone, text, percentile = found
+    note, inside = inside.cut_bottom(_NOTE_HEIGHT, 0)
+    bar, inside = inside.cut_bottom(18, 0)
+    page.text(inside, text, theme.BODY, theme.TONES[tone].ink, bold=True)
+    plots.zone_bar(page, bar.inset(6, 0), percentile, presentation.LOW_PERCENTILE)
+    if prediction := presentation.prediction_of(result):
+        band = _("HRV model: {band}").format(band=_(presentation.BANDS[prediction["band"]][1]))
+        page.text(note, band, theme.TINY, theme.MUTED)

@@ -1,0 +1,113 @@
+"""What is asked before anything is measured, with pictures: danger signs, then the rest."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from hrvscreen.care.person import may_be_pregnant
+from hrvscreen.care.questions import DANGER_SYMPTOMS, DIABETES_SYMPTOMS, QUESTIONS, SYMPTOMS
+from hrvscreen.gui.drawing import widgets
+from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing.widgets import Button, Pager
+from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.lists import SubScreen
+from hrvscreen.i18n import _
+from hrvscreen.json_types import Json
+
+_COLUMNS, _ROWS = 4, 2
+
+
+@dataclass(eq=False)
+class _Asking(SubScreen):
+    answers: Json
+    """Who it is, and what is answered so far."""
+    then: Callable[[Json], object]
+    answered: Sequence[str] = ()
+    """The questions whose answers the register holds."""
+    correcting: bool = False
+
+    def symptom(self, name: str, action: Callable[[str], object]) -> tuple[Button, bool]:
+        button = Button(f"symptom:{name}", _(SYMPTOMS[name]), partial(action, name), icon=name)
+        return button, name in self.answers.get("symptoms", ())
+
+    def toggle_symptom(self, name: str) -> None:
+        self.answers["symptoms"] = sorted({*self.answers.get("symptoms", ())} ^ {name})
+
+
+@dataclass(eq=False)
+class DangerSigns(_Asking):
+    alone: bool = False
+    """Whether the other questions are left out, having been asked today."""
+
+    def draw(self, page: Page) -> None:
+        tiles = [self.symptom(name, self._danger) for name in DANGER_SYMPTOMS]
+        tiles.append(self.symptom("headache", self.toggle_symptom))
+        label = _("Next") if any(chosen for _button, chosen in tiles) else _("None of these")
+        body = self.header(page, _("Any of these now?"), words.who(self.answers))
+        # Not where the last screen's button was, so that a double tap cannot skip these.
+        body = widgets.button_bar(
+            page, body, Button("none", label, self._go_on, "primary"), None, None
+        )
+        for (button, chosen), cell in zip(tiles, body.grid(_COLUMNS, _ROWS, 8), strict=True):
+            widgets.picture_tile(page, cell, button, chosen)
+
+    def _danger(self, name: str) -> None:
+        self.toggle_symptom(name)
+        if not self.correcting and name in self.answers["symptoms"]:
+            self.then(self.answers)
+
+    def _go_on(self) -> None:
+        if self.alone:
+            self.then(self.answers)
+        else:
+            rest = AboutThem(self.flow, self.answers, self.then, self.answered, self.correcting)
+            self.flow.open(rest)
+
+
+@dataclass(eq=False)
+class AboutThem(_Asking):
+    changed: bool = False
+    """Whether the questions that the register has answers to are shown too."""
+    pager: Pager = field(default_factory=Pager)
+
+    def draw(self, page: Page) -> None:
+        tiles = [
+            (
+                Button(f"answer:{name}", _(QUESTIONS[name].label), partial(self._toggle, name),
+                       icon=QUESTIONS[name].icon),
+                bool(self.answers.get(name)),
+            )
+            for name in self._names()
+            if self.changed or name not in self.answered
+        ]  # fmt: skip
+        tiles += [self.symptom(name, self.toggle_symptom) for name in DIABETES_SYMPTOMS]
+        label = _("Next") if any(chosen for _button, chosen in tiles) else _("None of these")
+        hidden = not self.changed and set(self._names()) & set(self.answered)
+        body = widgets.button_bar(
+            page,
+            self.header(page, _("Tap all that are true"), words.who(self.answers)),
+            None,
+            Button("next", _("Save") if self.correcting else label, self._finish, "primary"),
+            Button("changed", _("Something is new"), self._show_all) if hidden else None,
+        )
+        for (button, chosen), cell in self.pager.rows(page, body, tiles, _ROWS, _COLUMNS):
+            widgets.picture_tile(page, cell, button, chosen)
+
+    def _names(self) -> list[str]:
+        may_bear = may_be_pregnant(self.answers)
+        return [
+            question.name
+            for question in QUESTIONS.values()
+            if question.kind == "yes_no"
+            and (question.asked == "everyone" or (question.asked == "women" and may_bear))
+        ]
+
+    def _toggle(self, name: str) -> None:
+        self.answers[name] = not self.answers.get(name)
+
+    def _show_all(self) -> None:
+        self.changed = True
+
+    def _finish(self) -> None:
+        denied = {name: False for name in self._names() if name not in self.answered}
+        self.then({"symptoms": []} | denied | self.answers)

@@ -1,0 +1,193 @@
+"""Typing a visit's readings: pressure, sugar and the rest. Each changes the action at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from hrvscreen.care.questions import (
+    GLUCOSE_KINDS,
+    GLUCOSE_UNITS,
+    MG_DL_PER_MMOL_L,
+    MOST_MMOL_L,
+    QUESTIONS,
+)
+from hrvscreen.daemon.client import DaemonError
+from hrvscreen.formats.write.visit_parts import TakenReading
+from hrvscreen.gui.drawing import keypads, theme, widgets
+from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing.widgets import Button, Pager
+from hrvscreen.gui.flow import Flow
+from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.forms import CUFF, InputField, NumberForm
+from hrvscreen.gui.screens.lists import Menu, SubScreen
+from hrvscreen.gui.screens.notices import Confirm
+from hrvscreen.i18n import _
+from hrvscreen.json_types import Json
+from hrvscreen.store.visit_line import Visit
+
+_LONGEST_GLUCOSE = 4
+
+
+def _save(flow: Flow, visit: Visit, refuse: Callable[[str], object], /, **answers: Any) -> None:
+    """The form on show closes once the daemon has kept the answers."""
+
+    def saved(data: Json) -> None:
+        flow.back()
+        flow.tell_visit(data["visit"])
+
+    def refused(error: DaemonError) -> None:
+        wrong = error.code == "bad_input"
+        refuse(
+            _("That value is not possible.") if wrong else _("It could not be saved. Try again.")
+        )
+
+    flow.ask("visit", saved, refused, visit=visit["id"], **answers)
+
+
+def ask_pressure(flow: Flow, visit: Visit) -> None:
+    def submit(values: Json) -> None:
+        _save(flow, visit, form.refuse, bp=[values["systolic"], values["diastolic"]])
+
+    form = NumberForm(flow, _("Blood pressure"), CUFF, submit, _("Save"), words.who(visit))
+    flow.open(form)
+
+
+def ask_others(flow: Flow, visit: Visit) -> None:
+    def submit(values: Json) -> None:
+        _save(flow, visit, form.refuse, **values)
+
+    entries = [
+        InputField.of(question)
+        for question in QUESTIONS.values()
+        if question.kind == "number" and question.name not in ("age", "glucose")
+    ]
+    entries.sort(key=lambda entry: entry.name not in ("height_cm", "weight_kg"))
+    form = NumberForm(flow, _("Other readings"), entries, submit, _("Save"), words.who(visit))
+    form.any_order = True
+    flow.open(form)
+
+
+@dataclass(eq=False)
+class SugarForm(SubScreen):
+    """Its kind is the button that saves it, so no value is kept as a kind that nobody chose."""
+
+    visit: Visit
+    text: str = ""
+    problem: str = ""
+
+    def draw(self, page: Page) -> None:
+        unit = words.glucose_unit(self.flow)
+        body = self.header(page, _("Blood sugar"), words.who(self.visit))
+        pad, body = body.cut_right(keypads.PAD_WIDTH, 14)
+        top, body = body.cut_top(96)
+        label = f"{_('Blood sugar')} ({unit})"
+        widgets.field(page, top, "field:glucose", label, self.text, lambda: None, active=True)
+        hint, body = body.cut_top(62)
+        said = self.problem or _("Type what the meter shows, then tap the kind of test.")
+        widgets.banner(page, hint, theme.BAD if self.problem else theme.NEUTRAL, said, size=17)
+        for (kind, name), row in zip(GLUCOSE_KINDS.items(), body.rows(3, 8), strict=True):
+            save = partial(self._finish, kind) if self.text else None
+            label = _("Save: {kind}").format(kind=_(name))
+            Button(f"save:{kind}", label, save, "primary").draw(page, row, theme.LARGE)
+        # In mg/dL too: without it, a meter's 11.1 mmol/L would be typed as a normal 111.
+        point = Button("key:.", ".", partial(self._press, "."))
+        words_shown = [Button(f"key:{w}", w, partial(self._press, w)) for w in ("LO", "HI")]
+        keypads.number_pad(page, pad, self._press, point, *words_shown)
+
+    def _press(self, key: str) -> None:
+        self.problem = ""
+        if key.isalpha() or self.text.isalpha():
+            self.text = "" if key == keypads.ERASE else key
+        elif key != "." or "." not in self.text:
+            self.text = keypads.typed(self.text, key, _LONGEST_GLUCOSE)
+
+    def _finish(self, kind: str) -> None:
+        """Meters show a point in mmol/L only, so a number can look like the other unit."""
+        unit = words.glucose_unit(self.flow)
+        looks_like = "mmol/L" if "." in self.text else "mg/dL"
+        if unit == looks_like or self.text.isalpha() or self._value(looks_like) is None:
+            self._keep(kind, unit)
+            return
+
+        def choose(chosen: str) -> None:
+            self.flow.back()
+            self._keep(kind, chosen)
+
+        buttons = [
+            Button(f"unit:{each}", f"{self.text} {each}", partial(choose, each), icon="drop")
+            for each in GLUCOSE_UNITS
+        ]
+        title = _("Which unit does the meter show?")
+        self.flow.open(Menu(self.flow, title, [(button, "") for button in buttons]))
+
+    def _value(self, unit: str) -> float | str | None:
+        """In mg/dL; None if what is typed cannot be in that unit."""
+        if self.text.isalpha():
+            return self.text
+        value = float(f"0{self.text}")
+        if unit == "mmol/L":
+            value = round(value * MG_DL_PER_MMOL_L) if value <= MOST_MMOL_L else 0
+        return value if value >= QUESTIONS["glucose"].low else None
+
+    def _keep(self, kind: str, unit: str) -> None:
+        if (value := self._value(unit)) is None:
+            self._refuse(_("That value is not possible."))
+        else:
+            _save(self.flow, self.visit, self._refuse, glucose=value, glucose_kind=kind)
+
+    def _refuse(self, problem: str) -> None:
+        self.problem = problem
+
+
+@dataclass(eq=False)
+class ReadingsScreen(SubScreen):
+    visit: Visit
+    pager: Pager = field(default_factory=Pager)
+
+    def notice_visit(self, visit: Visit) -> None:
+        self.visit = visit
+
+    def draw(self, page: Page) -> None:
+        flow, visit = self.flow, self.visit
+        top, body = self.header(page, _("Readings"), words.who(visit)).cut_top(92)
+        buttons = [
+            Button("bp", _("Blood pressure"), partial(ask_pressure, flow, visit), icon="gauge"),
+            Button(
+                "others",
+                _("Height, weight, others"),
+                partial(ask_others, flow, visit),
+                icon="person",
+            ),
+            Button(
+                "glucose", _("Blood sugar"), partial(flow.open, SugarForm(flow, visit)), icon="drop"
+            ),
+        ]
+        for button, cell in zip(buttons, top.columns(3), strict=True):
+            widgets.tile(page, cell, button)
+        if not visit["readings"]:
+            page.text(body, _("No readings yet."), theme.LARGE, theme.MUTED, align="centre")
+        for reading, row in self.pager.rows(page, body, visit["readings"][::-1], 5):
+            key, row = row.cut_right(190, 6)
+            page.text(widgets.card(page, row), self._text(reading), theme.BODY + 1, bold=True)
+            strike = partial(self._strike, reading)
+            Button(f"remove:{reading['id']}", _("Mistyped"), strike, icon="bin").draw(page, key)
+
+    def _text(self, reading: TakenReading) -> str:
+        value = words.reading(reading, words.glucose_unit(self.flow))
+        kind = _(GLUCOSE_KINDS[reading["kind"]]) if reading["kind"] else ""
+        return words.joined(f"{_(QUESTIONS[reading['name']].label)}: {value}", kind)
+
+    def _strike(self, reading: TakenReading) -> None:
+        flow, title = self.flow, _("Was this reading mistyped?")
+        text = _("It will no longer count. If it was real, keep it and add the new one.")
+
+        def remove() -> None:
+            flow.ask(
+                "visit",
+                lambda data: flow.tell_visit(data["visit"]),
+                visit=self.visit["id"],
+                remove=reading["id"],
+            )
+
+        flow.open(Confirm(flow, title, text, _("Yes, strike it out"), remove, self._text(reading)))

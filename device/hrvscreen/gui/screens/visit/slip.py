@@ -1,0 +1,119 @@
+"""The patient's slip on one screen, to be copied or photographed where there is no printer."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from hrvscreen.exports.slip import Slip, SlipItem, slip_of
+from hrvscreen.geometry import Box
+from hrvscreen.gui.drawing import theme, widgets
+from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing.widgets import draw_strokes
+from hrvscreen.gui.flow import Flow
+from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.lists import SubScreen
+from hrvscreen.i18n import _
+from hrvscreen.icons import PICTURES
+from hrvscreen.screening import presentation
+from hrvscreen.store.visit_line import Visit
+
+_GAP = 6
+_ID, _VALUE, _UNIT = 40, 26, 13
+
+
+def open_slip(flow: Flow, visit: Visit) -> None:
+    flow.open(SlipScreen(flow, visit))
+
+
+@dataclass(eq=False)
+class SlipScreen(SubScreen):
+    visit: Visit
+
+    def notice_visit(self, visit: Visit) -> None:
+        if visit["id"] == self.visit["id"]:
+            self.visit = visit
+
+    def draw(self, page: Page) -> None:
+        settings = self.flow.status["settings"]
+        results = [result for result in self.visit["results"] if result]
+        slip = slip_of(self.visit, results, settings["glucose_unit"], date.today())
+        subtitle = words.joined(slip.seen_on, settings["clinic_name"])
+        body = self.header(page, slip.patient, subtitle, *slip.marks).inset(-4, -4)
+        top, body = body.cut_top(64, _GAP)
+        signs, body = body.cut_bottom(126, _GAP)
+        _draw_id(page, _draw_readings(page, top, slip.readings), slip.patient)
+        _draw_action(page, body, slip)
+        _draw_danger_signs(page, signs, slip)
+
+
+def _picture(page: Page, box: Box, name: str, side: float, colour: str) -> Box:
+    """At the left of the box. Returns the space beside it."""
+    mark, rest = box.cut_left(side, side / 4)
+    draw_strokes(page, PICTURES[name], mark.centre, side, colour)
+    return rest
+
+
+def _draw_readings(page: Page, box: Box, readings: list[SlipItem]) -> Box:
+    """From the right, each as wide as it needs. Returns the space left."""
+    for reading in reversed(readings):
+        label = page.measure(page.box, reading.text, theme.TINY)[0]
+        value = page.measure(page.box, reading.value, _VALUE, bold=True)[0]
+        unit = page.measure(page.box, reading.unit, _UNIT)[0]
+        cell, box = box.cut_right(max(label, value + unit + 34) + 14, _GAP)
+        _draw_reading(page, cell, reading)
+    return box
+
+
+def _draw_id(page: Page, box: Box, patient: str) -> None:
+    """Large, if it has room. A long one is only in the header: cut short, it could be another's."""
+    if 0.75 * page.measure(page.box, patient, _ID, bold=True)[0] < box.w - 52:
+        page.rect(box, theme.CARD, widgets.RADIUS)
+        page.text(_picture(page, box.inset(8, 2), "person", 28, theme.INK), patient, _ID, bold=True)
+
+
+def _draw_reading(page: Page, box: Box, reading: SlipItem) -> None:
+    page.rect(box, theme.CARD, widgets.RADIUS)
+    label, value = box.inset(6, 2).cut_top(21, 0)
+    page.text(label, reading.text, theme.TINY, theme.MUTED)
+    value = _picture(page, value, reading.picture, 24, theme.INK)
+    taken = page.text(value, reading.value, _VALUE, bold=True)
+    page.text(value.cut_left(taken.w, 2)[1], reading.unit, _UNIT, theme.MUTED)
+
+
+def _draw_action(page: Page, box: Box, slip: Slip) -> None:
+    tone = theme.LEVELS[slip.level or "routine"]
+    urgent = slip.level == "urgent"
+    heading, ink = (theme.CARD, theme.CARD) if urgent else (tone.ink, theme.INK)
+    page.rect(box, tone.ink if urgent else tone.tint, widgets.RADIUS)
+    why, inside = box.inset(12, 4).cut_bottom(42, 0)
+    page.text(why, words.joined(*slip.why), theme.SMALL - 1, ink)
+    if slip.due or slip.due_on:
+        when, inside = inside.inset(0, 4).cut_right(200, 8)
+        _draw_due(page, when, slip)
+    title, inside = inside.cut_top(48, 0)
+    page.text(_picture(page, title, slip.picture, 40, heading), slip.title, 34, heading, bold=True)
+    for step, row in zip(slip.steps, inside.rows(len(slip.steps), 0), strict=True):
+        side = min(64, row.h - 6)
+        room = _picture(page, row, step.picture, side, ink)
+        page.text(room, step.text, theme.LARGE if len(slip.steps) == 1 else 20, ink, bold=True)
+
+
+def _draw_due(page: Page, box: Box, slip: Slip) -> None:
+    page.rect(box, theme.CARD, widgets.RADIUS)
+    mark, inside = box.inset(6, 8).cut_top(44, 2)
+    draw_strokes(page, PICTURES["calendar"], mark.centre, 42, theme.INK)
+    lines = [line for line in (slip.due, slip.due_on) if line]
+    for line, row in zip(lines, inside.rows(len(lines), 0), strict=True):
+        page.text(row._replace(h=min(row.h, 38)), line, 25, bold=True, align="centre")
+
+
+def _draw_danger_signs(page: Page, box: Box, slip: Slip) -> None:
+    page.rect(box, theme.CARD, widgets.RADIUS)
+    heading, inside = box.inset(4, 2).cut_top(26, 0)
+    room = _picture(page, heading.inset(6, 0), "hospital", 20, theme.INK)
+    notice = page.text(room, _(presentation.NOT_VALIDATED), _UNIT, theme.MUTED, align="right")
+    page.text(room.cut_right(notice.w)[1], slip.warning, theme.BODY - 1, bold=True)
+    cells = inside.columns(len(slip.danger_signs), 2)
+    for sign, cell in zip(slip.danger_signs, cells, strict=True):
+        mark, label = cell.cut_top(41, 0)
+        draw_strokes(page, PICTURES[sign.picture], mark.centre, 38, theme.INK)
+        page.text(label, sign.text, theme.TINY, align="centre", top=True)

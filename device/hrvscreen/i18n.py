@@ -1,0 +1,45 @@
+"""Fixed sentences, which results carry in English, and their translation through gettext."""
+
+import gettext
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TypedDict
+
+DOMAIN = "hrvscreen"
+LOCALE_DIR = Path(__file__).parent / "locale"
+SPOKEN = ContextVar("spoken", default="en")
+
+
+def N_(message: str) -> str:
+    """Mark a sentence for the translation catalogue, and return it unchanged."""
+    return message
+
+
+def _(message: str) -> str:
+    """The message in the language being spoken; one that the catalogue lacks stays English."""
+    return _catalogue(SPOKEN.get()).gettext(message) if message else ""
+
+
+@cache
+def _catalogue(code: str) -> gettext.NullTranslations:
+    return gettext.translation(DOMAIN, LOCALE_DIR, [code], fallback=code == "en")
+
+
+class CodedMessageJson(TypedDict):
+    code: str
+    message: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class CodedMessage:
+    """A reason or a note. `message` is fixed, so it translates; figures go in `detail`."""
+
+    code: str
+    message: str
+    detail: str = ""
+
+    def to_json(self) -> CodedMessageJson:
+        return {"code": self.code, "message": self.message, "detail": self.detail}

@@ -1,0 +1,34 @@
+"""What a model answers, as it stands in a result. Types only."""
+
+from typing import TypedDict
+
+from hrvscreen.i18n import CodedMessageJson
+
+
+class PredictionJson(TypedDict):
+    model: str
+    score: float
+    band: str
+    evidence: str
+    advice: str
+    checksum: str
+    title: str
+    demonstration: bool
+    flags: list[CodedMessageJson]
+    scores: dict[str, float]
+
+
+StepJson = TypedDict(
+    "StepJson",
+    {"stage": str, "label": str, "class": str, "outcome": str, "score": float, "hour": int | None},
+)
+
+
+class HierarchyJson(TypedDict):
+    model: str
+    checksum: str
+    simulated: bool
+    complete: bool
+    path: list[StepJson]
+    conclusion: str
+    notes: list[CodedMessageJson]

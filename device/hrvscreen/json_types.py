@@ -1,0 +1,5 @@
+"""TODO docstring."""
+
+from typing import Any
+
+Json = dict[str, Any]

@@ -1,0 +1,1 @@
+"""A backup as a file, plain or encrypted."""

@@ -1,0 +1,1 @@
+"""The file that holds a recording's signal, and the ways to read it back."""

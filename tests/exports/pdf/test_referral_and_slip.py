@@ -1,0 +1,135 @@
+"""The report of a visit, and the patient's slip."""
+
+import re
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from hrvscreen.care.facts import Reading
+from hrvscreen.care.questions import DANGER_SYMPTOMS, SYMPTOMS
+from hrvscreen.care.rules import RULES
+from hrvscreen.exports.pdf import fonts
+from hrvscreen.exports.slip import slip_of
+from hrvscreen.i18n import SPOKEN
+from hrvscreen.icons import PICTURES
+from hrvscreen.screening.action_text import risk_text
+from tests.formats.samples import WHEN, battery, paused, released, rest, visit, with_pressures
+from tests.support.pdf_reader import misplaced_words, needs_script, pages_of
+
+FASTING = Reading("glucose", 92, "fasting")
+
+
+def slip(line, days_later=0):
+    return slip_of(line, [], "mg/dL", WHEN.date() + timedelta(days_later))
+
+
+def test_the_referral_comes_first_then_the_recordings_then_the_slip(tmp_path):
+    readings = [Reading("bp", [150, 95]), Reading("height_cm", 160), Reading("weight_kg", 64)]
+    document = visit(paused(), battery(), readings=readings, symptoms=["faint"], pacemaker=True)
+    *doctors, resting, reflex, patients = pages_of(tmp_path, document)
+    for expected in (
+        "Referral", "Ramesh Das", "Nadia", "Needs care today", "Faint", "Has a pacemaker",
+        "150/95 mmHg", "25 kg/m²", "Pulse, resting ECG", "2024-01-29 Blood pressure 132/84",
+        "Signature", "SIMULATED",
+    ):  # fmt: skip
+        assert expected in doctors[0]
+    assert "111/66" not in doctors[0], "a later visit's reading is no history"
+    assert re.search(r"12\.6 s at \d+ s of record 20 · 25 mm/s", " ".join(doctors))
+    assert "Record 20" in resting and "30:15" in reflex
+    assert "hospital now" in patients and "Simulated" in patients and "Ramesh" not in patients
+
+
+def test_the_referral_gives_the_pressures_and_not_only_their_fall(tmp_path):
+    referral = pages_of(tmp_path, visit(with_pressures([240, 145], [215, 141])))[0]
+    assert "lying 240/145 mmHg" in referral and "standing 215/141 mmHg" in referral
+
+
+def test_a_visit_with_no_ecg(tmp_path):
+    referral, patients = pages_of(tmp_path, visit(readings=[FASTING], unit="mmol/L"))
+    assert "No ECG was made" in referral and "Referral" not in referral
+    for page in (referral, patients):
+        assert "Nothing found today" in page and "Not checked: heartbeat, blood pressure" in page
+        assert "5.1 mmol/L" in page and not re.search("(?i)healthy|no diabetes|simulated", page)
+    assert "4 March 2026" in patients and "Machine-translated" not in patients
+
+
+def test_known_diabetes_gets_no_band_or_risk(tmp_path):
+    document = visit(rest(), readings=[Reading("bmi", 27)], known_diabetes=True)
+    assert rest().result["prediction"] and not re.search(
+        "(Lower|Uncertain|Higher) band|Score|Type 2|1 in ", " ".join(pages_of(tmp_path, document))
+    )
+
+
+def test_the_risk_is_a_share_of_people(tmp_path):
+    document = visit(rest(), readings=[Reading("bmi", 27)])
+    said = risk_text(document.visit["risk"], document.visit["action"])
+    referral = pages_of(tmp_path, document)[0]
+    assert "1 in " in said and said in referral and document.visit["risk"]["evidence"] in referral
+
+
+def test_a_visit_made_from_a_released_record(tmp_path):
+    document = visit(released(rest()))
+    line = document.visit | {"action": None, "due": None, "clock_ok": False, "patient": None}
+    referral, _, patients = pages_of(tmp_path, replace(document, visit=line, person=None))
+    assert "No action was worked out" in referral and "Date not known" in referral
+    assert f"{rest().result['features']['mean_hr']:.0f} /min" in referral
+    assert "Ask the health worker" in patients and "2025" not in patients
+
+
+@pytest.mark.parametrize(
+    ("language", "title", "mark"),
+    [("hi", "आज ही इलाज चाहिए", "मशीनी अनुवाद"), ("bn", "আজই চিকিৎসা দরকার", "যন্ত্রের অনুবাদ")],
+)
+def test_only_the_slip_is_translated_and_it_says_so(tmp_path, language, title, mark):
+    needs_script(title[0])
+    referral, patients = pages_of(tmp_path, visit(symptoms=["sight"], language=language))
+    assert "Needs care today" in referral and title in patients and mark in patients
+    assert "[U+" not in patients and SPOKEN.get() == "en"
+
+
+def test_without_its_fonts_the_slip_is_in_english(tmp_path, monkeypatch):
+    monkeypatch.setattr(fonts, "_face", lambda *_: None)
+    patients = pages_of(tmp_path, visit(symptoms=["sight"], language="hi"))[-1]
+    assert "Needs care today" in patients and "[U+" not in patients
+
+
+def test_the_most_crowded_visit_loses_no_reading_and_no_word_is_over_another(tmp_path, need_tool):
+    readings = [Reading("bp", [200 + i, 120]) for i in range(40)]
+    readings += [Reading("glucose", "LO", "fasting"), Reading("hba1c", 10.5), Reading("pulse", 150)]
+    document = visit(readings=readings, symptoms=list(SYMPTOMS), pregnant=True, beta_blocker=True)
+    document = replace(
+        document,
+        visit=document.visit | {"patient": "W" * 64, "simulated": True, "outcome": "unreachable"},
+        person=document.person | dict.fromkeys(("name", "village", "phone"), "Long name " * 30),
+        clinic="Long name " * 50,
+    )
+    text = " ".join(pages_of(tmp_path, document))
+    assert all(f"{200 + i}/120" in text for i in range(40)) and "could not be reached" in text
+    assert misplaced_words(tmp_path, document, need_tool("pdftotext")) == []
+
+
+@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.code)
+def test_every_rule_gives_the_patient_a_pictured_step(rule):
+    line = visit().visit
+    ground = {"code": rule.code, "level": rule.level, "message": rule.why, "detail": ""}
+    line["action"] |= {"level": rule.level, "because": [ground], "due_days": rule.due_days}
+    made = slip(line | {"action": line["action"] | {"next": None}})
+    steps = " ".join(step.text for step in made.steps)
+    assert steps and "health worker" not in steps and rule.why in made.why
+    assert ("hospital now" in steps) == (rule.level == "urgent")
+    assert {made.picture, *(step.picture for step in made.steps)} <= PICTURES.keys()
+    assert [sign.picture for sign in made.danger_signs] == list(DANGER_SYMPTOMS)
+
+
+def test_sugar_comes_before_the_journey():
+    made = slip(visit(readings=[Reading("glucose", 40, "random")], symptoms=["faint"]).visit)
+    assert [step.picture for step in made.steps] == ["sugar", "hospital"]
+
+
+def test_tomorrow_is_said_only_on_the_day():
+    line = visit(readings=[Reading("glucose", 160, "random"), Reading("bp", [145, 85])]).visit
+    assert [step.picture for step in slip(line).steps] == ["no-food", "cuff"]
+    assert (slip(line).due, slip(line).due_on) == ("Tomorrow", "5 March 2025")
+    assert (slip(line, 7).due, slip(line, 7).due_on) == ("", "5 March 2025")
+    assert slip(line | {"due": None, "clock_ok": False}, 7).due == "Tomorrow"
