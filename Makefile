@@ -75,7 +75,7 @@ translations: setup  ## gather the sentences, compile the catalogues, list what 
 
 bench: .venv-bench/peers.done  ## the speed table; BENCH=detection runs that benchmark instead
 	.ci/system-packages $(WINDOW_PACKAGES) xvfb xdotool
-	OMP_NUM_THREADS=1 .venv-bench/bin/python -m benchmarks.$(or $(BENCH),speed) $(ARGS)
+	OMP_NUM_THREADS=1 .venv-bench/bin/python -m benchmarks $(or $(BENCH),speed) $(ARGS)
 
 .venv-bench/peers.done: pyproject.toml constraints.txt benchmarks/peers.txt | $(BIN)/python
 	$(PYTHON) -m venv .venv-bench

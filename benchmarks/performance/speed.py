@@ -7,7 +7,7 @@ _PARTS = {
     "detection_speed": "Detection",
     "feature_speed": "Features",
     "link": "Link",
-    "live": "Daemon",
+    "live_daemon": "Daemon",
     "touchscreen": "Touchscreen",
     "history": "History",
     "readers --formats rr wfdb edf csv csv-stamped csv-jittery": "Reading files",
@@ -20,7 +20,7 @@ def main() -> None:
     for command, title in _PARTS.items():
         print(f"\n## {title}\n", flush=True)
         # A process each, so that one's imports do not count towards the next one's memory.
-        subprocess.run([sys.executable, "-m", *f"benchmarks.{command}".split()], check=True)
+        subprocess.run([sys.executable, "-m", *f"{__package__}.{command}".split()], check=True)
 
 
 if __name__ == "__main__":
