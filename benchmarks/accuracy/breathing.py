@@ -16,7 +16,7 @@ _AIRFLOW_BAND_HZ = (0.04, 0.5)
 
 
 def bidmc_rates() -> tuple[Floats, Floats]:
-    """Ours (NaN when unsure) and the mean of the two annotators', for each record."""
+    """Our breathing rate (NaN when unsure) and the two annotators' mean, for each record."""
     pairs = []
     with public_path("bidmc/breathing.csv").open(newline="") as table:
         for name, *annotated in list(csv.reader(table))[1:]:
@@ -28,7 +28,7 @@ def bidmc_rates() -> tuple[Floats, Floats]:
 
 
 def slow_breather_rates() -> list[tuple[float | None, float]]:
-    """Ours, and the breaths counted in the airflow, for the first and last five minutes."""
+    """Our breathing rate and the airflow's, for the first and the last five minutes."""
     path = public_path("rest_1000hz/rest01.hea")
     ecg, fs_hz = read_lead(path)
     track = track_of([Chunk(ecg)], fs_hz)

@@ -48,7 +48,7 @@ def _lines(study: Study) -> Iterator[tuple[str, list[str]]]:
 
 
 def _cpu_s() -> float:
-    """With children, since LiteRT runs in one."""
+    """CPU time so far, with that of child processes, since LiteRT runs in one."""
     used = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     return sum(each.ru_utime + each.ru_stime for each in used)
 

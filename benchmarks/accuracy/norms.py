@@ -24,7 +24,7 @@ class MeasuredPerson:
 
 
 def measured_people(*, tuned: bool) -> list[MeasuredPerson]:
-    """Those whom the gate accepts, as the device would measure them."""
+    """Measure the healthy people whom the gate accepts, as the device would."""
     verdicts = ((p, apply_gate(p.track, "lipponen")) for p in healthy_people(tuned=tuned))
     return [
         MeasuredPerson(p.age, p.sex, time_features(v.series)) for p, v in verdicts if not v.reasons
@@ -36,7 +36,7 @@ def voss_norms() -> Norms:
 
 
 def fitted_rows(people: list[MeasuredPerson]) -> list[str]:
-    """The sexes are pooled, since the study's code for sex is unconfirmed.
+    """Fit the norms' younger rows, with the sexes pooled: the study's code for sex is unconfirmed.
 
     Voss has no row under 25. From 25 to 34 the centre lies midway between the two studies, and
     the spread is this study's, which is the wider.

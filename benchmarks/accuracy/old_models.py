@@ -79,7 +79,7 @@ def _people(classes: int) -> tuple[Any, Any]:
 
 
 def _fit(folder: Path) -> None:
-    """Runs under the older version."""
+    """Fit and save the models. This runs under the older version of scikit-learn."""
     answers: dict[Path, tuple[str, int, Any]] = {}
     for classes in (2, 3):
         people, y = _people(classes)

@@ -60,7 +60,7 @@ def _rows(table: Path) -> list[dict[str, str]]:
 
 
 def cases(folder: Path) -> list[RealManoeuvre]:
-    """Each read as `hrvscreen reflex` reads it, with room to shift the start."""
+    """Read each real test as `hrvscreen reflex` does, with room to shift its start."""
     found = []
     for row in _rows(folder / "cases.csv"):
         recording = read_recording(folder / row["file"])
@@ -73,7 +73,7 @@ def cases(folder: Path) -> list[RealManoeuvre]:
 
 
 def healthy_people(folder: Path) -> list[tuple[float, Floats]]:
-    """The age and the resting intervals of each."""
+    """The age and the resting intervals of each healthy person."""
     rows = _rows(folder / "people.csv")
     return [(float(row["age"]), np.loadtxt(folder / row["file"])) for row in rows]
 
@@ -123,7 +123,7 @@ def _rest_as_tests(people: list[tuple[float, Floats]]) -> None:
 
 
 def _weak_responses(people: list[tuple[float, Floats]]) -> None:
-    """The price of that check: simulated weak responses over real variation, scaled down."""
+    """Count how simulated weak responses are graded, over real variation scaled down."""
     for kind, (sdnn_ms, ratios) in _WEAK.items():
         for test, ratio in zip(HEART_RATE_TESTS, ratios, strict=True):
             body = body_with(ratio, 750, 1.5)

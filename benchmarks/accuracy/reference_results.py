@@ -67,7 +67,7 @@ def against_toolbox(every: int = 1) -> dict[str, list[float]]:
 
 
 def _as_the_toolbox_reads(record: str) -> Track:
-    """It takes a step of the 128 Hz clock for 8 ms, and counts time from the first beat."""
+    """The record's beats as the toolbox times them: 8 ms a step, from the first beat."""
     time_s = RecordLabels.read(public_path(f"hrv_reference/{record}.ecg")).time_s
     return Track.from_rr(np.round(np.diff(time_s) * 128) * 8)
 

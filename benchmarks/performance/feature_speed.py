@@ -21,7 +21,7 @@ from hrvscreen.screening.measurement import WINDOW_S, measure
 
 
 def _cpu_ms(work: Callable[[], object], repeats: int) -> float:
-    """The median, after one run that loads whatever is loaded on first use."""
+    """The median CPU time of `work`, after one run that loads whatever is loaded on first use."""
     work()
     times_ms = []
     for _ in range(repeats):

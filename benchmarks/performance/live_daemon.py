@@ -103,7 +103,7 @@ def _measure(folder: Path, pid: int, player: PacedPlayer, seconds: float) -> dic
 
 
 def _leave_unanalysed(store: Store, player: PacedPlayer, plan: Plan, length_s: float) -> None:
-    """The patient's ID is in Bengali, since shaping it costs a report more than Latin does."""
+    """Store a recording for the daemon to analyse. Its ID is in Bengali, which is slow to shape."""
     uid, source = uuid.uuid4().hex, SignalSource(player.fs_hz, player.rails, "simulated")
     model = "" if plan.protocol == "long" else "t2dm-gpc"
     number, when = records.next_number(store), "2026-03-02T10:00:00+05:30"
@@ -117,7 +117,7 @@ def _leave_unanalysed(store: Store, player: PacedPlayer, plan: Plan, length_s: f
 
 
 def _worker_peak(client: Client, pid: int) -> str:
-    """A worker's last reading counts: until it has started, it shows the daemon's memory."""
+    """The worker's peak memory, as last read: until it has started, it shows the daemon's."""
     peaks_mb = {}
     while not any(event["event"] in ("changed", "reply") for event in client.events(0.01)):
         # Threads and workers come and go while they are read.

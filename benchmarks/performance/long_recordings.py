@@ -69,7 +69,7 @@ def _text_file(folder: Path, hours: float) -> Path:
 
 
 def _command(title: str, path: Path, *flags: str) -> None:
-    """The whole command, start-up and printing included."""
+    """Measure the whole `long` command, start-up and printing included."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     words = [sys.executable, "-c", _CHILD, "long", str(path), "--json", *flags]
     child = subprocess.run(words, capture_output=True, text=True, check=True)

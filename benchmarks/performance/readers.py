@@ -88,7 +88,7 @@ def _edf(path: Path, loops: int) -> None:
 
 
 def _text(header: str, row: Callable[[int, int], str]) -> Callable[[Path, int], None]:
-    """`@` in a row stands for the loop's number, which leads its time stamp."""
+    """A writer of a text format. `@` in a row stands for the loop's number, leading its stamp."""
 
     def write(path: Path, loops: int) -> None:
         loop = "".join(row(index, count) for index, count in enumerate(_counts()))
@@ -100,7 +100,7 @@ def _text(header: str, row: Callable[[int, int], str]) -> Callable[[Path, int], 
 
 
 def _savetxt(path: Path, loops: int) -> None:
-    """Seconds and millivolts, with numpy's default of 19 digits and an exponent."""
+    """Write seconds and millivolts, with numpy's default of 19 digits and an exponent."""
     cells = [f"{(count - 512) / 200:.18e}" for count in _counts()]
     with path.open("w") as file:
         for loop in range(loops):

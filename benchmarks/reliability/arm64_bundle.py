@@ -34,7 +34,7 @@ _CPUINFO = "processor\t: 0\nFeatures\t: fp asimd evtstrm crc32 cpuid\nCPU implem
 
 
 def _run(command: Sequence[str | Path], folder: Path, **env: str | Path) -> str:
-    """Nothing of this machine's environment gets in, so pip knows no index."""
+    """Run a command with none of this machine's environment, so that pip knows no index."""
     base = {"PATH": os.defpath, "HOME": folder, "HRVSCREEN_DATA_DIR": folder / "data"}
     environment = {name: str(value) for name, value in {**base, **env}.items()}
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
@@ -55,7 +55,7 @@ def _unpack_debian(debs: Path, root: Path) -> None:
 
 
 def _install(bundle: Path, release: str, qemu: str, folder: Path) -> list[str | Path]:
-    """As install.sh does, but for compiling bytecode. Gives the command that runs that Python."""
+    """Install as install.sh does, without compiling, and return the command for that Python."""
     root, version = folder / "root", _RELEASES[release]
     _unpack_debian(bundle / "debs" / release, root)
     emulate: list[str | Path] = [qemu, "-cpu", "cortex-a53", "-L", root]

@@ -62,7 +62,7 @@ class PacedPlayer:
 
 @contextmanager
 def daemon(folder: Path, port: str) -> Iterator[subprocess.Popen[bytes]]:
-    """On leaving, it is killed with its workers, unless it has ended."""
+    """Run a daemon for the length of the block, and then kill it with its workers."""
     command = [*HRVSCREEN, "daemon", "--port", port, "--data-dir", str(folder)]
     with (
         _log_of(folder).open("ab") as log,
@@ -133,13 +133,13 @@ def connect(folder: Path) -> Client:
 
 
 def await_elapsed(client: Client, seconds: float) -> None:
-    """Until the recording is this long, or over."""
+    """Wait until the recording is this long, or over."""
     while (status := client.call("status"))["recording"] and status["live"]["elapsed_s"] < seconds:
         time.sleep(0.05)
 
 
 def cpu_s(pid: int) -> float:
-    """Of all its threads, by the scheduler's own count."""
+    """The CPU time of all a process's threads, by the scheduler's own count."""
     tasks = Path(f"/proc/{pid}/task").glob("*/schedstat")
     return sum(int(path.read_text().split()[0]) for path in tasks) / 1e9
 

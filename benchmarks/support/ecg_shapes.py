@@ -83,7 +83,7 @@ def _sinus_times(seed: int, bpm: float, duration_s: float) -> tuple[Floats, floa
 
 
 def _onset(random: np.random.Generator) -> int:
-    """From the outset, or once the detector has settled."""
+    """Draw when the odd shapes begin: from the outset, or once the detector has settled."""
     return int(random.choice([0, 1, 20]))
 
 

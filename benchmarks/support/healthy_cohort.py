@@ -18,7 +18,7 @@ class HealthyPerson:
 
 
 def healthy_people(*, tuned: bool) -> list[HealthyPerson]:
-    """Thresholds and norms may be set on every second person. The rest are only ever scored."""
+    """Load the people. Limits may be set on every second one; the rest are only ever scored."""
     folder = public_path("healthy_rr")
     rows = list(csv.DictReader((folder / "people.csv").read_text().splitlines()))
     return [

@@ -24,13 +24,13 @@ _SAME_BEAT_S = 0.15
 
 
 def svdb_labels(*, tuned: bool) -> list[Path]:
-    """Thresholds may be set on the even-numbered records. The odd ones are only ever scored."""
+    """Load svdb's labels. Limits may be set on even-numbered records; odd ones are only scored."""
     return sorted(public_path("svdb").glob("*[02468].atr" if tuned else "*[13579].atr"))
 
 
 @dataclass(frozen=True)
 class Truth:
-    """SDNN and RMSSD are NaN where the window has too few normal beats."""
+    """A window's rhythm and HRV by its labels. SDNN and RMSSD are NaN with too few normal beats."""
 
     sdnn: float
     rmssd: float
@@ -100,7 +100,7 @@ class RecordLabels:
         return replace(self, time_s=time_s)
 
     def truth(self, start_s: float, end_s: float, *, unbroken: bool = False) -> Truth:
-        """Computed here with plain numpy, so that it shares no code with what it checks."""
+        """Work out a window's truth with plain numpy, sharing no code with what it checks."""
         inside = self.between(start_s, end_s)
         symbols, rr_ms = self.symbols[inside], np.diff(self.time_s[inside]) * 1000
         normal = np.isin(symbols, _NORMAL)

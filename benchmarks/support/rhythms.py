@@ -18,7 +18,7 @@ def sinus(
     unevenness: float = 0.15,
     duration_s: float = 300,
 ) -> Floats:
-    """Breathing moves each interval by up to `swing_ms`; its depth and pace wander."""
+    """Sinus rhythm: breaths of wandering depth and pace move each interval by up to `swing_ms`."""
     random = np.random.default_rng(seed)
     phase, time_s = random.uniform(0, 2 * math.pi), 0.0
     depth = pace = slow = 0.0
@@ -82,7 +82,7 @@ def fibrillation(seed: int) -> Floats:
 
 
 def with_ectopics(rr_ms: Floats, at: slice | list[int], coupling: float = 0.65) -> Floats:
-    """The intervals `at` end early, and the next ones make up for it."""
+    """Make the intervals `at` end early, and the next ones make up for it."""
     early_ms = np.zeros(len(rr_ms))
     early_ms[at] = (1 - coupling) * rr_ms[at]
     changed: Floats = rr_ms - early_ms + np.append(0, early_ms[:-1])

@@ -50,7 +50,7 @@ def beats_over(resting_ms: Floats, body: Physiology, test: str, seed: int = 0) -
 
 
 def spoil(time_s: Floats, flaw: str, at: int, early: float) -> tuple[Floats, Bools]:
-    """Beat `at` comes `early` (a share of its interval) or is missed; and which are ventricular."""
+    """Make beat `at` early (by a share of its interval) or missed, and mark ventricular beats."""
     shift_s = early * (time_s[at] - time_s[at - 1])
     time_s = time_s.copy()
     if flaw == "missed":

@@ -88,15 +88,15 @@ def test_every_default_result_states_its_limits(default, sdnn):
     prediction = default.predict(PERSON | {"sdnn": sdnn, "rmssd": sdnn * 0.7})
     assert "Research model from 43 people" in prediction.evidence
     assert "does not rule diabetes out" in prediction.evidence
-    assert "glucose or HbA1c" in prediction.advice
+    assert "glucose or HbA1c" in prediction.to_json()["advice"]
 
 
 def test_the_demonstration_says_so_everywhere():
     model = ModelLibrary().load("t2dm-poincare")
     prediction = model.predict({"sd1": 20, "sd2": 40})
-    assert prediction.demonstration and model.describe()["demonstration"]
+    assert prediction.to_json()["demonstration"] and model.describe()["demonstration"]
     assert codes(prediction) == ["demonstration"]
-    for text in (prediction.title, prediction.evidence, prediction.advice):
+    for text in map(prediction.to_json().get, ("title", "evidence", "advice")):
         assert "demonstration" in text.lower()
 
 

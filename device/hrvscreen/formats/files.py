@@ -30,7 +30,7 @@ def errors_named_after(path: Path) -> Iterator[None]:
 
 
 def printable(text: str, limit: int = 40) -> str:
-    """Text from outside, fit to stand on one line."""
+    """Shorten untrusted text to one line of printable characters, for a message."""
     shown = "".join(c if c.isprintable() or c in JOINERS else " " for c in text[:limit]).strip()
     return shown + "..." * (len(text) > limit)
 
@@ -48,7 +48,7 @@ def is_gzip(path: Path) -> bool:
 
 
 def byte_blocks(path: Path, limit: int = MAX_FILE_BYTES) -> Generator[tuple[bytes, float]]:
-    """The content, unpacked, each block with the fraction of the file read so far."""
+    """Yield the file's content, gunzipped, each block with the fraction read so far."""
     too_large = InputError(f"the file is over the limit of {limit // 2**20:,} MB; split it")
     size = size_of(path)
     if size > limit:

@@ -1,4 +1,4 @@
-"""The way in for every recording: the content decides the format, and a name never gives a rate."""
+"""Opens any recording. The content decides the format, and a file's name never gives a rate."""
 
 import math
 import os
@@ -32,7 +32,28 @@ def read_recording(
     channel: str | int | None = None,
     progress: OnProgress | None = None,
 ) -> Recording:
-    """An ECG or a list of intervals. `fs_hz` is for an ECG whose file does not give its rate."""
+    """Open a recording in any format that docs/files.md lists.
+
+    Args:
+        path: The file. A WFDB record may be named by its header or its stem.
+        fs_hz: The sample rate of an ECG. If the file states one, the two must agree within 5%.
+        channel: The name or index of the signal to read. By default it is the first ECG.
+        progress: Called with the fraction read so far, from 0 to 1.
+
+    Returns:
+        An ECG, whose samples are read on demand, or a list of intervals. Both have `duration_s`,
+        `notes` on how the file was read, and `window(start_s, end_s)`, which finds the beats.
+
+    Raises:
+        InputError: The file cannot be read or is ambiguous. The message gives cause and cure.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "rr.txt")
+    ...     _ = path.write_text("rr\\n800\\n820\\n780\\n")
+    ...     read_recording(path).duration_s
+    2.4
+    """
     path = Path(path)
     with errors_named_after(path):
         recording = _read(path, fs_hz, None if channel is None else str(channel), progress)
@@ -57,7 +78,7 @@ def is_recording(path: Path) -> bool:
 def _read(
     path: Path, fs_hz: float | None, channel: str | None, progress: OnProgress | None
 ) -> Recording:
-    """The file that was named is the one that is read. A WFDB record may go by its stem."""
+    """Choose the reader for the file that was named. A WFDB record may go by its stem."""
     suffix = path.suffix.lower()
     if whole := path if suffix == ".hea" else not os.path.isfile(path) and _header_of(path):
         return read_wfdb(read_header(whole), None, fs_hz, channel)

@@ -1,4 +1,4 @@
-"""What a reader gives: an ECG that is read piece by piece, or a list of intervals."""
+"""What a reader returns: an ECG that is read piece by piece or a list of intervals, and notes."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -64,7 +64,7 @@ class EcgRecording:
         return self._detect(0, self.n_samples, progress)
 
     def window(self, start_s: float, end_s: float, progress: OnProgress | None = None) -> Track:
-        """The track of one stretch, in the recording's own time."""
+        """Find the beats of one stretch. Their times count from the recording's start."""
         _check_window(start_s, end_s)
         origin_s = max(0, math.floor(min(max(start_s, 0), self.duration_s)) - _RUN_UP_S)
         first = round(origin_s * self.fs_hz)
@@ -99,7 +99,7 @@ class RrRecording:
         return float(self.rr_ms.sum() + lost_ms) / 1000
 
     def track(self, progress: OnProgress | None = None) -> Track:
-        """Lost time is marked as a gap, so that no difference spans it."""
+        """Turn the intervals into beats. Lost time becomes a gap, which no difference spans."""
         if self.lost_ms is None:
             return Track.from_rr(self.rr_ms)
         breaks = np.flatnonzero(self.lost_ms)
@@ -127,7 +127,7 @@ def _check_window(start_s: float, end_s: float) -> None:
 
 
 def read_as_note(detail: str) -> CodedMessage:
-    """Which column, unit and rate were used."""
+    """The note that says which column, unit and rate were used."""
     return CodedMessage("read_as", "The file was read as text.", detail)
 
 

@@ -1,4 +1,4 @@
-"""Times of day, as files spell them."""
+"""Parses and formats times of day."""
 
 import re
 
@@ -11,7 +11,7 @@ TIME_OF_DAY = re.compile(
 
 
 def seconds_of_day(text: str) -> float | None:
-    """The first `hh:mm:ss.fff` or `mm:ss.fff` in the text; a date or zone beside it is ignored."""
+    """Parse the first `hh:mm:ss.fff` or `mm:ss.fff` in the text, ignoring any date or zone."""
     if not (match := TIME_OF_DAY.search(text)):
         return None
     hours, minutes, seconds, fraction, half = match.groups("0")
@@ -20,6 +20,6 @@ def seconds_of_day(text: str) -> float | None:
 
 
 def clock_text(seconds: float) -> str:
-    """`hh:mm` of a time in seconds after some midnight."""
+    """Format seconds after some midnight as `hh:mm`."""
     hours, minutes = divmod(round(seconds / 60) % 1440, 60)
     return f"{hours:02d}:{minutes:02d}"

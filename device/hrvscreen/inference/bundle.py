@@ -20,13 +20,13 @@ _SNIFF_BYTES = 200
 
 
 def encode_bundle(content: Mapping[str, Any]) -> bytes:
-    """The bytes of a bundle file."""
+    """Wrap the content in the format, version and checksum, as the bytes of a bundle file."""
     bundle = {"format": FORMAT, "version": VERSION, "checksum": _checksum(content)}
     return (json.dumps({**bundle, "content": content}, indent=1, allow_nan=False) + "\n").encode()
 
 
 def decode_bundle(data: bytes) -> tuple[Section, str]:
-    """The content and its checksum, once size, version and checksum have passed."""
+    """Check a bundle's size, version and checksum, and return its content and checksum."""
     if len(data) > MAX_BYTES or sum(map(data.count, (b",", b"[", b"{"))) > MAX_VALUES:
         raise InputError(
             f"the bundle is too large (the limits are {MAX_BYTES >> 20} MB and {MAX_VALUES} JSON "
@@ -49,7 +49,7 @@ def decode_bundle(data: bytes) -> tuple[Section, str]:
 
 
 def bundle_file(path: Path) -> Path:
-    """A folder stands for the bundle inside it."""
+    """The bundle's own path, where `path` may be the folder that holds it."""
     return path / FILE_IN_FOLDER if path.is_dir() else path
 
 

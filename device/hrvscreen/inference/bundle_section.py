@@ -22,7 +22,7 @@ _FLOAT, _INTEGER = "<f8", "<i4"
 
 
 def pack_array(values: ArrayLike) -> dict[str, Any]:
-    """An array as a bundle holds it: exact, and far smaller than JSON numbers once parsed."""
+    """Encode an array for a bundle: exact, and far smaller than JSON numbers once parsed."""
     array = np.asarray(values)
     kind = _FLOAT if array.dtype.kind == "f" else _INTEGER
     data = base64.b64encode(array.astype(kind).tobytes()).decode("ascii")

@@ -1,4 +1,4 @@
-"""Values that are each possible, but that no one recording could give together."""
+"""Refuses model inputs that are each possible, but that no one recording could give together."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -90,7 +90,7 @@ _NAMES = {name for law in _LAWS for name in (law.name, *law.others)}
 
 
 def check_consistent(values: Mapping[str, Value]) -> None:
-    """Each value may have been rounded, so it stands for all that round to it."""
+    """Raise InputError if the values break a law. Each stands for all that round to it."""
     numbers = {name: n for name in _NAMES if not math.isnan(n := _number(name, values.get(name)))}
     spans = {name: _span(name, number) for name, number in numbers.items()}
     for law in _LAWS:
@@ -103,7 +103,7 @@ def check_consistent(values: Mapping[str, Value]) -> None:
 
 
 def _number(name: str, value: Value) -> float:
-    """A model's own inputs have passed by now. Another value that is no number does no harm."""
+    """The value as a number, or NaN. The model's own inputs have been checked by now."""
     try:
         return Input.named(name).number(value)
     except InputError:

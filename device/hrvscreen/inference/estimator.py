@@ -7,6 +7,7 @@ import numpy as np
 
 from hrvscreen.arrays import Floats
 from hrvscreen.inference.bundle_section import Section
+from hrvscreen.inference.families import MAX_CLASSES
 from hrvscreen.inference.families.gaussian_process import GaussianProcess
 from hrvscreen.inference.families.linear import Linear, Quadratic
 from hrvscreen.inference.families.neighbours import Neighbours
@@ -16,7 +17,6 @@ from hrvscreen.inference.families.support_vectors import SupportVectors
 from hrvscreen.inference.families.trees import SymmetricTrees, Trees
 from hrvscreen.inference.preprocessing import Transform, read_steps
 
-MAX_CLASSES = 32
 _MAX_MEMBERS = 20
 # Forests and neighbours give chances of exactly 0 and 1, which have no log-odds.
 _SUREST = 1e-3
@@ -29,10 +29,10 @@ class _Family(Protocol):
 
 
 class Estimator:
-    """Gives NaN, never a warning, where the arithmetic fails; callers check."""
+    """Evaluates a bundle's estimator. Failed arithmetic gives NaN, which callers check for."""
 
     def __init__(self, part: Section, width: int, *, among: int = 0) -> None:
-        """`among` is the number of members in the calibrated model that this is one of."""
+        """Read it from the bundle. `among` counts the members of its calibrated model, if any."""
         self._steps, width = read_steps(part, width)
         families = {0: _FAMILIES, 1: _SINGLE}.get(among, _PLAIN)
         self._family = families[part.choice("family", families)](part, width)
@@ -88,7 +88,7 @@ def log_odds(chances: Floats) -> Floats:
 
 
 def _shares(weights: Floats) -> Floats:
-    """One column is the second class's chance; several are scaled to sum to 1."""
+    """Scale each row to sum to 1. A single column is taken as the second class's chance."""
     if weights.shape[1] == 1:
         return np.hstack([1 - weights, weights])
     total = weights.sum(axis=1, keepdims=True)

@@ -98,23 +98,23 @@ class Hierarchy:
 
     @property
     def needs_hours(self) -> bool:
-        """False where a resting screening is enough for every stage."""
+        """Whether any stage needs a whole hour, so that a resting screening is not enough."""
         return any(stage.hourly for stage in self._stages)
 
     def run_window(
         self, features: Values, person: Values, clock_s: float | None = None
     ) -> HierarchyJson:
-        """The path of one resting window, which began at `clock_s` after midnight if known."""
+        """Run the tests on one resting window, begun at `clock_s` after midnight if known."""
         slot = None if clock_s is None else int(clock_s % 86_400 * WINDOWS_AN_HOUR // 3600)
         return self.run(DayWindows([(slot, features)], resting=True), person)
 
     def run(self, day: DayWindows, person: Values) -> HierarchyJson:
-        """The path taken. `person` holds age, sex and covariates by name."""
+        """Run the tests until one ends the path. `person` holds age, sex and covariates."""
         notes = [hierarchy_stages.SIMULATED if self.demonstration else hierarchy_stages.RESEARCH]
         path: list[StepJson] = []
         conclusion = None
         for stage in self._stages:
-            if (step := _take(stage, day, person, notes.append)) is None:
+            if (step := _run_stage(stage, day, person, notes.append)) is None:
                 break
             path.append(step)
             if step["class"] != stage.test.goes_on:
@@ -158,13 +158,13 @@ class Hierarchy:
         }
 
 
-def _take(
+def _run_stage(
     stage: _Stage, day: DayWindows, person: Values, note: Callable[[CodedMessage], None]
 ) -> StepJson | None:
-    """One step of the path; None, with a note, where the stage cannot run."""
+    """Run one stage; None, with a note, where it cannot run."""
     hour = "" if stage.hour is None else hierarchy_stages.hour_name(stage.hour)
     if not (rows := stage.rows(day, person)):
-        note(_obstacle(stage, day, hour))
+        note(_why_not_run(stage, day, hour))
         return None
     try:
         scores = stage.model.outputs(rows).mean(axis=0)
@@ -198,7 +198,7 @@ def _take(
     }
 
 
-def _obstacle(stage: _Stage, day: DayWindows, hour: str) -> CodedMessage:
+def _why_not_run(stage: _Stage, day: DayWindows, hour: str) -> CodedMessage:
     if not stage.hourly and (day.resting or not hour):
         return CodedMessage("no_prediction", hierarchy_stages.NO_ANSWER, "inputs are missing")
     if not day.resting and all(slot is None for slot, _ in day.windows):
@@ -207,7 +207,7 @@ def _obstacle(stage: _Stage, day: DayWindows, hour: str) -> CodedMessage:
 
 
 def _merged(notes: Sequence[CodedMessage]) -> list[CodedMessage]:
-    """One note of each kind, with all its details."""
+    """Merge the notes of each kind into one, with all their details."""
     details: Mapping[tuple[str, str], list[str]] = {(n.code, n.message): [] for n in notes}
     for note in dict.fromkeys(notes):
         details[note.code, note.message].append(note.detail)

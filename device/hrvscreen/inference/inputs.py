@@ -64,7 +64,7 @@ class Input:
         )
 
     def number(self, value: Value) -> float:
-        """The value as the estimator takes it; NaN if it is missing."""
+        """Check a value and convert it to the estimator's number; NaN if it is missing."""
         if value is None:
             return math.nan
         words = SEXES if self.name == "sex" else {} if self.measured else YES_NO

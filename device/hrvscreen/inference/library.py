@@ -26,30 +26,49 @@ _KINDS: dict[str, type[Model | Hierarchy]] = {"classifier": Model, "hierarchy": 
 
 
 def model_from_bytes(data: bytes) -> Model | Hierarchy:
-    """Any bytes at all give a checked model or an InputError."""
+    """Load and check a model. Any bytes at all give either a model or an InputError."""
     content, checksum = bundle.decode_bundle(data)
     return _KINDS[content.choice("kind", _KINDS)](content, checksum)
 
 
 def find_bundles(folder: Path) -> list[Path]:
-    """Bundles in a folder and up to two levels below it, known by their first bytes."""
+    """Find the bundles in a folder and up to two levels below it, by their first bytes."""
     levels = ("[!.]*", "[!.]*/[!.]*", "[!.]*/[!.]*/[!.]*")
     paths = (path for level in levels for path in folder.glob(level))
     return sorted(filter(bundle.looks_like_bundle, islice(paths, _MAX_FILES_SEARCHED)))
 
 
 class ModelLibrary:
+    """Finds, checks and loads the shipped models, and those installed in a folder.
+
+    Args:
+        installed_dir: The folder of installed bundles. With None there are only shipped models.
+
+    >>> model = ModelLibrary(None).load("t2dm-gpc")
+    >>> [each.name for each in model.inputs]
+    ['sdnn', 'rmssd', 'age', 'sex']
+    >>> model.predict({"sdnn": 31, "rmssd": 20, "age": 55, "sex": "m"}).band
+    'uncertain'
+    """
+
     def __init__(self, installed_dir: Path | None = None) -> None:
         self._installed_dir = installed_dir
 
     def load(self, name_or_path: str | os.PathLike[str]) -> Model:
-        """A classifier for one resting recording."""
+        """Load a classifier for one resting recording, to pass to `assess`.
+
+        Args:
+            name_or_path: A model's name, or the path of a bundle or of the folder that holds it.
+
+        Raises:
+            InputError: There is no such model, or it is damaged, or it is a hierarchy.
+        """
         if not isinstance(model := self.load_any(name_or_path), Model):
             raise InputError(f"{model.name} is a hierarchy; use it on a long recording")
         return model
 
     def load_any(self, name_or_path: str | os.PathLike[str]) -> Model | Hierarchy:
-        """A name wins over a file of the same name; write `./name` for the file."""
+        """Load a classifier or a hierarchy. A name wins over a file, so write `./name` for that."""
         known = self._installed() | _shipped()
         if isinstance(name_or_path, str) and name_or_path in known:
             return _open(known[name_or_path])[0]
@@ -79,7 +98,7 @@ class ModelLibrary:
         return {path.stem: path for path in sorted(paths) if NAME.fullmatch(path.stem)}
 
     def list(self) -> list[dict[str, Any]]:
-        """Every model, the default first and the risk model last. A damaged one has `error`."""
+        """Describe every model, the default first and the risk model last; or give its `error`."""
         entries = []
         for source, paths in (("shipped", _shipped()), ("installed", self._installed())):
             for name, path in paths.items():

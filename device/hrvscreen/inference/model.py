@@ -1,4 +1,4 @@
-"""A classifier from a bundle: checked as it loads, and honest about what it is given.
+"""A classifier from a bundle: checks itself as it loads, and checks the values that it is given.
 
 The keys of a bundle's content:
 
@@ -17,7 +17,7 @@ The keys of a bundle's content:
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +30,8 @@ from hrvscreen.i18n import CodedMessage
 from hrvscreen.inference import sentences
 from hrvscreen.inference.bundle_section import Section
 from hrvscreen.inference.consistency import check_consistent
-from hrvscreen.inference.estimator import MAX_CLASSES, Estimator
+from hrvscreen.inference.estimator import Estimator
+from hrvscreen.inference.families import MAX_CLASSES
 from hrvscreen.inference.inputs import Input, Value
 from hrvscreen.inference.preprocessing import MAX_COLUMNS
 from hrvscreen.inference.result_types import PredictionJson
@@ -48,20 +49,36 @@ Values = Mapping[str, Value]
 
 @dataclass(frozen=True)
 class Prediction:
-    model: str
+    """One person's result. What is the same for everyone stays on the model that gave it."""
+
+    source: "Model"
     score: float
     band: str
-    evidence: str
-    advice: str
-    checksum: str
-    title: str
-    demonstration: bool
     flags: tuple[CodedMessage, ...]
-    scores: Mapping[str, float]
+    scores: dict[str, float]
     """Each class's output. `score` is the sum of the positive classes'."""
 
+    @property
+    def model(self) -> str:
+        return self.source.name
+
+    @property
+    def evidence(self) -> str:
+        return self.source.evidence
+
     def to_json(self) -> PredictionJson:
-        return cast(PredictionJson, {**asdict(self), "flags": [f.to_json() for f in self.flags]})
+        return {
+            "model": self.model,
+            "score": self.score,
+            "band": self.band,
+            "evidence": self.evidence,
+            "advice": self.source.advice[self.band],
+            "checksum": self.source.checksum,
+            "title": self.source.title,
+            "demonstration": self.source.demonstration,
+            "flags": [flag.to_json() for flag in self.flags],
+            "scores": self.scores,
+        }
 
 
 class Model:
@@ -75,7 +92,7 @@ class Model:
         """Where the score is calibrated, the share of cases among those it learned from."""
         self._share = content.text("share") if content.has("share") else None
         self._learner = content.text("learner")
-        self._advice = {band: content.section("advice").text(band) for band in BANDS}
+        self.advice = {band: content.section("advice").text(band) for band in BANDS}
         self._cautions = _read_cautions(content)
         self._figures = _read_figures(content)
         self._lower_below = content.section("bands").number("lower_below")
@@ -116,7 +133,7 @@ class Model:
             raise InputError("the model fails its own test vectors here; export it again")
 
     def missing(self, values: Values) -> list[str]:
-        """The inputs for want of which there can be no prediction."""
+        """The names of the absent inputs that prevent a prediction."""
         absent = [each for each in self.inputs if _is_absent(values.get(each.name))]
         n_absent = sum(_is_absent(values.get(each.name)) for each in self.columns)
         too_many = n_absent > MOST_MISSING * len(self.columns)
@@ -129,10 +146,7 @@ class Model:
         scores = dict(zip(self.classes, self._evaluate(row[None])[0].tolist(), strict=True))
         score = sum(value for name, value in scores.items() if name in self.positive)
         band = BANDS[(score >= self._lower_below) + (score > self._higher_above)]
-        return Prediction(
-            self.name, score, band, self.evidence, self._advice[band], self.checksum,
-            self.title, self.demonstration, self._flags(values, row, norms), scores,
-        )  # fmt: skip
+        return Prediction(self, score, band, self._flags(values, row, norms), scores)
 
     def share_text(self, score: float) -> str | None:
         """The score in words, for a model that has a sentence for it."""
@@ -189,7 +203,7 @@ class Model:
             "classes": list(self.classes),
             "positive": list(self.positive),
             "bands": {"lower_below": self._lower_below, "higher_above": self._higher_above},
-            "advice": self._advice,
+            "advice": self.advice,
             "figures": self._figures,
         }
 

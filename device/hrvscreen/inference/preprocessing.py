@@ -17,7 +17,7 @@ _Step = tuple[Transform, int]
 
 
 def read_steps(owner: Section, width: int, *, may_branch: bool = True) -> _Step:
-    """The chain under `steps`, and the number of columns that it gives."""
+    """Read the chain under `steps`, and count the columns that it gives."""
     readers = {**_READERS, "branches": _branches} if may_branch else _READERS
     chain = []
     for part in owner.sections("steps", _MAX_STEPS):
@@ -59,7 +59,7 @@ def _project(part: Section, width: int) -> _Step:
 
 
 def _encode(part: Section, width: int) -> _Step:
-    """Each column is a category's number and picks a row of its own table. The rows are added."""
+    """A category encoder: each column picks a row of its own table, and the rows are added."""
     sizes = part.indices("sizes", width, 1, MAX_COLUMNS)
     rows = part.floats("rows", int(sizes.sum()), None)
     starts = np.cumsum(sizes) - sizes

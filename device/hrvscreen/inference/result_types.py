@@ -1,4 +1,4 @@
-"""What a model answers, as it stands in a result. Types only."""
+"""The JSON types of a prediction and of a hierarchy's path, as they stand in a result."""
 
 from typing import TypedDict
 

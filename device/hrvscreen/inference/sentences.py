@@ -7,7 +7,7 @@ from hrvscreen.i18n import N_
 
 @dataclass(frozen=True)
 class Wording:
-    """A recipe names one of these; `lower`, `uncertain` and `higher` advise on each band."""
+    """A model's advice for each band, and perhaps its title and evidence. Recipes name one."""
 
     lower: str
     uncertain: str
@@ -24,7 +24,7 @@ _RAREST = 1000
 
 
 def one_in(score: float) -> int:
-    """The `n` of SHARE."""
+    """The score as "1 in n", for the sentence SHARE."""
     return max(1, round(1 / max(score, 1 / _RAREST)))
 
 

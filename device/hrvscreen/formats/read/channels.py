@@ -1,4 +1,4 @@
-"""Which of a file's signals is the ECG, at what rate, and in what unit."""
+"""Chooses the ECG among a file's signals, and resolves its sample rate and unit."""
 
 import re
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _FLAG_VALUES = 8  # a bit for each of three electrodes
 
 
 def words_of(name: str) -> list[str]:
-    """`Time (ms)`, `time_ms` and `timeMs` all give time, ms."""
+    """Split a heading into lower-case words: `Time (ms)` and `timeMs` both give time, ms."""
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
 
 
@@ -55,7 +55,7 @@ def numbered_names(names: Sequence[str]) -> str:
 
 
 def choose_channel(names: Sequence[str], wanted: str | int | None) -> int:
-    """The signal asked for, by name or index; else the first ECG, or the only signal."""
+    """The index of the signal asked for; else of the first ECG, or of the only signal."""
     if wanted is None:
         found = [i for i, name in enumerate(names) if is_ecg(name)]
         if found or len(names) == 1:
@@ -74,7 +74,7 @@ def choose_channel(names: Sequence[str], wanted: str | int | None) -> int:
 
 
 def resolve_rate(stated_hz: float | None, given_hz: float | None) -> float:
-    """The file's own rate, else the user's. A rate is never guessed, and the two must agree."""
+    """The sample rate: the file's, else the user's. It is never guessed, and the two must agree."""
     fs_hz = given_hz if stated_hz is None else stated_hz
     if fs_hz is None:
         raise InputError("the file does not give its sample rate; give it with --fs HZ")
@@ -103,7 +103,7 @@ def check_rates_agree(fs_hz: float, given_hz: float | None) -> None:
 def channel_notes(
     names: Sequence[str], chosen: int, wanted: str | int | None
 ) -> list[CodedMessage]:
-    """Says which signal was read, where another could have been meant."""
+    """A note of which signal was read, where another could have been meant."""
     only_ecg = [is_ecg(name) for name in names].count(True) == 1 and is_ecg(names[chosen])
     if wanted is not None or len(names) == 1 or only_ecg:
         return []

@@ -1,4 +1,4 @@
-"""The ECG of an EDF, EDF+ or BDF file, with its scale, its lead-off marks and its pauses."""
+"""Reads the ECG of an EDF, EDF+ or BDF file, with its scale, lead-off marks and pauses."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -74,18 +74,18 @@ def _recording(file: EdfFile, index: int, n_records: int, given_hz: float | None
 
 
 def _rate(count: int, record_s: float) -> float:
-    """A record's length has eight characters, so 256 Hz can come out as 255.996."""
+    """The sample rate, rounded: a record's length has 8 characters, so 256 Hz can read 255.996."""
     fs_hz = count / max(record_s, 1e-9)
     return round(fs_hz) if abs(fs_hz - round(fs_hz)) < 2e-5 * fs_hz else fs_hz
 
 
-def _probed(file: EdfFile, index: int, n_records: int) -> Iterator[Digits]:
+def _sampled_records(file: EdfFile, index: int, n_records: int) -> Iterator[Digits]:
     for record in range(0, n_records, max(1, n_records // _PROBED_RECORDS)):
         yield next(file.pieces([index], record, record + 1))[0]
 
 
 def _status_signal(file: EdfFile, n_records: int) -> int | None:
-    """Our own status signal, or a lead-off flag where it can only speak of the one ECG.
+    """The index of our own status signal, or of a lead-off flag if the file has only one ECG.
 
     An eye electrode is called LO1 too, but it measures a voltage and takes many values.
     """
@@ -94,7 +94,9 @@ def _status_signal(file: EdfFile, n_records: int) -> int | None:
         if signal.label == STATUS_LABEL:
             return index
         if alone and is_lead_off(signal.label):
-            values = np.concatenate([np.unique(v) for v in _probed(file, index, n_records)])
+            values = np.concatenate(
+                [np.unique(v) for v in _sampled_records(file, index, n_records)]
+            )
             idle_electrode = mv_per(signal.physical_dimension) and values.min() == values.max()
             if is_flag(values) and not idle_electrode:
                 return index
@@ -111,9 +113,9 @@ def _calibration(signal: Signal) -> tuple[float, float | None]:
 
 
 def _rails(file: EdfFile, index: int, n_records: int) -> tuple[float, float]:
-    """The declared range, unless the samples show it to be wrong: some recorders' is."""
+    """The converter's limits: those declared, unless the samples exceed them, as some do."""
     low, high = file.signals[index].digital_range
-    probed = _probed(file, index, n_records)
+    probed = _sampled_records(file, index, n_records)
     if low < high and all(low <= values.min() <= values.max() <= high for values in probed):
         return low, high
     return -(2 ** (8 * file.sample_bytes - 1)), 2 ** (8 * file.sample_bytes - 1) - 1
@@ -167,7 +169,7 @@ def _record_starts(file: EdfFile, n_records: int, count: int, fs_hz: float) -> I
 
 
 def _onsets_s(file: EdfFile, n_records: int) -> Iterator[float]:
-    """Each record's annotations begin with its time."""
+    """Yield the time of each data record, with which its annotations begin."""
     labels = [signal.label for signal in file.signals]
     if ANNOTATIONS not in labels:
         return

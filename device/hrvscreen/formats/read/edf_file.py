@@ -41,7 +41,7 @@ class EdfFile:
         self.sample_bytes = 3 if head.startswith(b"\xff") else 2
         try:
             self.promised, self.record_s = int(head[236:244]), _decimal(head[244:252])
-            self._signal_header = _mended(source, int(head[252:256]))
+            self._signal_header = _repaired_header(source, int(head[252:256]))
             self.signals = self._parsed(b"", 0)
         except (ValueError, ArithmeticError):
             raise InputError("the EDF header is damaged; export or copy the file again") from None
@@ -72,7 +72,7 @@ class EdfFile:
 
 
 def open_edf(path: Path, progress: OnProgress | None) -> tuple[EdfFile, int]:
-    """The file, and the number of whole records in it."""
+    """Open the file, gunzipping it to a spool if need be, and count its whole records."""
 
     def source(offset: int, size: int) -> bytes:
         with path.open("rb") as file:
@@ -94,8 +94,8 @@ def open_edf(path: Path, progress: OnProgress | None) -> tuple[EdfFile, int]:
     return file, file.records_in(spool.size)
 
 
-def _mended(source: Callable[[int, int], bytes], count: int) -> bytes:
-    """Fields may be padded with zeros or blank, and numbers have commas or needless decimals."""
+def _repaired_header(source: Callable[[int, int], bytes], count: int) -> bytes:
+    """Repair the signal header's zero padding, blanks, decimal commas and needless decimals."""
     header = source(256, 256 * max(count, 0)).replace(b"\x00", b" ")
     if count < 1 or len(header) < 256 * count:
         raise ValueError

@@ -1,4 +1,4 @@
-"""Lists of RR intervals: their unit, and what is missing from them."""
+"""Checks a list of RR intervals: its unit, its corrupt values, and what is missing from it."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _FEW_REPEATS = 8
 
 
 def ms_per_unit(values: Floats, stated_s: float | None = None) -> float | None:
-    """1 for intervals in milliseconds, 1000 for seconds, or a heading's unit; else None."""
+    """Find the scale that makes the values plausible intervals in ms: 1, 1000 or `stated_s`'s."""
     known = values[np.isfinite(values)]
     if not len(known) or np.mean(known <= 0) > _MAX_MISSING_SHARE:
         return None
@@ -56,7 +56,7 @@ def repeats_values(values: Floats) -> bool:
 
 
 def corrupt_values(rr_ms: Floats) -> Bools:
-    """Values of over a minute that are no time without signal, and the junk beside them."""
+    """Mark the values of over a minute that cannot be lost signal, and the junk beside them."""
     huge = rr_ms > _NO_PAUSE_MS
     sound = (rr_ms >= _TYPICAL_MS[0]) & (rr_ms <= _TYPICAL_MS[1])
     if not huge.any() or not sound.any():
@@ -77,7 +77,7 @@ def corrupt_values(rr_ms: Floats) -> Bools:
 def rr_recording(
     rr_ms: Floats, clock_s: float | None = None, dropouts_ms: Floats | None = None
 ) -> RrRecording:
-    """NaN, zero and negative values are lost beats. Stamps may have shown `dropouts_ms`."""
+    """Build a recording whose gaps are the NaN, zero and negative values, and any `dropouts_ms`."""
     check_count(len(rr_ms))
     known = np.isfinite(rr_ms) & (rr_ms > SHORTEST_MS)
     notes = []

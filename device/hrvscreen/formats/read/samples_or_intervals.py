@@ -18,7 +18,7 @@ _TEMPLATES = 3
 _MIN_CREST = 2.0
 _MAX_JUMP = (2.0, 1.0, 0.8)  # at strides of 1, 2 and more
 _MAX_ALIKE = 0.12  # of all positions; a steady oscillation, such as breathing, matches more often
-_MIN_LIKENESS = 0.8
+_MIN_SIMILARITY = 0.8
 
 # A few seconds of ECG have too few beats to repeat, so one tall, smooth spike must tell. Standing
 # up leaves such a spike in intervals too, but the lists of reflex tests are shorter than this.
@@ -39,7 +39,7 @@ _RAILS = (1023, 1024)
 
 
 def may_be_samples(rr_ms: Floats) -> bool:
-    """Whether supposed intervals could come from an amplifier, with or without a person on it."""
+    """Whether supposed intervals could be an amplifier's output, with or without a person on it."""
     few_beats = _SPIKE_VALUES[0] <= len(rr_ms) <= _SPIKE_VALUES[1]
     if _is_idle(rr_ms) or (few_beats and _has_spike(rr_ms)):
         return True
@@ -52,10 +52,10 @@ def may_be_one_beat(rr_ms: Floats) -> bool:
 
 
 def shows_heartbeats(values: Floats) -> bool:
-    return _beat_likeness(values) >= _MIN_LIKENESS
+    return _beat_similarity(values) >= _MIN_SIMILARITY
 
 
-def _beat_likeness(values: Floats) -> float:
+def _beat_similarity(values: Floats) -> float:
     a, b, c = values[:-2], values[1:-1], values[2:]
     despiked = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
     steps = np.abs(np.diff(values))
@@ -76,7 +76,7 @@ def _beat_likeness(values: Floats) -> float:
 
 
 def _is_wide(slope: Floats, steps: Floats, stride: int) -> bool:
-    """Runs of ectopic beats leave waves too, but jump further in one step than those rise."""
+    """Whether the waves are several values wide. Ectopic runs jump further in a single step."""
     jump = np.percentile(steps[: len(slope) * stride], 99)
     return bool(jump <= _MAX_JUMP[min(stride, 3) - 1] * np.percentile(np.abs(slope), 99))
 
@@ -93,9 +93,9 @@ def _repetition(slope: Floats) -> float:
     best = 0.0
     for at in _peaks(burst, repeats)[-_TEMPLATES:]:
         wave = slope[at : at + len(box)]
-        likeness = 2 * np.correlate(slope, wave) / (energy + wave @ wave + 1e-30)
-        if np.mean(likeness > 0.5) < _MAX_ALIKE:
-            best = max(best, likeness[_peaks(likeness, repeats + 1)[-1]])
+        similarity = 2 * np.correlate(slope, wave) / (energy + wave @ wave + 1e-30)
+        if np.mean(similarity > 0.5) < _MAX_ALIKE:
+            best = max(best, similarity[_peaks(similarity, repeats + 1)[-1]])
     return best
 
 
@@ -121,10 +121,10 @@ def _is_smooth_wave(values: Floats) -> bool:
 
 
 def _swings_slowly(slope: Floats) -> bool:
-    likeness = np.correlate(slope, slope, "full")[len(slope) - 1 :][:_MAX_BEAT]
-    returned = likeness > _MIN_RETURN * likeness[0]
-    returned &= np.cumsum(likeness < 0) > 0
-    return bool(likeness[1] > _MIN_SMOOTHNESS * likeness[0] and returned.argmax() >= _MIN_SWING)
+    similarity = np.correlate(slope, slope, "full")[len(slope) - 1 :][:_MAX_BEAT]
+    returned = similarity > _MIN_RETURN * similarity[0]
+    returned &= np.cumsum(similarity < 0) > 0
+    return bool(similarity[1] > _MIN_SMOOTHNESS * similarity[0] and returned.argmax() >= _MIN_SWING)
 
 
 def _has_spike(values: Floats) -> bool:

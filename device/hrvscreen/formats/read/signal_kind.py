@@ -1,4 +1,4 @@
-"""Whether a signal is an ECG, whatever it is called.
+"""Tells an ECG from a pulse wave or noise by its samples, whatever the signal is called.
 
 A pulse wave has beats too, and the detector finds them. But its variability is not the heart's,
 and no norm or model fits it. What it lacks is the speed of a QRS complex.
@@ -38,7 +38,7 @@ _MIN_PERIODICITY = 0.3
 
 
 def classify_signal(ecg: EcgRecording) -> SignalKind:
-    """Judged by some stretches, spread from the start to the end."""
+    """Say what the signal holds, judging by some stretches spread from its start to its end."""
     length = min(round(_STRETCH_S * ecg.fs_hz), ecg.n_samples)
     if length < _SHORTEST_S * ecg.fs_hz:
         return "neither"
@@ -46,7 +46,7 @@ def classify_signal(ecg: EcgRecording) -> SignalKind:
     found: Counter[SignalKind] = Counter()
     for start in np.linspace(0, ecg.n_samples - length, count).astype(int).tolist():
         samples = ecg.read(start, start + length).samples.astype(np.float64)
-        found[_content(samples, ecg.fs_hz)] += 1
+        found[_classify_stretch(samples, ecg.fs_hz)] += 1
         if found["complexes"] == _ENOUGH:
             return "complexes"
     if found["pulse"] > max(2 * found["complexes"], count / 5):
@@ -65,7 +65,7 @@ def check_not_pulse(ecg: EcgRecording) -> None:
 def open_ecg(
     names: Sequence[str], wanted: str | None, open_signal: Callable[[int], EcgRecording]
 ) -> EcgRecording:
-    """The signal asked for; else, of those named as an ECG, the first that holds complexes."""
+    """Open the signal asked for; else the first that is named as an ECG and holds complexes."""
     index = choose_channel(names, wanted)
     named = [i for i, name in enumerate(names) if is_ecg(name)]
     if wanted is None and len(named) > 1:
@@ -78,7 +78,7 @@ def open_ecg(
     return replace(ecg, notes=(*channel_notes(names, index, wanted), *ecg.notes))
 
 
-def _content(samples: Floats, fs_hz: float) -> SignalKind:
+def _classify_stretch(samples: Floats, fs_hz: float) -> SignalKind:
     changes = np.nan_to_num(np.diff(samples))
     if np.count_nonzero(changes) < _MIN_CHANGES_HZ * len(changes) / fs_hz:
         return "neither"
@@ -97,11 +97,13 @@ def _content(samples: Floats, fs_hz: float) -> SignalKind:
     needed = _MIN_SHARPNESS * (2 if gentler < _ONE_SIDED * steeper else 1)
     if peak**2 - (_NOISE_CREST * noise) ** 2 > (needed * height) ** 2:
         return "complexes" if shows_heartbeats(np.cumsum(whole)) else "neither"
-    return "pulse" if noise < _MAX_NOISE * height and _beats(slow) else "neither"
+    return "pulse" if noise < _MAX_NOISE * height and _is_periodic(slow) else "neither"
 
 
-def _beats(wave: Floats) -> bool:
-    """Whether the wave comes back to its likeness, after leaving it, within a beat's time."""
-    likeness = np.correlate(wave, wave, "full")[len(wave) - 1 :][: round(_BEAT_S * _WORKING_HZ)]
-    has_left = np.cumsum(likeness < 0) > 0
-    return bool(np.any(has_left & (likeness > _MIN_PERIODICITY * likeness[0])))
+def _is_periodic(wave: Floats) -> bool:
+    """Whether the wave is periodic: its autocorrelation falls and returns within a beat's time."""
+    autocorrelation = np.correlate(wave, wave, "full")[len(wave) - 1 :][
+        : round(_BEAT_S * _WORKING_HZ)
+    ]
+    has_left = np.cumsum(autocorrelation < 0) > 0
+    return bool(np.any(has_left & (autocorrelation > _MIN_PERIODICITY * autocorrelation[0])))

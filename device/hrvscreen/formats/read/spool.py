@@ -1,4 +1,4 @@
-"""Bytes that are written once and read in pieces: in memory while few, then on disk."""
+"""A temporary file, written once and read in pieces: in memory while small, then on disk."""
 
 import os
 import tempfile

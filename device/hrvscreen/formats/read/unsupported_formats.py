@@ -1,4 +1,4 @@
-"""Formats that are not read, each with its name and the way to a file that is."""
+"""Recognises the formats that are not read, and refuses each with advice on exporting it."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The beats of a WFDB annotation file."""
+"""Reads the beats of a WFDB annotation file."""
 
 import re
 from dataclasses import replace
@@ -30,7 +30,7 @@ def annotation_files(header: WfdbHeader) -> list[Path]:
 
 
 def is_annotations(path: Path) -> bool:
-    """An annotator may have any name. Its file is whole words, of which the last is zero."""
+    """Whether the file could hold annotations, under any name: whole words, the last of them 0."""
     size = size_of(path)
     possible = path.suffix.lower() != ".dat" and size % 2 == 0 and size <= _MAX_BYTES
     return possible and path.read_bytes().endswith(bytes(2))
@@ -39,7 +39,7 @@ def is_annotations(path: Path) -> bool:
 def read_annotations(
     header: WfdbHeader, named: Path | None, fs_hz: float | None, channel: str | None
 ) -> RrRecording:
-    """The file that was named; else the record's first that holds beats."""
+    """Read the intervals of the file `named`, or else of the record's first that holds beats."""
     if channel is not None:
         raise InputError("it holds beats, and no signals to choose from; leave out --channel")
     paths = [named] if named else annotation_files(header)
@@ -75,7 +75,7 @@ def _beats_s(path: Path, header: WfdbHeader, given_hz: float | None) -> Floats:
 
 
 def _beat_samples(data: bytes) -> list[int]:
-    """Each 16-bit word is a 6-bit code and the 10-bit time since the last annotation."""
+    """Decode the beats' sample numbers. A 16-bit word is a 6-bit code and a 10-bit time step."""
     words = iter(np.frombuffer(data, "<u2", len(data) // 2).tolist())
     beats, now = [], 0
     for word in words:

@@ -1,4 +1,4 @@
-"""The header of a WFDB record: its rate and start, and its signals or segments."""
+"""Parses the header of a WFDB record: its rate and start, and its signals or segments."""
 
 import re
 from dataclasses import dataclass
@@ -80,6 +80,6 @@ def _signal(words: list[str]) -> WfdbSignal:
 
 
 def _clock_s(clock: str, date: str) -> float | None:
-    """Midnight of no day, `0:0:0 0/0/0`, is how a header says that the start is unknown."""
+    """The time of day of the start, or None for `0:0:0 0/0/0`, which means unknown."""
     clock_s = seconds_of_day(clock)
     return clock_s if clock_s or date.strip("0/") else None

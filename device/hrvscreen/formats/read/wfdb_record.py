@@ -1,4 +1,4 @@
-"""WFDB records: signals, segments, or beat annotations alone.
+"""Reads WFDB records: signals, segments, or beat annotations alone.
 
 The wfdb package is not used. It cannot read a header without a length in pieces, refuses the
 date 0/0/0 and takes µV for V, and it would bring pandas, matplotlib and two HTTP clients to the
@@ -25,12 +25,15 @@ from hrvscreen.formats.read.wfdb_header import WfdbHeader, WfdbSignal, read_head
 from hrvscreen.formats.recording import EcgRecording, Recording, cut_short_note
 
 _READ_SAMPLES = 2**20  # of all the signals that are interleaved, to keep one read within memory
+_SAMPLE_BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12}
+# The stored type, and the value that stands for zero.
+_WORDS = {16: ("<i2", 0), 32: ("<i4", 0), 61: (">i2", 0), 80: ("u1", 128), 160: ("<u2", 32768)}
 
 
 def read_wfdb(
     header: WfdbHeader, named: Path | None, fs_hz: float | None, channel: str | None
 ) -> Recording:
-    """`named` is the file of signals that the user named, if not the record as a whole."""
+    """Open the record, or only its signals in the file `named`, if the user named one."""
     if header.segments:
         return _joined(header, fs_hz, channel)
     if not header.signals:
@@ -62,7 +65,7 @@ def _beside(header: WfdbHeader, name: str) -> Path:
 
 def _recording(header: WfdbHeader, index: int, fs_hz: float | None) -> EcgRecording:
     signal = header.signals[index]
-    if signal.format not in SAMPLE_BITS:
+    if signal.format not in _SAMPLE_BITS:
         raise InputError(f"WFDB format {signal.format} is not read; convert it to format 16")
     width = sum(s.per_frame for s in header.signals if s.file == signal.file)
     column = sum(s.per_frame for s in header.signals[:index] if s.file == signal.file)
@@ -70,7 +73,7 @@ def _recording(header: WfdbHeader, index: int, fs_hz: float | None) -> EcgRecord
         raise InputError(f"it has over {_READ_SAMPLES:,} samples a frame; export the ECG alone")
     fs_hz = resolve_rate(header.frame_hz and header.frame_hz * signal.per_frame, fs_hz)
     check_duration(min(header.n_frames, 2**60) * signal.per_frame / fs_hz)
-    path, bits = _beside(header, signal.file), SAMPLE_BITS[signal.format]
+    path, bits = _beside(header, signal.file), _SAMPLE_BITS[signal.format]
     stored = (size_of(path) - signal.offset) * 8 // bits // width
     n_frames = min(stored, header.n_frames or stored) - signal.skew
     if n_frames <= 0:
@@ -91,14 +94,14 @@ def _recording(header: WfdbHeader, index: int, fs_hz: float | None) -> EcgRecord
 
 
 def _reader(path: Path, signal: WfdbSignal, width: int, column: int) -> Callable[[int, int], Chunk]:
-    bits, per_frame = SAMPLE_BITS[signal.format], signal.per_frame
+    bits, per_frame = _SAMPLE_BITS[signal.format], signal.per_frame
 
     def frames(first: int, last: int) -> Floats:
         begin, end = (first + signal.skew) * width, (last + signal.skew) * width
         even = begin - begin % 2  # format 212 packs samples in pairs
         with path.open("rb") as file:
             file.seek(signal.offset + even * bits // 8)
-            values = unpack(file.read(math.ceil((end - even) * bits / 8)), signal.format)
+            values = _unpack(file.read(math.ceil((end - even) * bits / 8)), signal.format)
         if len(values) < end - even:
             raise InputError(f"{path.name} shrank while it was read; copy it again")
         mine = values[begin - even : end - even].reshape(-1, width)[:, column : column + per_frame]
@@ -114,7 +117,7 @@ def _reader(path: Path, signal: WfdbSignal, width: int, column: int) -> Callable
 
 
 def _joined(header: WfdbHeader, fs_hz: float | None, channel: str | None) -> EcgRecording:
-    """Segments end to end. One that is null, or lacks the chosen signal, is a gap."""
+    """Join a record's segments end to end. One that is null, or lacks the signal, is a gap."""
     parts: list[tuple[int, EcgRecording]] = []
     frame = per_frame = 0
     wanted = ""
@@ -148,13 +151,9 @@ def _joined(header: WfdbHeader, fs_hz: float | None, channel: str | None) -> Ecg
     )
 
 
-SAMPLE_BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12}
-# The stored type, and the value that stands for zero.
-_WORDS = {16: ("<i2", 0), 32: ("<i4", 0), 61: (">i2", 0), 80: ("u1", 128), 160: ("<u2", 32768)}
-
-
-def unpack(data: bytes, format_: int) -> NDArray[np.int32]:
-    bits = SAMPLE_BITS[format_]
+def _unpack(data: bytes, format_: int) -> NDArray[np.int32]:
+    """Decode the samples of a signal file, by the number of its format."""
+    bits = _SAMPLE_BITS[format_]
     count = len(data) * 8 // bits
     if format_ in _WORDS:
         dtype, zero = _WORDS[format_]

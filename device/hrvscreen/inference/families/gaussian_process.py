@@ -6,9 +6,8 @@ import numpy as np
 
 from hrvscreen.arrays import Floats
 from hrvscreen.inference.bundle_section import Section
+from hrvscreen.inference.families import MAX_CLASSES
 from hrvscreen.inference.families.kernels import read_kernel
-
-_MAX_PROCESSES = 32
 
 
 class GaussianProcess:
@@ -17,7 +16,7 @@ class GaussianProcess:
 
     def __init__(self, part: Section, width: int) -> None:
         points = part.floats("points", None, width)
-        self._latents = [_Latent(p, points) for p in part.sections("processes", _MAX_PROCESSES)]
+        self._latents = [_Latent(p, points) for p in part.sections("processes", MAX_CLASSES)]
         self.n_outputs = len(self._latents)
         self._slopes = part.floats("erf_slopes", 5)
         self._weights = part.floats("erf_weights", 5)

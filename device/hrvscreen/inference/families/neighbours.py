@@ -11,8 +11,8 @@ import numpy as np
 
 from hrvscreen.arrays import Floats
 from hrvscreen.inference.bundle_section import Section
+from hrvscreen.inference.families import MAX_CLASSES
 
-_MAX_CLASSES = 32
 # Ties are settled point by point in Python. These limits keep a hostile bundle from taking minutes.
 MAX_ORDERED_POINTS = 20_000
 MAX_LEVELS = 11
@@ -21,7 +21,7 @@ MAX_LEVELS = 11
 class Neighbours:
     def __init__(self, part: Section, width: int) -> None:
         self._points = part.floats("points", None, width)
-        self.n_outputs = part.integer("classes", 2, _MAX_CLASSES)
+        self.n_outputs = part.integer("classes", 2, MAX_CLASSES)
         self._labels = part.indices("labels", len(self._points), 0, self.n_outputs)
         self._count = part.integer("count", 1, len(self._points))
         self._power = part.number("power", 1, 32)
@@ -54,7 +54,7 @@ class Neighbours:
         return np.asarray((np.abs(offsets) ** self._power).cumsum(axis=-1)[..., -1])
 
     def _search_order(self, row: Floats, start: int, stop: int, levels: int) -> list[int]:
-        """Depth first, the half whose bounding box is nearer before the other."""
+        """The order in which a k-d tree meets the points: depth first, nearer half first."""
         if levels == 1:
             return list(range(start, stop))
 

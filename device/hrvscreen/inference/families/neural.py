@@ -14,8 +14,8 @@ import numpy as np
 from hrvscreen.arrays import Floats
 from hrvscreen.errors import InputError
 from hrvscreen.inference.bundle_section import Section
+from hrvscreen.inference.families import MAX_CLASSES
 
-_MAX_OUTPUTS = 32
 # The runner stops itself after a few seconds of CPU; this catches one that merely hangs.
 _TIMEOUT_S = 60
 _RUNNER = Path(__file__).with_name("litert_runner.py")
@@ -24,7 +24,7 @@ _RUNNER = Path(__file__).with_name("litert_runner.py")
 class Neural:
     def __init__(self, part: Section, width: int) -> None:
         self._network = part.blob("tflite")
-        self.n_outputs = part.integer("outputs", 1, _MAX_OUTPUTS)
+        self.n_outputs = part.integer("outputs", 1, MAX_CLASSES)
 
     def __call__(self, x: Floats) -> Floats:
         outputs = run_network(self._network, x)

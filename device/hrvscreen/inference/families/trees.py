@@ -11,7 +11,7 @@ _MAX_SYMMETRIC_DEPTH = 16
 
 
 class Trees:
-    """All trees' nodes in one set of arrays. A value at or under its border goes left."""
+    """A sum of trees, all nodes in one set of arrays. A value at or under its border goes left."""
 
     def __init__(self, part: Section, width: int) -> None:
         self._values = part.floats("values", None, None)
@@ -27,7 +27,7 @@ class Trees:
         self._check_shape(part)
 
     def _check_shape(self, part: Section) -> None:
-        """With one way into each node, a walk from a root can neither loop nor be shared."""
+        """Refuse nodes with two ways in, so that no walk from a root can loop or be shared."""
         splits = self._columns != LEAF
         entered = np.concatenate([self._roots, self._left[splits], self._right[splits]])
         if np.bincount(entered).max() > 1:
@@ -57,7 +57,7 @@ class Trees:
 
 
 class SymmetricTrees:
-    """CatBoost's trees ask one question a level, so the answers are the bits of a leaf's number."""
+    """CatBoost's trees. Each level asks one question, which gives a bit of the leaf's number."""
 
     def __init__(self, part: Section, width: int) -> None:
         depths = part.indices("depths", None, 1, _MAX_SYMMETRIC_DEPTH + 1)
@@ -84,5 +84,5 @@ class SymmetricTrees:
 
 
 def _as_single(x: Floats) -> Floats:
-    """The libraries round a value to float32 before they compare it."""
+    """Round to float32, as the libraries do before they compare a value with a border."""
     return x.astype(np.float32).astype(np.float64)

@@ -1,4 +1,4 @@
-"""A classifier's content, as a bundle holds it."""
+"""Builds the content of a classifier's bundle."""
 
 import math
 import unicodedata

@@ -39,7 +39,7 @@ def converted_content(
     *,
     unscaled: bool = False,
 ) -> tuple[dict[str, Any], ParityProof]:
-    """`table` is the training table, if at hand: it gives the range of each input."""
+    """Build and check the bundle. The training `table`, if at hand, gives each input's range."""
     own, width = _read(model), width_of(model)
     mapping = map_inputs(model, names_of(model, own, features, notes), sex, notes)
     spec = {**own, "steps": [*mapping.steps(), *own["steps"]]}
@@ -51,7 +51,7 @@ def converted_content(
     typical = ranges.typical_rows(np.where(np.isnan(span), remembered, span))
     last, outputs = [*flattened([model])][-1], partial(_outputs, mapping)
     blank = np.where(np.isin(range(len(mapping.columns)), mapping.two_valued), 0, np.nan)
-    takes_missing = not isinstance(last, Network) and _answers(outputs, blank)
+    takes_missing = not isinstance(last, Network) and _has_output_for(outputs, blank)
     source = SourceModel(
         spec, outputs, last, ranges.filled(typical), takes_missing, mapping.two_valued
     )
@@ -59,7 +59,7 @@ def converted_content(
     check_plausible(spec, mapping.columns, typical, remembered, notes, unscaled=unscaled)
     columns = [
         replace(
-            column if i in mapping.two_valued else _in_scale(column, typical[:, i], notes),
+            column if i in mapping.two_valued else _checked_for_scale(column, typical[:, i], notes),
             optional=takes_missing and i not in mapping.two_valued,
             trained=None if np.isnan(low) else (low, high),
         )
@@ -68,12 +68,12 @@ def converted_content(
         )
     ]
     classes = _classes(last, proof.outputs.shape[1])
-    about = _scored(about, classes, spec, notes)
+    about = _with_positive_classes(about, classes, spec, notes)
     return classifier_content(about, type(last).__name__, columns, classes, spec, proof), proof
 
 
 def _table_range(table: Table, mapping: InputMapping) -> Floats:
-    """The table may call a column by the model's name for it, or by the device's."""
+    """Each input's range in the table, under the model's name for it or the device's."""
     span = np.zeros((2, len(mapping.sources)))
     for i, source in enumerate(mapping.sources):
         if source is not None and source not in mapping.two_valued:
@@ -106,14 +106,14 @@ def _outputs(mapping: InputMapping, x: Floats) -> Floats:
         raise SourceModelError(f"the model fails on test rows ({reason}); {cure}") from None
 
 
-def _answers(outputs: Callable[[Floats], Floats], row: Floats) -> bool:
+def _has_output_for(outputs: Callable[[Floats], Floats], row: Floats) -> bool:
     try:
         return bool(np.isfinite(outputs(row[None])).all())
     except SourceModelError:
         return False
 
 
-def _in_scale(column: InputColumn, typical: Floats, notes: list[str]) -> InputColumn:
+def _checked_for_scale(column: InputColumn, typical: Floats, notes: list[str]) -> InputColumn:
     if column.name not in CATALOGUE:
         notes.append(f"The device cannot measure {column.name}: its value must be typed.")
         return column
@@ -132,7 +132,7 @@ def _classes(last: Any, count: int) -> list[str]:
     return [f"{each:.12g}" if isinstance(each, float) else str(each) for each in found]
 
 
-def _scored(
+def _with_positive_classes(
     about: ModelMetadata, classes: Sequence[str], spec: Spec, notes: list[str]
 ) -> ModelMetadata:
     control, is_margin = control_of(classes), spec["link"] == "margin"

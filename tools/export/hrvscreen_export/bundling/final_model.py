@@ -1,4 +1,4 @@
-"""The bundle for a study's best learner, fitted to the whole cohort."""
+"""Fits a study's best learner to the whole cohort, and builds its bundle."""
 
 from typing import Any
 
@@ -37,7 +37,7 @@ def fit_final_model(study: Study, recipe: Recipe, name: str) -> tuple[Fitted, di
 
 
 def _wording(cohort: Cohort, recipe: Recipe) -> str:
-    """A shipped recipe may be run on other people, of whom its fixed evidence would be false."""
+    """Choose the advice. A shipped recipe's fixed evidence would be false of other people."""
     true_of_cohort = {
         "general": not means_type_2(cohort.label, cohort.labels.classes[1:]),
         "diabetes-43-people": cohort.n_people == 43,

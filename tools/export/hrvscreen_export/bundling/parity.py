@@ -1,4 +1,4 @@
-"""Proof that the device's evaluator gives what the source model gives."""
+"""Checks that the device's evaluator gives what the source model gives."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Proof that a converted model makes sense of the device's values.
+"""Checks that a converted model gives plausible scores for the device's values.
 
 Parity cannot show this: a model whose scaler was left behind matches its source on every row.
 """
@@ -44,7 +44,9 @@ def check_plausible(
     *,
     unscaled: bool,
 ) -> None:
-    """`typical` rows stand in for inputs that are typed. `remembered` is the model's own range.
+    """Raise InputError if simulated adults all get the same or an extreme score.
+
+    `typical` rows stand in for inputs that are typed. `remembered` is the model's own range.
 
     `unscaled` is the user's word that it learned from the device's values as they are.
     """

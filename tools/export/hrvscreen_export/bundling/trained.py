@@ -21,7 +21,7 @@ def trained_content(
     classes: Sequence[str],
     about: ModelMetadata,
 ) -> dict[str, Any]:
-    """`columns` are all of the sample's; the bundle asks only for those that selection kept."""
+    """Build and check the bundle. Of the sample's `columns`, it asks for those selection kept."""
     seen = np.ma.masked_invalid(fitted.inputs(sample.x))
     spec = read_estimator(*fitted.steps, fitted.estimator)
     if fitted.priors is not None:

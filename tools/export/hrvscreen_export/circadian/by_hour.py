@@ -129,7 +129,7 @@ class HourlyStudy:
 
     @property
     def found(self) -> bool:
-        """Held-out calls share training rows, so their p alone is too bold; the other is exact."""
+        """Whether an effect is shown. Held-out calls share training rows, so it takes two tests."""
         return bool(self.p_calls <= ALPHA and self.p_features.min() <= ALPHA)
 
 
@@ -170,7 +170,7 @@ def study_by_hour(
     progress: Callable[[float], None],
     questions: int = 1,
 ) -> HourlyStudy:
-    """`questions` is how many are being asked of this cohort, for the tests to allow for."""
+    """Test a contrast at every hour, allowing for the number of `questions` asked of the cohort."""
     if min(question.counts.values()) < MIN_PEOPLE:
         sizes = ", ".join(f"{count} {name}" for name, count in question.counts.items())
         raise InputError(f"there are too few people ({sizes}); give {MIN_PEOPLE} or more in each")
@@ -217,7 +217,7 @@ def _entries(
 def _entry(
     hour: int, method: Method, sample: Sample, block: Ints, design: Design
 ) -> HourEntry | InputError:
-    """An hour at which the learner cannot be fitted drops out, and the others go on."""
+    """Cross-validate one learner at one hour. If it cannot be fitted, that hour drops out."""
 
     def held_out(splits: Sequence[Fold]) -> HeldOutCalls:
         scores = out_of_fold(method, sample, splits)

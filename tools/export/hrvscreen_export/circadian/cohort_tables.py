@@ -23,7 +23,7 @@ _DIGITS = 6
 
 
 def write_tables(folder: Path, cube: Cube, facts: Mapping[str, Sequence[object]]) -> None:
-    """windows.csv and hours.csv. What was refused or not recorded has no row."""
+    """Write windows.csv and hours.csv. What was refused or not recorded has no row."""
     origin = "simulated" if cube.simulated else "file"
     tail = [origin, DEFINITIONS_VERSION, cube.options.detrend, cube.options.correction]
     for name, values in (("windows", cube.values), ("hours", cube.hourly())):
@@ -71,7 +71,7 @@ class CohortTable:
 def read_cohort_table(
     path: Path, features: Sequence[str] = (), *, for_device: bool = False
 ) -> CohortTable:
-    """`for_device` takes only columns with the device's own names and scales as features."""
+    """Read a table into a cube. `for_device` takes only the device's own names and scales."""
     table = sheets.read_sheet(path)
     chosen = _feature_columns(table, features, for_device)
     ids = sheets.person_ids(table, None)
@@ -106,7 +106,7 @@ def read_cohort_table(
 
 
 def _feature_columns(table: Table, wanted: Sequence[str], for_device: bool) -> dict[str, int]:
-    """`SDNN (ms)` will do for a study. A model needs `sdnn`, which vouches for five minutes."""
+    """Find the features' columns. `SDNN (ms)` will do for a study, but a model needs `sdnn`."""
     found = {}
     for name in columns.rejoined(wanted, table.columns) or PAPER_FEATURES + _WHOLE_DAY_FEATURES:
         exact = [i for i, header in enumerate(table.columns) if header.lower() == name.lower()]

@@ -71,7 +71,7 @@ def write_cohort(
     features: Sequence[str],
     options: Options,
 ) -> None:
-    """The tables of windows, hours and people. `columns` are the label sheet's own."""
+    """Write the tables of windows, hours and people. `columns` are the label sheet's own."""
     values = np.array([each.values for each in usable])
     cube = Cube(
         people=tuple(each.entry.person for each in usable),
@@ -135,7 +135,7 @@ def _measure(
 
 
 def _clock(result: Mapping[str, Any]) -> tuple[float, str] | None:
-    """The device sets no clock by a weak rhythm. A study must, or it would lose its sickest."""
+    """The start time and its source. Unlike the device, a study trusts even a weak daily rhythm."""
     if (start_s := result["clock"]["start_s"]) is not None:
         return start_s, "estimated" if result["clock"]["estimated"] else "known"
     if result["cosinor"]:

@@ -82,7 +82,7 @@ def study_tests(
     progress: Callable[[str], Callable[[float], None]],
     age: Floats | None = None,
 ) -> HourlyResults:
-    """A test with too few people is skipped, unless they all are."""
+    """Study each of the tests. One with too few people is skipped, unless they all are."""
     asked = questions(has, methods)
     count = sum(min(question.counts.values()) >= MIN_PEOPLE for question in asked)
     studies, skipped = [], {}
@@ -97,7 +97,7 @@ def study_tests(
 
 
 def questions(has: Mapping[str, Floats], methods: Sequence[Method]) -> list[Contrast]:
-    """`has` is 1, 0 or NaN (unknown) for each person, for each condition that the table names."""
+    """The contrast of each test. `has` is 1, 0 or NaN (unknown) by condition and person."""
     yes = {name: has.get(name, np.zeros_like(has["diabetes"])) == 1 for name in CONDITIONS}
     no = {name: has.get(name, np.zeros_like(has["diabetes"])) == 0 for name in CONDITIONS}
     diabetic = yes["diabetes"]

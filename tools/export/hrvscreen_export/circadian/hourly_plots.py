@@ -82,7 +82,7 @@ def _roc(axes: Axes, study: HourlyStudy) -> None:
 def _heat(
     axes: Axes, grid: Floats, features: Sequence[str], limits: tuple[float, float], label: str
 ) -> None:
-    """`grid` is hours x features."""
+    """Draw a heat map of `grid`, which is hours x features."""
     image = axes.imshow(grid.T, cmap=colormaps["YlGnBu"], aspect="auto", clim=limits)
     axes.set_yticks(range(len(features)), features, fontsize=8)
     axes.figure.colorbar(image, ax=axes, label=label, location="bottom", shrink=0.6, aspect=40)

@@ -90,7 +90,7 @@ def study_hrvef(
     seed: int = 0,
     progress: Callable[[str], Callable[[float], None]],
 ) -> Hrvef:
-    """Without an `imputer` all five are compared, and the one with the lowest error is used."""
+    """Find the groups in each feature and hour. By default the best of five imputers is used."""
     values, lvef, hours, features = _usable(cube, lvef)
     trials: list[Trial] = []
     if imputer is None:

@@ -38,7 +38,7 @@ _Predict = Callable[[Floats, Floats, Floats, np.random.Generator], Floats]
 
 
 def _moving_mean(cube: Floats, _rng: np.random.Generator) -> Floats:
-    """Along the hours, round midnight; in a whole-day table, down the rows."""
+    """Fill by a moving mean along the hours, round midnight; or down a whole-day table's rows."""
     axis = 1 if cube.shape[1] > 1 else 0
     reach = _MOVING_WINDOW // 2
     around = np.stack([np.roll(cube, shift, axis) for shift in range(-reach, reach + 1)])
@@ -163,7 +163,7 @@ def compare_imputers(
 
 
 def _hide(cube: Floats, rate: float, rng: np.random.Generator) -> Bools:
-    """Whole hours, as recordings lose them; single values where there are no hours."""
+    """Choose values to hide: whole hours, as recordings lose them, or else single values."""
     known = np.isfinite(cube)
     units = known.any(axis=2, keepdims=True) if cube.shape[1] > 1 else known
     places = np.flatnonzero(units)

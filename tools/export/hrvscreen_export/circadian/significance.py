@@ -31,12 +31,12 @@ class Shuffled:
 
     @property
     def p(self) -> Floats:
-        """Of each column taken alone."""
+        """The permutation p of each column taken alone."""
         return self._tail(self.null)
 
     @property
     def p_family(self) -> Floats:
-        """Against the best column of each shuffle (Westfall and Young's maximum statistic).
+        """The p against each shuffle's best column (Westfall and Young's maximum statistic).
 
         The columns must share a scale, as statistics of ranks do.
         """

@@ -1,4 +1,4 @@
-"""The whole way on a simulated cohort, each finding set against what was planted."""
+"""Runs every circadian study on a simulated cohort, and compares it with what was planted."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass

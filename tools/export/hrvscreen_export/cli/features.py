@@ -91,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_out(out: Path, pairing: "Pairing") -> None:
-    """A scan leaves out the table itself, so make sure that the name is not a recording's."""
+    """Refuse an output named like a recording, which the folder scan would leave out."""
     if out.is_file() and any(e.wanted in (out.name, out.stem) for e in pairing.entries):
         raise InputError(f"{out} is one of the recordings; give --out another name")
 

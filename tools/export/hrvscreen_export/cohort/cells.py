@@ -29,7 +29,7 @@ _USUAL_HEADERS = {
 
 
 def numbers(table: Table, column: int) -> Floats:
-    """NaN where a cell is blank. Yes and no are 1 and 0, as are m and f."""
+    """Parse a column as numbers, NaN where blank. Yes and no are 1 and 0, as are m and f."""
     header = table.columns[column]
     words = {**YES_NO, **SEXES} if is_sex_header(header) else YES_NO
     values = np.full(len(table.rows), np.nan)
@@ -46,7 +46,7 @@ def numbers(table: Table, column: int) -> Floats:
 
 
 def sexes(table: Table, column: int) -> Floats | None:
-    """1 for male and 0 for female; None where the column does not say how it is coded."""
+    """Parse a column as 1 for male and 0 for female; None if it does not say how it is coded."""
     cells = [row[column].lower() for row in table.rows]
     if all(cell in SEXES or is_missing(cell) for cell in cells):
         return np.array([SEXES.get(cell, np.nan) for cell in cells])
@@ -57,7 +57,7 @@ def sexes(table: Table, column: int) -> Floats | None:
 
 
 def one_means(header: str) -> str | None:
-    """`f` or `m`, where a header says which is 1: `female`, `sex_M`, `Gender (male=1)`."""
+    """Which sex is 1, where a header says so: `female`, `sex_M`, `Gender (male=1)`."""
     found = _CODING.search(header.casefold().replace(" ", ""))
     return None if found is None else found[found.lastindex or 0][0]
 
@@ -93,7 +93,7 @@ def covariate_headers(table: Table) -> dict[str, str]:
 
 
 def background(table: Table, chosen: Mapping[str, Floats]) -> dict[str, Floats]:
-    """What baselines and checks of scale need, from the chosen inputs or else from the table."""
+    """The ages, sexes and so on that baselines need, from the chosen inputs or else the table."""
     found, usual = {}, covariate_headers(table)
     if "sex" in usual and (coded := sexes(table, table.columns.index(usual["sex"]))) is not None:
         found["sex"] = coded

@@ -32,7 +32,7 @@ class InputColumn:
 
 
 def named(header: str, mapping: Mapping[str, str]) -> InputColumn:
-    """`SDNN` is the device's `sdnn`. `SDNN (ms)` may be anything, until it is mapped."""
+    """The input for a header. `SDNN` is the device's `sdnn`; `SDNN (ms)` only once it is mapped."""
     name = mapping.get(header) or (header.lower() if header.lower() in CATALOGUE else header)
     return InputColumn(name, header, optional=name == _OFTEN_NULL)
 

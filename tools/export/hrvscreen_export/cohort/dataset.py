@@ -92,7 +92,7 @@ def read_cohort(
     labels: ClassLabels,
     notes: list[str],
 ) -> Cohort:
-    """The table's rows, in columns and classes that are already settled."""
+    """Read the table's rows into columns and classes that are already chosen."""
     label = header_of(table, recipe.label)
     y = labels.encode(table, table.index(label))
     x = np.column_stack([read_values(table, column, notes) for column in columns])
@@ -135,7 +135,7 @@ def _groups(table: Table, name: str, people: Ints) -> tuple[Sequence[str], Ints]
 
 
 def _people(table: Table, ids: Sequence[str] | None, y: Ints, notes: list[str]) -> Ints:
-    """Without IDs, each row is a person, unless it is a copy of another."""
+    """Number each row by its person. Without IDs each row is one, unless it copies another."""
     keys = ["\n".join(row) for row in table.rows] if ids is None else ids
     first: dict[str, int] = {}
     people = np.array([first.setdefault(key, row) for row, key in enumerate(keys)], np.int64)

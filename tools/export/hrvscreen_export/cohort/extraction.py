@@ -36,7 +36,10 @@ def extract(
     jobs: int,
     progress: Callable[[float], None],
 ) -> list[Extracted]:
-    work = (delayed(_one)(e, replace(settings, fs_hz=e.fs_hz or settings.fs_hz)) for e in entries)
+    work = (
+        delayed(_extract_one)(e, replace(settings, fs_hz=e.fs_hz or settings.fs_hz))
+        for e in entries
+    )
     outcomes = []
     for outcome in Parallel(jobs, return_as="generator")(work):
         outcomes.append(outcome)
@@ -44,7 +47,7 @@ def extract(
     return outcomes
 
 
-def _one(entry: SheetRow, settings: ExtractionSettings) -> Extracted:
+def _extract_one(entry: SheetRow, settings: ExtractionSettings) -> Extracted:
     if not entry.matches:
         return Extracted(code="no_file", reason="No recording has this name and path.")
     if len(entry.matches) > 1:

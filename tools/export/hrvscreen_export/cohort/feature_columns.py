@@ -44,7 +44,7 @@ def choose_columns(table: Table, recipe: Recipe, notes: list[str]) -> list[Input
 
 
 def read_values(table: Table, column: InputColumn, notes: list[str]) -> Floats:
-    """A column's numbers. One that the device would refuse counts as missing."""
+    """Parse a column's numbers. One that the device would refuse counts as missing."""
     index = table.index(header_in(table, column))
     if column.name == "sex":
         if (sexes := cells.sexes(table, index)) is None:
@@ -64,7 +64,7 @@ def read_values(table: Table, column: InputColumn, notes: list[str]) -> Floats:
 
 
 def header_in(table: Table, column: InputColumn) -> str:
-    """Another table may use the device's name where the training table had its own."""
+    """Find a column in a table, by the training table's name for it or by the device's."""
     if column.header in table.columns:
         return column.header
     if column.name in map(str.lower, table.columns):
@@ -74,7 +74,7 @@ def header_in(table: Table, column: InputColumn) -> str:
 
 
 def check_units(table: Table, wanted: Sequence[InputColumn]) -> None:
-    """A table to test on must be in the units that the model takes."""
+    """Refuse a test table that is not in the units that the model takes."""
     for column in wanted:
         if column.name in CATALOGUE and column.name != "sex":
             index = table.index(header := header_in(table, column))
@@ -87,12 +87,12 @@ def check_units(table: Table, wanted: Sequence[InputColumn]) -> None:
 
 
 def _is_ours(table: Table, column: InputColumn) -> bool:
-    """A table that states its definitions came from this pipeline, however odd its values."""
+    """Whether the column came from this pipeline, as a table that states its definitions did."""
     return column.name in FEATURES and "definitions_version" in table.columns
 
 
 def _usual_covariates(table: Table, recipe: Recipe, mapping: dict[str, str]) -> dict[str, str]:
-    """`Age (years)` needs no --map. A `female` asked for by that name keeps its own coding."""
+    """Map headers like `Age (years)` to covariates. A `female` asked for keeps its coding."""
     asked = {name.casefold() for name in recipe.features}
     return {
         header: name

@@ -74,7 +74,7 @@ def _recordings(folder: Path, ignored: set[Path]) -> list[Path]:
 
 
 def _by_name(recordings: Iterable[Path], folder: Path) -> dict[str, set[Path]]:
-    """A file answers to its path in the folder and to its name, with or without the ending."""
+    """Index the files by path in the folder and by name, each with and without its ending."""
     index: dict[str, set[Path]] = {}
     for path in recordings:
         for name in (path.relative_to(folder).as_posix().casefold(), path.name.casefold()):
@@ -105,7 +105,7 @@ def _lies_in(path: Path, folders: Sequence[str], root: Path) -> bool:
 
 
 def _with_suffixed_files(entries: list[SheetRow], recordings: list[Path]) -> list[SheetRow]:
-    """`P09_RR.txt` is P09's, if no file has the bare ID and no other row could mean it."""
+    """Give `P09_RR.txt` to P09, if no file has the bare ID and no other row could mean it."""
     taken = {path for entry in entries for path in entry.matches}
     people = {entry.person.casefold() for entry in entries}
     owned: dict[str, tuple[Path, ...]] = {}
@@ -118,7 +118,7 @@ def _with_suffixed_files(entries: list[SheetRow], recordings: list[Path]) -> lis
 
 
 def _value(sheet: Table, cell: str) -> object:
-    """Numbers lose their decimal commas. Digits that begin with 0 are a code, and stay text."""
+    """A cell as a number, without its decimal comma. Plain digits may be a code, and stay text."""
     if (number := sheet.number(cell)) is None or cell.isdecimal():
         return cell
     return int(number) if number.is_integer() else number

@@ -63,7 +63,7 @@ class ClassLabels:
 
 
 def label_texts(table: Table, column: int) -> list[str | None]:
-    """`1.0` and `1` are one label. `none` is a stage of neuropathy, not a blank."""
+    """Each row's label, or None. `1.0` and `1` are one label; `none` is a stage, not a blank."""
 
     def text(cell: str) -> str | None:
         if (is_missing(cell) and cell.lower() != "none") or cell.lower() == "unknown":
@@ -121,7 +121,7 @@ def chosen(wanted: Iterable[str], names: Sequence[str], header: str) -> list[str
 def labels_of(
     texts: Iterable[str | None], header: str, positive: Sequence[str], control: str | None
 ) -> ClassLabels:
-    """With `positive`, those labels become one class and all others the controls."""
+    """Work out the classes. With `positive`, those labels are one class and the rest controls."""
     distinct: dict[str, str] = {}
     for text in filter(None, texts):
         distinct.setdefault(text.casefold(), text)
@@ -149,7 +149,7 @@ def labels_of(
 
 
 def _synonyms(names: Sequence[str]) -> list[list[str]]:
-    """`Y`, `yes` and `1` are one class, in a column that holds only such answers."""
+    """Group the spellings of one answer, such as `Y`, `yes` and `1`, in a column of only those."""
     answers = [_ANSWERS.get(name.casefold()) for name in names]
     if set(answers) != {0, 1}:
         return [[name] for name in names]
@@ -157,7 +157,7 @@ def _synonyms(names: Sequence[str]) -> list[list[str]]:
 
 
 def labels_of_model(classes: Sequence[str], positive: Sequence[str]) -> ClassLabels:
-    """Cases and controls as a bundle's score parts them."""
+    """The two classes, cases and controls, into which a bundle's score parts its labels."""
     codes = {
         part.casefold(): int(name in positive)
         for name in classes

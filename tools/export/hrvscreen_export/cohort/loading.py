@@ -1,4 +1,4 @@
-"""A study's files: the table as the recipe wants it, and the list of what was refused."""
+"""Loads a study's files: the table as the recipe wants it, and the list of what was refused."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -27,12 +27,12 @@ def load_table(path: Path, recipe: Recipe) -> Table:
 
 
 def load_cohort(path: Path, recipe: Recipe) -> Cohort:
-    """To train on."""
+    """Load a table to train on, with the recordings that were lost on the way to it."""
     return with_losses(training_cohort(load_table(path, recipe), path.name, recipe), path, recipe)
 
 
 def with_losses(cohort: Cohort, path: Path, recipe: Recipe) -> Cohort:
-    """With the recordings that `features` refused, which it lists beside the table."""
+    """Add the recordings that `features` refused, which it lists beside the table."""
     if not (listing := refusals_beside(path)).is_file():
         return cohort
     if len(listing.read_bytes().strip().splitlines()) < 2:

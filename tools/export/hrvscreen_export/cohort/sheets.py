@@ -45,7 +45,7 @@ def read_sheet(path: Path) -> Table:
 
 
 def _workbook_as_csv(path: Path, target: Path) -> None:
-    """The first sheet that holds anything, with formulas as their last saved values."""
+    """Write the first sheet that holds anything as CSV, with formulas as their saved values."""
     import openpyxl
 
     too_large = InputError(f"the workbook is over {_MAX_ROWS:,} rows or 100 MB; split it")

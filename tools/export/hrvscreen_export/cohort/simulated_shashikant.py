@@ -12,7 +12,7 @@ _CORRELATION = 0.75
 
 
 def simulated_table(seed: int) -> Table:
-    """Log-normal values, shifted and stretched so that their logarithms' moments are exact."""
+    """Draw log-normal values, shifted and stretched so that their logarithms' moments are exact."""
     rng = np.random.default_rng(seed)
     rows: list[tuple[str, ...]] = []
     for label, count, *moments in _GROUPS:

@@ -31,7 +31,7 @@ UNTESTED_MARGINS = Bands(-1.0, 1.0)
 
 
 def bands_from(scores: Floats, is_case: Bools) -> Bands:
-    """The weaker the model, the wider `uncertain`. Scores are by repeat and row."""
+    """Set the bands from scores by repeat and row. The weaker the model, the wider `uncertain`."""
     low = float(np.quantile(scores[:, is_case], _MISPLACED, method="lower"))
     high = float(np.quantile(scores[:, ~is_case], 1 - _MISPLACED, method="higher"))
     if low <= high:

@@ -1,4 +1,4 @@
-"""What can be had without HRV, on the very same people."""
+"""The baselines that a model must beat: what can be had without it, on the very same people."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,7 +24,7 @@ _LEAST_KNOWN = 0.5
 def baseline_scores(
     cohort: Cohort, repeats: Sequence[Sequence[Fold]], recipe: Recipe
 ) -> dict[str, HeldOut]:
-    """Logistic regressions in the study's own folds, and the shipped risk model as it stands."""
+    """Score logistic regressions in the study's own folds, and the shipped risk model as it is."""
     known = {k for k, v in cohort.background.items() if np.isfinite(v).mean() > _LEAST_KNOWN}
     base_rate = cohort.base_rate if recipe.calibrate else None
     method, found = Method("logistic", priors=recipe.priors, base_rate=base_rate), {}

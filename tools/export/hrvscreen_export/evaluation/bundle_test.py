@@ -1,4 +1,4 @@
-"""A finished bundle, tested on a table by the device's own evaluator and norms."""
+"""Tests a finished bundle on a table, by the device's own evaluator and norms."""
 
 from dataclasses import replace
 from itertools import compress
@@ -24,7 +24,7 @@ from hrvscreen_export.training.method import Method
 
 
 def outside_study(model: Model, recipe: Recipe) -> Study | None:
-    """The recipe's outside test. Nothing in it reaches the bundle, not even the bands."""
+    """Run the recipe's outside test, if any. Nothing of it reaches the bundle, not even bands."""
     if (path := recipe.outside) is None:
         return None
     own = replace(
@@ -38,7 +38,7 @@ def outside_study(model: Model, recipe: Recipe) -> Study | None:
 
 
 def evaluate_bundle(model: Model, path: Path, recipe: Recipe) -> Study:
-    """Cases against controls, by the bundle's score."""
+    """Test how well the bundle's score parts a table's cases from its controls."""
     described, table = model.describe(), load_table(path, recipe)
     check_mapping(recipe.map)
     headers = {name: header for header, name in recipe.map.items()}

@@ -27,7 +27,7 @@ def cross_validate(
     jobs: int = 1,
     progress: Callable[[float], None] | None = None,
 ) -> list[HeldOut]:
-    """One result for each method, then one for whichever each fold's own rows favoured.
+    """Score each method on held-out people, and lastly whichever each fold's own rows favoured.
 
     The best of several results flatters itself. The last result does not.
     """

@@ -36,7 +36,7 @@ class Estimate:
 def figures(
     sample: Sample, scores: Floats, decided: Ints, prevalence: float = 0.1
 ) -> dict[str, Estimate]:
-    """Means over the repeats; over two classes, also over each class against the rest."""
+    """Compute each figure as a mean over the repeats, and over the classes if three or more."""
     weights = _resampled(sample)
     parts: dict[str, list[tuple[Floats, float]]] = {}
     for repeat_scores, calls in zip(scores, decided, strict=True):
@@ -62,7 +62,7 @@ def auc_gain(sample: Sample, scores: Floats, others: Floats) -> Estimate:
 
 
 def share_of(hits: float, count: float) -> Estimate:
-    """With Wilson's interval."""
+    """A proportion, with Wilson's interval."""
     centre = (hits + _Z**2 / 2) / (count + _Z**2)
     reach = _Z * (max(0, hits * (1 - hits / count)) + _Z**2 / 4) ** 0.5 / (count + _Z**2)
     return Estimate(hits / count, max(0, centre - reach), min(1, centre + reach))
@@ -123,7 +123,7 @@ def _middle(draws: Floats) -> tuple[float, float]:
 
 
 def _at_prevalence(sensitive: Estimate, specific: Estimate, share: float) -> dict[str, Estimate]:
-    """Both rise with sensitivity and with specificity, so the intervals' ends bound them."""
+    """PPV and NPV at a prevalence. Both rise with sensitivity and specificity, which bound them."""
     found = np.array([sensitive.value, sensitive.low, sensitive.high])
     cleared = np.array([specific.value, specific.low, specific.high])
     hits, misses = share * found, share * (1 - found)

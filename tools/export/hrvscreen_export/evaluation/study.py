@@ -72,7 +72,7 @@ def run_study(
     if outside is None:
         everyone, (design, repeats) = cohort, splits_of(cohort.sample, recipe)
     else:
-        everyone, n_train = _together(cohort, outside), len(cohort.sample.y)
+        everyone, n_train = _with_test_table(cohort, outside), len(cohort.sample.y)
         design = f"an outside table of {outside.n_people} people ({outside.source})"
         repeats = [[(np.arange(n_train), np.arange(n_train, len(everyone.sample.y)))]]
     tested = everyone.sample.take(tested_rows(repeats))
@@ -136,7 +136,7 @@ def _methods(cohort: Cohort, recipe: Recipe) -> list[Method]:
     ]
 
 
-def _together(cohort: Cohort, outside: Cohort) -> Cohort:
+def _with_test_table(cohort: Cohort, outside: Cohort) -> Cohort:
     if both := set(cohort.ids or ()) & set(outside.ids or ()):
         raise InputError(
             f"the ID {min(both)} is repeated in the test table ({len(both)} are); test on other "

@@ -1,4 +1,4 @@
-"""What a reader of a study must not miss."""
+"""The warnings of a study: weak results, leaked labels, uneven losses and the like."""
 
 import re
 
@@ -36,7 +36,7 @@ _DEFINES_DIABETES = re.compile(r".*(glucose|sugar|a1c|ogtt|diabet|labelsource).*
 
 
 def caution_codes(study: Study) -> list[str]:
-    """Those that the bundle carries, to show on every result."""
+    """The codes of the cautions that the bundle carries, to show on every result."""
     found = {
         "no_better_than_chance": not study.beats_chance,
         "no_better_than_age": any(
@@ -83,14 +83,14 @@ def warnings_of(study: Study) -> list[str]:
 
 
 def outside_warnings(study: Study) -> list[str]:
-    """Those that an outside test adds to the warnings of the study that made the model."""
+    """The warnings that an outside test adds to those of the study that made the model."""
     chance = f"The model is not shown to be better than chance: AUC {study.headline.auc}."
     found = (None if study.beats_chance else chance, _cases_reassured(study), _miscalibrated(study))
     return [f"In {study.cohort.source}: {warning}" for warning in found if warning]
 
 
 def _cases_reassured(study: Study) -> str | None:
-    """AUC sees only the order of the scores, so it stays high when the bands are wholly wrong."""
+    """Warn if many cases fall in the lower band. The AUC, which sees only order, would not."""
     share = study.bands.shares(study.results[0].case_scores[:, study.is_case])["lower"]
     if share <= _MOST_REASSURED:
         return None
@@ -134,7 +134,7 @@ def _lost_unevenly(cohort: Cohort) -> str | None:
 
 
 def _made_the_label(cohort: Cohort) -> str | None:
-    """Glucose is a fair input for neuropathy, and a circular one for diabetes."""
+    """Warn of an input that defines the label: glucose is fair for neuropathy, not for diabetes."""
     names = [c.name for c in cohort.columns if _DEFINES_DIABETES.fullmatch(plain_name(c.name))]
     if not (names and names_diabetes(cohort.label)):
         return None
@@ -159,7 +159,7 @@ def _label_in_disguise(cohort: Cohort) -> str | None:
 
 
 def _copies(cohort: Cohort) -> str | None:
-    """Two people may share rounded values, but never long decimals."""
+    """Warn of one recording under two IDs. People may share rounded values, never long decimals."""
     sample = cohort.sample
     hrv = np.nan_to_num(sample.x[:, [column.name in FEATURES for column in cohort.columns]])
     # A heart rate or a pNN50 is a ratio of counts, so it takes two such values to be sure.
@@ -176,7 +176,7 @@ def _copies(cohort: Cohort) -> str | None:
 
 
 def _unlike_rest(cohort: Cohort) -> str | None:
-    """Only SDNN and RMSSD have norms, so they bear witness for the table's other features."""
+    """Warn if the controls' SDNN or RMSSD, which have norms, lie far above resting values."""
     if not (raw := [column.name for column in cohort.columns if needs_resting_values(column)]):
         return None
     norms, controls = default_norms(), cohort.sample.y == 0

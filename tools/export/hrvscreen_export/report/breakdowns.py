@@ -32,7 +32,7 @@ class Subgroup:
 
 
 def calibration(study: Study) -> list[Subgroup]:
-    """Up to ten parts of equal size, from the lowest scores to the highest."""
+    """Split the people into up to ten equal parts, from the lowest scores to the highest."""
     scores = study.results[0].case_scores
     n_bins = int(np.clip(len(np.unique(study.tested.people)) // _PEOPLE_A_BIN, 2, _MOST_BINS))
     bins = np.digitize(scores, np.quantile(scores, np.arange(1, n_bins) / n_bins))
@@ -40,7 +40,7 @@ def calibration(study: Study) -> list[Subgroup]:
 
 
 def share_tables(study: Study) -> Iterator[tuple[str, Grid]]:
-    """Those that apply, with their titles."""
+    """Yield the tables that apply to this study, with their titles."""
     if study.cohort.losses:
         yield "Who was lost", loss_table(study.cohort)
     header = ["People", "Mean score", "Were cases"]

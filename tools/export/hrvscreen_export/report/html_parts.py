@@ -57,7 +57,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _cell(value: object) -> str:
-    """A narrow page wraps a cell before its interval, and never inside it."""
+    """Escape a cell. A narrow page wraps it before its interval, and never inside it."""
     return re.sub(r"\([^()]{,24}\)$", r"<span>\g<0></span>", escape(str(value)))
 
 

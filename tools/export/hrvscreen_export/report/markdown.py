@@ -9,7 +9,7 @@ _ORDINAL = re.compile(r"\d+")
 
 
 def text(plain: str) -> str:
-    """On one line, since a line break could end a list or a table."""
+    """Escape text for Markdown, on one line, since a line break could end a list or a table."""
     line = " ".join(plain.split())
 
     def escaped(mark: re.Match[str]) -> str:

@@ -45,7 +45,7 @@ def categories_of(model: Any) -> Categories:
 
 
 def catboost_dump(model: Any) -> tuple[Spec, dict[int, dict[int | None, str]]]:
-    """With the two categories of each such input, by their hashes."""
+    """CatBoost's JSON dump, and the two categories of each categorical input by their hashes."""
     from catboost import Pool
 
     if model.get_text_feature_indices():
@@ -70,7 +70,7 @@ def catboost_dump(model: Any) -> tuple[Spec, dict[int, dict[int | None, str]]]:
 
 
 def _xgboost(learner: Spec) -> Categories:
-    """Before 3.1 it kept only pandas' codes, which count from 0 in the categories' order."""
+    """XGBoost's categories. Before 3.1 it kept only pandas' codes, which count from 0."""
     stored = learner["gradient_booster"]["model"].get("cats", {}).get("enc")
     found: Categories = {}
     for column, kind in enumerate(learner["feature_types"]):

@@ -17,7 +17,7 @@ _MINKOWSKI_POWERS = {"euclidean": 2, "l2": 2, "manhattan": 1, "cityblock": 1, "l
 
 
 def read_estimator(*parts: Any) -> Spec:
-    """Transformers, if any, then a classifier; a pipeline counts as its parts."""
+    """Describe transformers and a last classifier as a spec. A pipeline counts as its parts."""
     *transformers, last = flattened(parts)
     steps = read_steps(transformers)
     if hasattr(last, "best_params_"):
@@ -42,7 +42,7 @@ def _linear(model: Any, link: str = "softmax") -> Spec:
 
 
 def _logistic(model: Any) -> Spec:
-    """Older scikit-learn had other ways to get chances from the weights. It now ignores them."""
+    """Read a LogisticRegression, refusing older kinds whose chances would now be wrong."""
     kind = vars(model).get("multi_class")
     if len(model.classes_) > 2:
         is_changed = kind == "ovr" or model.solver == "liblinear"

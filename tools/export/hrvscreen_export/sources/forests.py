@@ -17,7 +17,7 @@ _FARTHEST = 1e300
 
 @dataclass(frozen=True)
 class Tree:
-    """Arrays by node, the root first. A value at or under its border goes left."""
+    """A decision tree, as arrays by node. A value at or under its border goes left."""
 
     is_leaf: Any
     columns: Any
@@ -50,7 +50,7 @@ def joined(trees: Sequence[Tree], bias: Any, link: str, *, single: bool = True) 
 
 
 def for_output(values: Any, output: int, n_outputs: int) -> Floats:
-    """A boosting round grows one tree for each class."""
+    """Put a tree's values in one class's column: a boosting round grows a tree for each class."""
     return np.outer(floats(values), np.eye(n_outputs)[output])
 
 
@@ -70,7 +70,7 @@ def forest(model: Any) -> Spec:
 
 
 def adaptive_boosting(model: Any) -> Spec:
-    """SAMME: a tree adds its weight to the class that it picks, and takes from the others."""
+    """Read a SAMME ensemble: a tree adds its weight to one class, and takes from the others."""
     if vars(model).get("algorithm") == "SAMME.R":
         raise SourceModelError(f"boosting by SAMME.R is from an older scikit-learn; {REFIT}")
     n_classes, trees = model.n_classes_, []

@@ -34,11 +34,11 @@ class InputMapping:
 
     @property
     def two_valued(self) -> list[int]:
-        """Among the bundle's inputs."""
+        """The places of the bundle's inputs that are always 0 or 1."""
         return sorted({source for i in self.codes if (source := self.sources[i]) is not None})
 
     def steps(self) -> list[Spec]:
-        """They go in front of the model's own."""
+        """The steps that select and recode the inputs, to go in front of the model's own."""
         picked, factor, offset = self._arithmetic()
         select = [{"step": "select", "columns": picked}]
         rescale = [{"step": "rescale", "factor": factor, "offset": offset}]
@@ -79,7 +79,7 @@ class InputMapping:
 def map_inputs(
     model: Any, names: Sequence[str | None], sex: Mapping[str, str], notes: list[str]
 ) -> InputMapping:
-    """`sex` is the user's word on how `f` and `m` were written in training."""
+    """Map the named inputs to the model's. `sex` says how `f` and `m` were written in training."""
     categories, own = categories_of(model), own_names(model) or [""] * len(names)
     columns: list[InputColumn] = []
     sources: list[int | None] = []
@@ -107,7 +107,7 @@ def map_inputs(
 def _sex_codes(
     header: str, known: Sequence[Any] | None, told: Mapping[str, str], notes: list[str]
 ) -> tuple[float, float] | None:
-    """None where nothing says that the model's coding is not the device's."""
+    """The model's codes for female and male; None where nothing says they are not the device's."""
     if known is not None and (places := _places(known, _SEX_WORDS)):
         return places
     if one := one_means(header):

@@ -27,7 +27,7 @@ def width_of(model: Any) -> int:
 
 
 def used_inputs(spec: Spec, width: int, *, by_splits: bool = False) -> set[int]:
-    """Those that reach the classifier; with `by_splits`, only those that a tree asks about."""
+    """The inputs that reach the classifier; with `by_splits`, only those that a tree asks about."""
     sources = _sources(spec["steps"], [{i} for i in range(width)])
     if "members" in spec:
         reached = set().union(*(used_inputs(each, len(sources)) for each in spec["members"]))
@@ -82,7 +82,7 @@ def names_of(model: Any, spec: Spec, features: Sequence[str], notes: list[str]) 
 
 
 def _in_own_order(names: list[str], own: list[str]) -> list[str]:
-    """`sdnn` is the model's `SDNN (ms)`, wherever it stands in the list."""
+    """Put the names in the model's order: `sdnn` is its `SDNN (ms)`, wherever it is listed."""
     if sorted(names) == sorted(own):
         return own
     given, known = list(map(_meaning, names)), list(map(_meaning, own))

@@ -1,4 +1,4 @@
-"""Opening a model file. Its first bytes decide what it is, so a renamed pickle is still one."""
+"""Opens a model file. Its first bytes decide what it is, so a renamed pickle is still one."""
 
 import warnings
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ def open_model(path: Path, n_features: int, *, may_run_code: bool) -> OpenedMode
 
 
 def _other_version(caught: list[warnings.WarningMessage]) -> str | None:
-    """scikit-learn warns of each part that another version saved, however deep it lies."""
+    """The version of scikit-learn that saved the model, if another: each part warns of it."""
     saved_by = None
     for warning in caught:
         said = vars(warning.message)

@@ -18,7 +18,7 @@ _SDS, _IQRS = 2.5, 2.0
 
 
 def training_range(model: Any, width: int) -> Floats:
-    """As a scaler or stored points tell it."""
+    """The range of the training values, as a scaler or stored points tell it."""
     return _range(leading_parts(model), width)
 
 
@@ -48,7 +48,7 @@ def _stored_range(first: Any) -> Floats | None:
 
 
 def border_range(spec: Spec, width: int) -> Floats:
-    """Where trees ask their questions, which is somewhere within the training range."""
+    """The range of the trees' split borders, which lies within the training range."""
     span = np.full((2, width), np.nan)
     if "borders" in spec and all(step["step"] == "impute" for step in spec["steps"]):
         for column in range(width):
@@ -63,7 +63,7 @@ def typical_rows(span: Floats) -> Floats:
 
 
 def filled(rows: Floats) -> Floats:
-    """Where nothing is known, values of every order of magnitude that a feature might have."""
+    """Replace each NaN by a guess, of any order of magnitude that a feature might have."""
     rng = np.random.default_rng(0)
     guesses = 10 ** (rng.uniform(-2, 2.5, (len(rows), 1)) + rng.uniform(-0.5, 0.5, rows.shape))
     return np.where(np.isnan(rows), guesses, rows)

@@ -61,7 +61,7 @@ def _process(part: Any, kernel: Spec, blend: np.ndarray | None) -> Spec:
 
 
 def _degree(kernel: Spec) -> float:
-    """As a polynomial in one of its two points."""
+    """The kernel's degree as a polynomial in one of its two points."""
     if kernel["kernel"] in ("sum", "product"):
         sides = [_degree(kernel["left"]), _degree(kernel["right"])]
         return max(sides) if kernel["kernel"] == "sum" else sum(sides)
@@ -89,7 +89,7 @@ def _kernel(kernel: Any, width: int) -> Spec:
 
 
 def support_vectors(model: Any) -> Spec:
-    """Platt's probabilities where the machine has them, else its decision function."""
+    """Read an SVM, with Platt's probabilities where it has them, else its decision function."""
     points = floats(model.support_vectors_)
     spec: Spec = {"family": "support-vectors", "points": points, "kernel": _svm_kernel(model)}
     n_classes = len(getattr(model, "classes_", ()))
@@ -111,7 +111,7 @@ def support_vectors(model: Any) -> Spec:
 
 
 def _pair_weights(model: Any) -> np.ndarray:
-    """libsvm keeps each vector's weight against every other class; a pair needs a whole row."""
+    """A row of weights for each pair of classes, from libsvm's weights for each vector."""
     classes = range(len(model.classes_))
     owner, dual = np.repeat(classes, model.n_support_), floats(model._dual_coef_)
     pairs = combinations(classes, 2)

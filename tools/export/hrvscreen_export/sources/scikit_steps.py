@@ -94,7 +94,7 @@ def _function(step: Any) -> list[Spec]:
 
 
 def _encoder(step: Any) -> list[Spec]:
-    """It takes each category's number. The encoder itself says what each one adds to a row."""
+    """Read a category encoder, by asking it what each category adds to a row."""
     import pandas as pd
 
     names = getattr(step, "feature_names_in_", range(step.n_features_in_))

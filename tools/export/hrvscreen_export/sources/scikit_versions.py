@@ -33,12 +33,12 @@ _UNCHANGED = frozenset({
 
 
 def differs(saved_by: str) -> bool:
-    """A patch release changes no model's meaning."""
+    """Whether the version differs from the installed one by more than a patch release."""
     return _minor(saved_by) != _minor(_INSTALLED)
 
 
 def check(saved_by: str, parts: Collection[str] = ()) -> None:
-    """`parts` are the names of the model's classes."""
+    """Refuse another version's model, unless all its `parts` (class names) kept their meaning."""
     is_known = _OLDEST <= _minor(saved_by) < _minor(_INSTALLED) and set(parts) <= _UNCHANGED
     if differs(saved_by) and not is_known:
         raise refusal(saved_by)

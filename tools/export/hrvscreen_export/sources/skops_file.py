@@ -61,6 +61,7 @@ def _without_searches(data: bytes) -> bytes:
 
 
 def _best_of(node: dict[str, Any]) -> Any:
+    """Replace a search's node in the JSON tree by that of its best model."""
     if node.get("__loader__") != "ObjectNode" or not isinstance(node.get("content"), dict):
         return node
     fields = node["content"].get("content")

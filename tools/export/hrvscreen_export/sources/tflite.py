@@ -47,7 +47,7 @@ def _spec(data: bytes, n_outputs: int) -> Spec:
 
 
 def _written(model: Cnn) -> bytes:
-    """TFLite has no 1-D convolution, so the row becomes an image one pixel high."""
+    """Write our CNN as a .tflite file. It has no 1-D convolution, so a row is an image 1 high."""
     kernels, kernel_bias, dense, dense_bias = model.weights
     (length, filters), n_classes = kernels.shape, len(dense_bias)
     n_places = dense.shape[1] // filters

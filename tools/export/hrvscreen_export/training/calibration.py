@@ -21,7 +21,7 @@ class Calibration:
 
     @classmethod
     def of(cls, sample: Sample, scores: Floats) -> Self:
-        """`scores` must come from fits that never saw these people."""
+        """Fit the line to `scores`, which must come from fits that never saw these people."""
         x, weights = log_odds(scores[:, 1]), sample.weights
         cases, controls = weights @ (sample.y == 1), weights @ (sample.y == 0)
         # Platt's targets stop short of 0 and 1, so classes that lie apart give a finite slope.

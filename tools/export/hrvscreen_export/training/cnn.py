@@ -59,7 +59,7 @@ class Cnn:
         return np.asarray(self._forward(x)[2], np.float64)
 
     def gradients(self, x: _Array, targets: _Array, share: _Array) -> list[_Array]:
-        """Of the weighted mean cross-entropy, plus half of `decay` times the squared weights."""
+        """Gradients of the weighted cross-entropy, plus `decay` / 2 times the squared weights."""
         kernels, _, dense, _ = self.weights
         windows, maps, chances = self._forward(x)
         error = (chances - targets) * (share / share.sum())[:, None]

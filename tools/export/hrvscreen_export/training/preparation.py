@@ -43,7 +43,7 @@ class ControlReference:
 
 
 def inliers(sample: Sample, rule: str) -> Bools:
-    """The rows to train on. Test rows are never rejected: the device meets outliers too."""
+    """Mark the rows to train on. Test rows are never rejected: the device meets outliers too."""
     if rule == "none":
         return np.ones(len(sample.y), bool)
     # The rarer answer of a yes-or-no column is no outlier.

@@ -60,7 +60,7 @@ def _chi_square(x: Floats, y: Ints) -> Floats:
 
 
 def _laplacian(x: Floats, _: Ints) -> Floats:
-    """He, Cai and Niyogi (2005): a good column differs little between neighbours. No labels."""
+    """The Laplacian score (He, Cai and Niyogi 2005): a good column is alike among neighbours."""
     spread = x.std(axis=0)
     z = (x - x.mean(axis=0)) / np.where(spread > 0, spread, 1)
     distance = cdist(z, z, "sqeuclidean")

@@ -1,4 +1,4 @@
-"""Rows to learn from."""
+"""The rows to learn from, and their cross-validation splits by person or by group."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -22,7 +22,7 @@ class Sample:
 
     @property
     def weights(self) -> Floats:
-        """For each row, such that each person counts once."""
+        """A weight for each row, such that each person counts once."""
         _, person, n_rows = np.unique(self.people, return_inverse=True, return_counts=True)
         return 1 / n_rows[person]
 
@@ -45,7 +45,7 @@ Fold = tuple[Ints, Ints]
 
 
 def folds(sample: Sample, n_folds: int | None, seed: int = 0) -> list[Fold]:
-    """Groups, or else people class by class, are shuffled and dealt out. None leaves one out.
+    """Deal groups, or else people class by class, into folds. `n_folds=None` leaves one out.
 
     scikit-learn's StratifiedGroupKFold refuses a class with fewer people than folds.
     """

@@ -1,4 +1,4 @@
-"""Which column of a text recording is the time, and which is read. Names suggest; values decide."""
+"""Chooses a text recording's time column and signal column. Names suggest; values decide."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -59,8 +59,8 @@ def find_roles(
         key=lambda c: (c.is_count, c.is_clock, not c.unit_s),
         default=None,
     )
-    choices = _likeliest(signals, time, given_hz)
-    signal = next(choices, None) if wanted is None else _asked(signals, names, wanted)
+    choices = _candidates(signals, time, given_hz)
+    signal = next(choices, None) if wanted is None else _named_column(signals, names, wanted)
     if signal is None:
         raise InputError(
             f"no column looks like an ECG; give --channel, one of: {numbered_names(names)}"
@@ -69,7 +69,7 @@ def find_roles(
     return ColumnRoles(signal, time, tuple(lead_off), _is_intervals(signal, time), tuple(notes))
 
 
-def _asked(signals: list[Column], names: tuple[str, ...], wanted: str) -> Column:
+def _named_column(signals: list[Column], names: tuple[str, ...], wanted: str) -> Column:
     index = choose_channel(names, wanted)
     for signal in signals:
         if signal.index == index:
@@ -78,17 +78,17 @@ def _asked(signals: list[Column], names: tuple[str, ...], wanted: str) -> Column
     raise InputError(f"column {index} is not a signal; give --channel as one of: {choices}")
 
 
-def _likeliest(
+def _candidates(
     signals: list[Column], time: Column | None, given_hz: float | None
 ) -> Iterator[Column]:
-    """The best first. The last are those that will be refused, each with its own cause."""
+    """Yield the candidate signals, best first. The last will be refused, each for its own cause."""
     if len(signals) == 1:
         yield signals[0]
     varied = [c for c in signals if len(np.unique(c.head)) > 2]
     intervals = [c for c in signals if _is_intervals(c, time)]
     lists = [c for c in intervals if ms_per_unit(c.positive) and not repeats_values(c.head)]
     fs_hz = _rough_hz(time, given_hz)
-    waves = {c: _content(c, fs_hz) for c in varied if c not in intervals}
+    waves = {c: _signal_kind(c, fs_hz) for c in varied if c not in intervals}
     named = [c for c in waves if is_ecg(c.name)]
     beating = sorted((c for c in waves if waves[c] == "complexes"), key=lambda c: not c.names_ecg)
     yield from (c for c in named if c in beating)
@@ -114,14 +114,14 @@ def _rough_hz(time: Column | None, given_hz: float | None) -> float | None:
         return None
 
 
-def _content(column: Column, fs_hz: float | None) -> SignalKind:
+def _signal_kind(column: Column, fs_hz: float | None) -> SignalKind:
     if fs_hz is None:
         return "complexes" if shows_heartbeats(column.head) else "neither"
     return classify_signal(EcgRecording.of(column.head, fs_hz))
 
 
 def _is_intervals(column: Column, time: Column | None) -> bool:
-    """By its heading, or by adding up to stamps that are as uneven as beats."""
+    """Whether the column holds intervals: by its heading, or by adding up to uneven stamps."""
     if column.names_intervals:
         return True
     if time is None or not time.tells_time or column.names_ecg:

@@ -61,7 +61,7 @@ class Column:
 
     @cached_property
     def head(self) -> Floats:
-        """The values that could be read."""
+        """The first values, without those that could not be read."""
         return self.values[np.isfinite(self.values)]
 
     @property
@@ -69,7 +69,7 @@ class Column:
         return self.head[self.head > 0]
 
     def regrouped(self, values: Floats) -> Floats:
-        """Where 1,206 was taken for a decimal, a 987 among such values shows that it is not one.
+        """Mend thousands that were read as decimals: among values like 987, 1,206 is not 1.206.
 
         The first rows may all lie on one side of a thousand, so this is mended wherever it shows.
         """
@@ -136,7 +136,7 @@ class Column:
 
     @property
     def rises(self) -> bool:
-        """As time stamps do, though they may jitter, repeat and wrap."""
+        """Whether the values rise as time stamps do, which may jitter, repeat and wrap."""
         steps, lag = np.diff(self.head), min(64, len(self.head) // 4)
         if np.sum(steps > 0) > max(1, 4 * int(np.sum(steps < 0))):
             return True
@@ -144,7 +144,7 @@ class Column:
 
     @property
     def is_time(self) -> bool:
-        """Under a heading that says nothing of time, a slow rise is some other measurement."""
+        """Whether it holds stamps or a count. Under another heading, a slow rise does not."""
         if self.is_clock or self.names_intervals or not self.rises:
             return self.is_clock
         named = self.unit_s or self.words & (_TIME_WORDS | _COUNT_WORDS)
@@ -156,7 +156,7 @@ class Column:
 
     @property
     def is_count(self) -> bool:
-        """1, 2, 3 may be samples or milliseconds, even under the heading `time`."""
+        """Whether it numbers the rows. 1, 2, 3 may do so even under the heading `time`."""
         if self.unit_s or self.head[0] > _EPOCH_MS:
             return False
         if self.names_time:
@@ -165,7 +165,7 @@ class Column:
 
     @property
     def tells_time(self) -> bool:
-        """Beside intervals. Whole seconds step by one as beats' numbers do, but not every time."""
+        """Whether it times a list of intervals. Whole seconds, unlike beat numbers, can skip."""
         if self.is_clock or self.names_time or not self.is_count:
             return True
         steps = np.diff(self.head)

@@ -1,4 +1,4 @@
-"""Bytes to text, as people save it: any common encoding and line ending, gzipped or not."""
+"""Decodes a text file in any common encoding and line ending, gzipped or not."""
 
 import codecs
 from collections.abc import Generator
@@ -24,13 +24,13 @@ _MARKS = (
 
 
 def read_text(path: Path, limit: int = MAX_TABLE_BYTES) -> str:
-    """A whole file, with every line ended by a line feed."""
+    """Read a whole file, with every line ended by a line feed."""
     data = b"".join(block for block, _ in byte_blocks(path, limit))
     return _line_feeds(data.decode(_encoding(data), "replace"))
 
 
 def text_blocks(path: Path) -> Generator[tuple[str, float]]:
-    """Runs of whole lines, each with the fraction of the file read so far."""
+    """Yield runs of whole lines, each with the fraction of the file read so far."""
     with closing(byte_blocks(path, MAX_FILE_BYTES)) as blocks:
         first = next(blocks, (b"", 1.0))
         decoder = codecs.getincrementaldecoder(_encoding(first[0]))("replace")

@@ -1,4 +1,4 @@
-"""How a text file separates its cells and spells its numbers."""
+"""Detects how a text file separates its cells and spells its numbers."""
 
 import csv
 import math
@@ -37,7 +37,7 @@ class Dialect:
 
 
 def to_number(text: str, decimal: str = ".") -> float | None:
-    """A cell's finite value, or None. Thousands may be grouped, in the Indian way too."""
+    """Parse a cell as a finite number, or None. Thousands may be grouped, the Indian way too."""
     text = text.strip().removeprefix("'").replace("−", "-")
     if not text.isascii():
         text = "".join(str(int(c)) if c.isdecimal() else _WIDE.get(c, c) for c in text)
@@ -53,19 +53,19 @@ def to_number(text: str, decimal: str = ".") -> float | None:
 
 
 def declared_separator(line: str) -> str | None:
-    """Excel's `sep=;` line."""
+    """The separator that Excel's `sep=;` line declares, or None for any other line."""
     return match[1] if (match := _DECLARED.fullmatch(line)) else None
 
 
 def sniff(lines: Sequence[str]) -> Dialect:
-    """The dialect of a file, from some hundreds of its first lines."""
+    """Detect a file's dialect from some hundreds of its first lines."""
     lines = [line for line in lines if line.strip() and not line.startswith("#")] or [""]
     separator = declared_separator(lines[0]) or _separator(lines)
     return Dialect(separator, decimal_mark(_split(line, separator) for line in lines))
 
 
 def decimal_mark(rows: Iterable[Sequence[str]]) -> str:
-    """The mark that most numbers prove. `1,234` proves nothing, unless it stands among `987`s."""
+    """The decimal mark that most numbers prove. `1,234` proves nothing, unless among `987`s."""
     votes: Counter[str] = Counter()
     doubtful: Counter[tuple[int, str]] = Counter()
     hundreds: Counter[int] = Counter()
@@ -135,7 +135,7 @@ def _separator(lines: Sequence[str]) -> str:
 
 
 def _commas_are_decimal(lines: Sequence[str]) -> bool:
-    """Is `12,5` one number or two? Two, under two headings or beside a count or time stamp."""
+    """Whether `12,5` is one number. It is two under two headings, or beside a count or stamp."""
     matches = [_PAIR.fullmatch(line.strip()) for line in lines]
     pairs = [match for match in matches if match]
     if len(pairs) < _AGREEMENT * len(lines):

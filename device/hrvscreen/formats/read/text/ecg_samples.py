@@ -1,4 +1,4 @@
-"""An ECG in text, parsed once into a spool so that memory does not grow with its length."""
+"""Reads an ECG from text, once, into a spool so that memory does not grow with its length."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ _MIN_COUNTS = 50  # a level below which a lost digit cannot be told from the sig
 
 
 @dataclass
-class _Tally:
+class _RowCounts:
     rows: int = 0
     merged: int = 0
 
@@ -44,8 +44,8 @@ def read_text_ecg(
     stamps = interpret_stamps(roles.time, given_hz) if roles.time else None
     fs_hz = stamps.rough_hz if stamps else resolve_rate(None, given_hz)
     columns = [roles.signal, *roles.lead_off, *([roles.time] if roles.time and stamps else [])]
-    reader, tally = RowReader(layout, [column.index for column in columns]), _Tally()
-    batches = _batches(blocks, reader, roles, fs_hz, tally)
+    reader, counted = RowReader(layout, [column.index for column in columns]), _RowCounts()
+    batches = _batches(blocks, reader, roles, fs_hz, counted)
     timeline, unstamped = StampedRows(stamps) if stamps else None, UnstampedRows(fs_hz)
     pieces = _timed(batches, timeline) if timeline else _in_order(batches, unstamped, reader)
     spool, n_samples = _spooled(pieces)
@@ -75,7 +75,7 @@ def read_text_ecg(
         read,
         mv_per_unit=mv_per(unit),
         channel=roles.signal.label,
-        notes=(how, *reader.notes(), *_notes(roles, tally, stamps, timeline or unstamped)),
+        notes=(how, *reader.notes(), *_notes(roles, counted, stamps, timeline or unstamped)),
     )
 
 
@@ -87,17 +87,17 @@ def _batches(
     reader: RowReader,
     roles: ColumnRoles,
     fs_hz: float,
-    tally: _Tally,
+    counted: _RowCounts,
 ) -> Iterator[_Batch]:
-    """The last column (the stamps, if any), the samples and the lead-off marks of each block."""
+    """Yield each block's last column (the stamps, if any), samples and lead-off marks."""
     level = _counts_level(roles.signal)
     for text, fraction in blocks:
         rows = reader.read(text)
         reader.check()
-        tally.rows += len(rows)
+        counted.rows += len(rows)
         # Refuse early what is sure to be too long. Lines grow with their stamps, hence the slack.
         slack = 1.25 if fraction > 0.01 else 3.0
-        check_duration(tally.rows / fs_hz / max(fraction, 1e-9) / slack)
+        check_duration(counted.rows / fs_hz / max(fraction, 1e-9) / slack)
         values = roles.signal.regrouped(rows[:, 0])
         flags = rows[:, 1 : 1 + len(roles.lead_off)]
         lead_off = (values == LEAD_OFF) | (flags > 0).any(axis=1)
@@ -105,7 +105,7 @@ def _batches(
         if level and len(values) > 2:
             merged = _merged(values, level)
             values[merged] = np.nan
-            tally.merged += int(merged.sum())
+            counted.merged += int(merged.sum())
         yield np.where(np.abs(rows[:, -1]) < LARGEST, rows[:, -1], np.nan), values, lead_off
 
 
@@ -117,7 +117,7 @@ def _counts_level(column: Column) -> float | None:
 
 
 def _merged(counts: Floats, level: float) -> Bools:
-    """Lone samples with a digit too many or too few: serial lines run together or cut short."""
+    """Mark lone samples with a digit too many or too few: serial lines joined or cut short."""
     padded = np.pad(counts, 1, "reflect")
     low, high = np.fmin(padded[:-2], padded[2:]), np.fmax(padded[:-2], padded[2:])
     at_level = (low > level / 2) & (high < level * 2)
@@ -140,7 +140,7 @@ def _timed(batches: Iterable[_Batch], timeline: StampedRows) -> Iterator[Piece]:
 
 
 def _spooled(pieces: Iterable[Piece]) -> tuple[Spool, int]:
-    """The samples on a spool, and their number without a trailing gap (a footer, say)."""
+    """Write the samples to a spool, and count them without a trailing gap (a footer, say)."""
     spool, end = Spool(), 0
     for start, samples, lead_off in pieces:
         stored, lost = np.empty(len(samples), _STORED), np.isnan(samples)
@@ -154,14 +154,14 @@ def _spooled(pieces: Iterable[Piece]) -> tuple[Spool, int]:
 
 def _notes(
     roles: ColumnRoles,
-    tally: _Tally,
+    counted: _RowCounts,
     stamps: StampFormat | None,
     timeline: StampedRows | UnstampedRows,
 ) -> Iterator[CodedMessage]:
     yield from roles.notes
-    if tally.merged:
+    if counted.merged:
         message = "Some values are serial lines run together or cut short, and were left out."
-        yield CodedMessage("merged_lines", message, f"{tally.merged} in all.")
+        yield CodedMessage("merged_lines", message, f"{counted.merged} in all.")
     if stamps and not stamps.counts_samples:
         unit = f", taking them as {stamps.assumed_unit}" if stamps.assumed_unit else ""
         message = "The sample rate was measured from the time stamps."

@@ -1,8 +1,9 @@
-"""The fast way through a block of text in which every line has all its cells.
+"""Parses a block of text in which every line has all its cells, faster than `numpy.loadtxt`.
 
 A day at 1000 Hz is 86 million lines, and `numpy.loadtxt` would spend most of a minute on them.
 For plain decimals all lines advance together, a character at a time, and the values are those of
-`float`. Other cells are read by their shape.
+`float`. Other cells (quoted, with exponents, or times of day) are read by their shape: with every
+digit set to 0 a column has few, such as `-0.000e+00`, and one matrix product reads all of a shape.
 """
 
 import re
@@ -19,13 +20,20 @@ from hrvscreen.screening.plan import SECONDS_A_DAY
 _PLAIN = re.compile(rb"[-0-9.,]+")
 _MAX_CHARACTERS = 17
 _EXACT = 2.0**53  # whole numbers below this are exact, so one division rounds correctly
-_PLAIN_POWERS = 10.0 ** np.arange(_MAX_CHARACTERS + 1)
+_MAX_SHAPED_CHARACTERS = 40
+_MAX_SHAPES = 8  # of one length; more, and no program wrote them
+_EXACT_DIGITS = 15  # a float holds this many; the rest are added, to within its last bit
+_NUMBER = re.compile(r'( *|")([-+]?)(0*)\.?(0*)(?:[eE]([-+]?)(00?))?("?) *')
+_POWERS = np.array([float(10**power) for power in range(100 + _MAX_SHAPED_CHARACTERS)])
+
+_ShapeParser = Callable[[str, Bytes], Floats | None]
+"""From a shape, and the digits of each cell that has it, to their values."""
 
 
 def parse_regular_rows(
     text: str, dialect: Dialect, width: int, columns: Sequence[int], clocks: Sequence[int] = ()
 ) -> Floats | None:
-    """The chosen columns of whole lines; None if any of their cells needs a closer look."""
+    """Parse the chosen columns of whole lines; None if any of their cells needs a closer look."""
     if not (text.isascii() and dialect.separator.isascii() and text.endswith("\n")):
         return None
     data = np.frombuffer(text.encode("ascii") + bytes(_MAX_CHARACTERS), np.uint8)
@@ -74,22 +82,12 @@ def _decimals(data: Bytes, starts: Ints, ends: Ints, point: int) -> Floats | Non
     if not sound.all():
         return None
     if decimals.any():
-        whole /= _PLAIN_POWERS[decimals]
+        whole /= _POWERS[decimals]
     return np.negative(whole, where=negative, out=whole)
 
 
-_MAX_SHAPED_CHARACTERS = 40
-_MAX_SHAPES = 8  # of one length; more, and no program wrote them
-_EXACT_DIGITS = 15  # a float holds this many; the rest are added, to within its last bit
-_NUMBER = re.compile(r'( *|")([-+]?)(0*)\.?(0*)(?:[eE]([-+]?)(00?))?("?) *')
-_POWERS = np.array([float(10**power) for power in range(100 + _MAX_SHAPED_CHARACTERS)])
-
-_ShapeParser = Callable[[str, Bytes], Floats | None]
-"""From a shape, and the digits of each cell that has it, to their values."""
-
-
 def _by_shape(data: Bytes, starts: Ints, ends: Ints, parse: _ShapeParser) -> Floats | None:
-    """The value of each cell; None if any is beyond the parser."""
+    """Parse each cell by its shape; None if any is beyond the parser."""
     lengths = ends - starts
     if lengths.min() < 1 or lengths.max() > _MAX_SHAPED_CHARACTERS:
         return None
@@ -157,6 +155,6 @@ def _fields(digits: Bytes, *fields: list[int]) -> Floats:
 
 
 def _scaled(whole: Floats, power: Ints) -> Floats:
-    """Dividing by an exact power of ten rounds correctly; multiplying by 0.1 does not."""
+    """`whole` times 10 to the `power`. Dividing by 10 rounds correctly; times 0.1 does not."""
     scaled: Floats = whole * _POWERS[np.maximum(power, 0)] / _POWERS[np.maximum(-power, 0)]
     return scaled

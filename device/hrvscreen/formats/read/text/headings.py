@@ -1,4 +1,4 @@
-"""Which of the lines above the data names the columns."""
+"""Finds the line above the data that names the columns."""
 
 import re
 from collections import Counter
@@ -36,7 +36,7 @@ def column_names(
 
 
 def _cells(line: str, dialect: Dialect, width: int) -> list[str]:
-    """Nothing for a damaged first row or a setting, which hold numbers."""
+    """Split a possible heading into names; none for a setting or a damaged row of numbers."""
     cells = [cell.strip("'") for cell in dialect.split(line.lstrip("#%/ "))]
     numbered = any(to_number(cell, dialect.decimal) is not None for cell in cells)
     if numbered or not any(c.isalpha() for c in line) or (width == 1 and _SETTING.search(line)):
@@ -47,7 +47,7 @@ def _cells(line: str, dialect: Dialect, width: int) -> list[str]:
 
 
 def _is_ragged(cells: Sequence[str], dialect: Dialect, width: int, widths: Counter[int]) -> bool:
-    """Rows may leave out their last cells, or hold more intervals than there are names."""
+    """Whether the heading fits rows that omit their last cells, or hold extra intervals."""
     longer = len(cells) > width and dialect.separator != SPACES
     overflows = any(map(names_intervals, cells[-1:])) and widths[width - 1] + widths[width + 1] > 2
     shorter = len(cells) < width and (widths[len(cells)] > 2 or overflows)

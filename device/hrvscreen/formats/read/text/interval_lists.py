@@ -1,4 +1,4 @@
-"""Intervals in text: their unit, the lines of text among them, and the check against stamps."""
+"""Reads RR intervals from text: their unit, any lines of text among them, and their stamps."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -36,7 +36,7 @@ SECOND_LIST = CodedMessage(
 
 
 def are_beat_times(column: Column) -> bool:
-    """In the heading's unit, or in seconds. Bare whole numbers could as well count samples."""
+    """Whether the column holds times of beats. Bare whole numbers may count samples."""
     steps = np.diff(column.head)
     unit_s = column.unit_s or (1.0 if np.any(column.head % 1) else None)
     if unit_s is None or len(steps) < 5 or not np.all(steps > 0):
@@ -74,9 +74,9 @@ def read_intervals(
         rr_ms[corrupt] = np.nan
     detail = f"{signal.title} as {'times of beats' if beat_times else 'RR intervals'} in {unit}"
     _check_not_held(signal, rr_ms if time is None else rr_ms[fresh_rows(rr_ms, rows[:, 1])])
-    if time and (reading := fit_to_stamps(rr_ms, rows[:, 1], time, signal.unit_s is not None)):
-        rr_ms, dropouts_ms = reading.rr_ms, reading.dropouts_ms
-        notes += reading.notes
+    if time and (fit := fit_to_stamps(rr_ms, rows[:, 1], time, signal.unit_s is not None)):
+        rr_ms, dropouts_ms = fit.rr_ms, fit.dropouts_ms
+        notes += fit.notes
         detail += f", checked against the stamps in column {time.index}"
     recording = rr_recording(rr_ms, None, dropouts_ms)
     said = (read_as_note(f"{detail}."), *roles.notes, *reader.notes(), *notes, *recording.notes)
@@ -112,7 +112,7 @@ def _check_not_held(signal: Column, rr_ms: Floats) -> None:
 
 
 def _one_list(rows: Floats) -> tuple[Floats, list[CodedMessage]]:
-    """Lines of text may divide the rows into lists. Two of the same beats are not joined."""
+    """Drop the lines of text, and any second copy of the same beats. Refuse unrelated lists."""
     marks = rows[:, 0].copy()
     is_text = np.isin(marks, (COMMENT, HEADING, MESSAGE))
     rows = np.where(np.abs(rows) < LARGEST, rows, np.nan)
@@ -138,7 +138,7 @@ def _one_list(rows: Floats) -> tuple[Floats, list[CodedMessage]]:
 
 
 def _is_copy(one: Floats, other: Floats) -> bool:
-    """A corrected list keeps most runs of the raw one, or follows it value by value."""
+    """Whether two lists are the same beats: they share most runs, or correlate value by value."""
     one, other = (np.round(x[np.isfinite(x)] * (ms_per_unit(x) or 0)) for x in (one, other))
     if min(len(one), len(other)) < _PHRASE or not (one.std() and other.std()):
         return False

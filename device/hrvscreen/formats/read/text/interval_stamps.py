@@ -1,4 +1,4 @@
-"""Intervals must add up to their time stamps. Where they do not, one reading may explain why."""
+"""Checks that intervals add up to their time stamps, and finds the cause where they do not."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -51,26 +51,26 @@ class StampFit:
 
 
 def fresh_rows(rr_ms: Floats, stamps: Floats) -> Bools:
-    """Those that differ from the row before."""
+    """Mark the rows that differ from the row before."""
     return np.concatenate([[True], (np.diff(rr_ms) != 0) | (np.diff(stamps) != 0)])
 
 
 def are_stamps_of(rr_ms: Floats, time: Column) -> bool:
-    """Whether the first rows add up, in any of the ways that `fit_to_stamps` knows."""
-    return any(reading.fits for reading in _readings(rr_ms, time.values, time))
+    """Whether the first intervals add up to this column, in any way that `fit_to_stamps` tries."""
+    return any(fit.fits for fit in _candidate_fits(rr_ms, time.values, time))
 
 
 def fit_to_stamps(
     rr_ms: Floats, stamps: Floats, time: Column, unit_stated: bool
 ) -> StampFit | None:
-    """The one reading that adds up. None if the column says nothing of the time."""
+    """Find the one way of reading the intervals that adds up; None if the stamps tell no time."""
     steps = np.diff(stamps[(rr_ms > 0) & np.isfinite(stamps)])
     if len(steps) < _FEW or not steps.any():
         return None
     if np.sum(steps < 0) > 4 * np.sum(steps > 0) + _FEW:
         raise InputError(f"{time.label} runs backwards; sort the rows with the oldest first")
-    readings = list(_readings(rr_ms, stamps, time))
-    fitting = sorted((r for r in readings if r.fits), key=lambda r: abs(r.pace - 1))
+    fits = list(_candidate_fits(rr_ms, stamps, time))
+    fitting = sorted((r for r in fits if r.fits), key=lambda r: abs(r.pace - 1))
     plain = [r for r in fitting if not r.notes]
     if plain and plain[0].pace - 1 > _CLOCK_ERROR + plain[0].slack:
         note = CodedMessage("stamps_longer", _UNPLACED, f"By {plain[0].pace - 1:.1%}.")
@@ -84,9 +84,9 @@ def fit_to_stamps(
         )
     # A column that follows the intervals beat by beat may count samples.
     may_count = not time.unit_s and (unit_stated or (time.name and not time.names_time))
-    if may_count and not readings[0].slack:
+    if may_count and not fits[0].slack:
         return None
-    pace = next((r.pace for r in readings if r.pace > 0 and not r.notes), None)
+    pace = next((r.pace for r in fits if r.pace > 0 and not r.notes), None)
     raise InputError(
         f"the intervals do not add up to the stamps in {time.label}"
         + (f" (they give {1 / pace:.0%} of their time)" if pace else "")
@@ -94,8 +94,8 @@ def fit_to_stamps(
     )
 
 
-def _readings(rr_ms: Floats, stamps: Floats, time: Column) -> Iterator[StampFit]:
-    """A blank may be a lost beat or a second without one; a row may repeat; ms may be ticks."""
+def _candidate_fits(rr_ms: Floats, stamps: Floats, time: Column) -> Iterator[StampFit]:
+    """Try each way: blanks as lost beats or as idle seconds, repeated rows, ticks for ms."""
     known = np.isfinite(rr_ms) & (rr_ms > SHORTEST_MS)
     if known.sum() < 3:
         return
@@ -114,7 +114,7 @@ def _readings(rr_ms: Floats, stamps: Floats, time: Column) -> Iterator[StampFit]
 
 
 def _repeats_rows(rr_ms: Floats, stamps: Floats) -> bool:
-    """Equal intervals come by chance too, but then no more often under one stamp than under two."""
+    """Whether rows are logged twice: equal intervals come more often under one stamp than two."""
     equal, together = np.diff(rr_ms) == 0, np.diff(stamps) == 0
     if together.all() or not together.any():
         return False
@@ -122,7 +122,7 @@ def _repeats_rows(rr_ms: Floats, stamps: Floats) -> bool:
 
 
 def _unit_ms(rr_ms: Floats, stamps: Floats, time: Column) -> float:
-    """The heading's unit, or the one that comes nearest. A clock's 09:15 may be in hours."""
+    """Milliseconds in a unit of the stamps: the heading's, or the nearest. 09:15 may be hours."""
     if time.unit_s and not time.is_clock:
         return 1000 * time.unit_s
     steps = np.diff(stamps)
@@ -135,7 +135,7 @@ def _unit_ms(rr_ms: Floats, stamps: Floats, time: Column) -> float:
 
 
 def _compare(rr_ms: Floats, time_ms: Floats) -> tuple[Floats, float, float]:
-    """The dropouts, the pace and its slack."""
+    """Compare intervals with their stamps, for the `dropouts_ms`, `pace` and `slack` of a fit."""
     usual_ms = float(np.nanmedian(rr_ms))
     rr_ms, steps = np.nan_to_num(rr_ms, nan=usual_ms), np.diff(time_ms)
     unknown = ~(steps > -_ARRIVAL_MS)  # not stamped, or the stamps wrap or start again
@@ -159,7 +159,7 @@ def _spread(values: Floats) -> float:
 
 
 def _compare_rough(rr_ms: Floats, steps: Floats, unknown: Bools) -> tuple[Floats, float, float]:
-    """A dropout puts the stamps ahead for good. The pace is their slope between dropouts."""
+    """`_compare` for coarse or late stamps: a dropout is where they jump ahead for good."""
     tick_ms = float(np.median(steps[steps > 0])) if np.any(steps > 0) else 0.0
     ahead = np.concatenate([[0], np.cumsum(steps - rr_ms[1:])])
     lasting = lowest_ahead(ahead, _CATCH_UP_ROWS)

@@ -1,4 +1,4 @@
-"""The shape of a text recording: what stands above the data, and what its columns are called."""
+"""Finds the layout of a text recording: what stands above the data, and the columns' names."""
 
 import re
 from collections import Counter
@@ -47,7 +47,7 @@ class Layout:
     packets: Packets | None = None
 
     def tidy(self, text: str) -> str:
-        """The text with what sketches and loggers add turned into plain columns."""
+        """Turn what sketches and loggers add around the numbers into plain columns."""
         if self.monitor:
             text = text.replace(_MONITOR, self.dialect.separator)
         return _unwrapped(text, self.wrappings)
@@ -61,18 +61,18 @@ class Layout:
 
 
 def says_lead_off(line: str) -> bool:
-    """Common AD8232 sketches print `!` in place of a sample while a lead is off."""
+    """Whether the line reports a loose lead, as the `!` of common AD8232 sketches does."""
     return bool(_LEAD_OFF_LINE.fullmatch(line.rpartition(_MONITOR)[2].strip()))
 
 
 def says_missing(line: str) -> bool:
-    """A lone `NaN`, Excel's `#N/A` or pandas's `""` holds a value's place; a blank line none."""
+    """Whether the line stands for a missing value, as `NaN`, `#N/A` or `""` does."""
     line = line.strip()
     return bool(line) and is_missing(line.strip('"'))
 
 
 def one_a_line(text: str) -> str:
-    """A list that was pasted as one line, as a column. Any other text is left as it is."""
+    """Turn a list that was pasted as one line into a column. Any other text is left as it is."""
     head, _, last = text.rstrip().rpartition("\n")
     if head.count("\n") > 1 or len(last) < 40:
         return text
@@ -138,7 +138,7 @@ def _wrappings(lines: list[str]) -> tuple[re.Pattern[str], ...]:
 
 
 def _labels(lines: list[str]) -> tuple[str, ...]:
-    """Those of the lines that are read. A line with others, such as `BPM: 72`, is a message."""
+    """The labels of the data lines, as in `ecg:512`. Others (`BPM: 72`) mark a message."""
     found = Counter(tuple(_LABEL.findall(line)) for line in lines if _LABEL.match(line))
     if found.total() <= len(lines) / 2:
         return ()
@@ -153,7 +153,7 @@ def _unwrapped(text: str, wrappings: Sequence[re.Pattern[str]]) -> str:
 
 
 def _with_missing_above(text: str, first_line: int) -> int:
-    """Missing values at the start take time too."""
+    """Move the first line up over any missing values, since they take time too."""
     above = text.split("\n", first_line)
     while first_line and says_missing(above[first_line - 1]):
         first_line -= 1

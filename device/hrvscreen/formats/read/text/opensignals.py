@@ -1,4 +1,4 @@
-"""The JSON header of OpenSignals text files (BITalino and biosignalsplux)."""
+"""Parses the JSON header of OpenSignals text files (BITalino and biosignalsplux)."""
 
 import json
 from dataclasses import dataclass, replace

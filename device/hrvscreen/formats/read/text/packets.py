@@ -1,4 +1,4 @@
-"""Rows that hold several intervals. A chest strap sends those of the last second together."""
+"""Unpacks rows that hold several intervals, as a chest strap sends those of the last second."""
 
 import re
 from collections.abc import Sequence
@@ -26,13 +26,13 @@ class Packets:
     commas_separate: bool
 
     def intervals(self, cells: Sequence[str]) -> list[str]:
-        """Without the zeros that fill unused cells."""
+        """The intervals in a row, without the zeros that fill unused cells."""
         first, *more = cells[self.column : self.stop] or [""]
         text = " ".join([first, *(cell for cell in more if cell.strip("0.,"))])
         return [part for part in _BETWEEN[self.commas_separate].split(text) if part]
 
     def rows(self, cells: Sequence[str]) -> list[list[str]]:
-        """A row for each interval. A packet without one keeps its row."""
+        """Split a row into one for each interval. A packet without any keeps its row."""
         before = [*cells[: self.column], *[""] * (self.column - len(cells))]
         after = [] if self.stop is None else [""] * (self.stop - self.column - 1)
         after += [] if self.stop is None else cells[self.stop :]
@@ -46,7 +46,7 @@ def is_list(cell: str) -> bool:
 def find_packets(
     rows: Sequence[Sequence[str]], names: Sequence[str], decimal: str
 ) -> Packets | None:
-    """Packets differ in their number of intervals, and those in one packet are alike."""
+    """Detect packets: rows differ in their number of intervals, and those in one row are alike."""
     named = [index for index, name in enumerate(names) if names_intervals(name)]
     if not rows or (not named and len(names) > 1 and any(names)):
         return None
@@ -71,7 +71,7 @@ def find_packets(
 
 
 def _stem(name: str) -> str:
-    """Columns `rr1`, `rr2` and `rr3` belong together."""
+    """A heading without its number, so that `rr1`, `rr2` and `rr3` belong together."""
     return re.sub("[0-9]", "", name).strip("_ ")
 
 

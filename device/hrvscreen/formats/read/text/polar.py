@@ -1,4 +1,4 @@
-"""Polar .hrm files that were recorded beat by beat."""
+"""Reads Polar .hrm files that were recorded beat by beat."""
 
 import re
 from collections.abc import Iterable

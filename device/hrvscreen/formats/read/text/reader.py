@@ -1,4 +1,4 @@
-"""Any recording in text: finds out whether it is an ECG or intervals, and has it read."""
+"""Reads any recording in text, after finding out whether it is an ECG or intervals."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -30,7 +30,7 @@ _Blocks = Iterable[tuple[str, float]]
 
 _HEAD_BLOCKS = 2
 _FEW_VALUES = 100
-_MOMENT_S = 5
+_BRIEF_S = 5
 _USUAL_HZ = 2200
 _HEADER = "the file's header"
 _READ_AS_INTERVALS = CodedMessage(
@@ -109,7 +109,7 @@ def _stated_hz(preamble: str) -> float | None:
 
 
 def _clock_s(time: Column | None, data: str) -> float | None:
-    """Universal time does not say when the patient's night was."""
+    """The time of day of the first row. None for UTC, which does not say when the night was."""
     if time and time.is_clock and time.head[0] > _ELAPSED_S and not _UTC.search(data[:200]):
         return float(time.head[0])
     return None
@@ -142,8 +142,8 @@ def _read(
             if SECOND_LIST in recording.notes:
                 return recording
     ecg = read_text_ecg(blocks, layout, roles, fs_hz, _HEADER if stated_hz else "--fs")
-    if ecg.duration_s < _MOMENT_S:
-        _check_moment(ecg, roles, given_hz)
+    if ecg.duration_s < _BRIEF_S:
+        _check_not_too_brief(ecg, roles, given_hz)
     return ecg
 
 
@@ -164,8 +164,8 @@ def _bare_intervals(blocks: _Blocks, layout: Layout, roles: ColumnRoles) -> RrRe
     return replace(recording, notes=(*recording.notes, *doubts))
 
 
-def _check_moment(ecg: EcgRecording, roles: ColumnRoles, given_hz: float | None) -> None:
-    """Intervals, or a slow log with stamps of no unit, would pass for a moment of fast ECG."""
+def _check_not_too_brief(ecg: EcgRecording, roles: ColumnRoles, given_hz: float | None) -> None:
+    """Refuse seconds of "ECG" that could be intervals, or a slow log with stamps of no unit."""
     signal, time = roles.signal, roles.time
     brief = f"at {ecg.fs_hz:g} Hz this is only {ecg.duration_s:.1f} s of ECG"
     is_evident = signal.names_ecg or roles.lead_off or (time and time.unit_s)

@@ -1,4 +1,4 @@
-"""Stamped rows to evenly spaced samples, with lost rows as gaps.
+"""Places a text file's rows on an even grid of samples, with lost rows as gaps.
 
 Stamps are often worse than the sampling: rounded, jittery, or given to whole bursts of rows by
 the computer. So the rows are taken to be evenly spaced wherever the stamps allow it, and the
@@ -112,7 +112,7 @@ def _widest_s(fs_hz: float) -> float:
 
 
 def _rate(time_s: Floats, rough_hz: float) -> float:
-    """The slope of the stamps within the unbroken runs. Resampling mends any error in it."""
+    """The sample rate, from the stamps' slope within unbroken runs. Resampling mends any error."""
     if len(time_s) < 16:
         return rough_hz
     steps_s, rows = np.diff(time_s), np.arange(len(time_s))
@@ -213,7 +213,7 @@ def _wanders(late: Floats, first: Ints, last: Ints, fs_hz: float) -> bool:
 
 
 class UnstampedRows:
-    """Short holes are interpolated, as between stamps. One at the edge of a block stays a gap."""
+    """Takes each row as one sample. Short holes are interpolated, except at a block's edge."""
 
     def __init__(self, fs_hz: float) -> None:
         self.fs_hz = fs_hz

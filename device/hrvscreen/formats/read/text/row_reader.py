@@ -1,4 +1,4 @@
-"""Lines of text to rows of numbers, at numpy's speed where the lines are sound."""
+"""Parses lines of text into rows of numbers, at numpy's speed where the lines are sound."""
 
 import math
 import re
@@ -30,7 +30,7 @@ _FAILURE = re.compile(r"\b(err|error|ovf|overflow|inf|invalid|fail\w*|time ?out|
 _NUMERAL = re.compile(r"[-+.,]*\d")
 _MAX_UNREADABLE_SHARE = 0.2
 _MAX_EMPTY_LINES = 50_000
-_LINES_A_RETRY = 40  # restarting numpy's parser costs as much as reading this many lines by hand
+_LINES_A_RETRY = 40  # restarting numpy's parser costs as much as reading this many lines in Python
 _SWAPPED = str.maketrans(".,", ",.")
 
 
@@ -51,7 +51,7 @@ class RowReader:
         self._heading = set(words_of(" ".join(layout.names)))
 
     def read(self, text: str) -> Floats:
-        """A line of text among the values takes no time, so it is no row."""
+        """Parse a block of lines. A line of text among the values takes no time, so is no row."""
         before = self._texts
         rows = self.read_with_text(text)
         if self._texts == before:
@@ -66,7 +66,9 @@ class RowReader:
             self._lines_before += len(rows)
         else:
             lines = text.split("\n")
-            parts = [self._by_hand(lines, 0, len(lines))] if layout.packets else self._parts(lines)
+            parts = (
+                [self._by_python(lines, 0, len(lines))] if layout.packets else self._parts(lines)
+            )
             rows = np.concatenate(parts)
             self._lines_before += len(lines) - 1
         self._rows += len(rows) - (self._texts - before)
@@ -94,7 +96,7 @@ class RowReader:
         return notes + ([CodedMessage("text_lines", message, detail)] if self._messages else [])
 
     def _parts(self, lines: list[str]) -> list[Floats]:
-        """numpy reads until a line stops it; that line is read by hand, and numpy goes on."""
+        """Parse with numpy until a line stops it, read that line in Python, and go on."""
         dialect, plain = self._layout.dialect, lines
         if dialect.decimal == ",":
             plain = "\n".join(lines).translate(_SWAPPED).split("\n")
@@ -106,9 +108,9 @@ class RowReader:
             stop = len(lines) - length_hint(rest)
             if stop <= done or (rows := self._by_numpy(plain[done : stop - 1])) is None:
                 break
-            parts += [rows, self._by_hand(lines, stop - 1, stop)]
+            parts += [rows, self._by_python(lines, stop - 1, stop)]
             done = stop
-        return [*parts, self._by_hand(lines, done, len(lines))]
+        return [*parts, self._by_python(lines, done, len(lines))]
 
     def _by_numpy(self, lines: Iterable[str]) -> Floats | None:
         layout = self._layout
@@ -130,7 +132,7 @@ class RowReader:
             return None
         return rows[1:]
 
-    def _by_hand(self, lines: list[str], start: int, stop: int) -> Floats:
+    def _by_python(self, lines: list[str], start: int, stop: int) -> Floats:
         layout, rows = self._layout, []
         for index in range(start, stop):
             line = lines[index]
@@ -153,10 +155,15 @@ class RowReader:
         return np.array(rows, np.float64).reshape(-1, len(self._columns))
 
     def _text_mark(self, lines: list[str], index: int, cells: list[str]) -> float | None:
-        """Text that fills line after line stands for values that are missing, and has no mark."""
+        """HEADING or MESSAGE for a line of text; None if it stands for a missing value."""
         layout, line = self._layout, lines[index]
-        said = "".join(cells[layout.monitor : layout.monitor + 1])
-        if not said or _NUMERAL.match(said) or is_missing(said) or _FAILURE.search(line):
+        first_cell = "".join(cells[layout.monitor : layout.monitor + 1])
+        if (
+            not first_cell
+            or _NUMERAL.match(first_cell)
+            or is_missing(first_cell)
+            or _FAILURE.search(line)
+        ):
             return None
         if line in lines[max(index - 1, 0) : index] + lines[index + 1 : index + 2]:
             return None

@@ -1,4 +1,4 @@
-"""A table with a header row, such as a cohort or a label sheet, as spreadsheets save it."""
+"""Reads a table with a header row, such as a cohort or a label sheet, as spreadsheets save it."""
 
 import csv
 import io
@@ -21,6 +21,7 @@ from hrvscreen.formats.read.text.dialect import (
 
 _SNIFFED_LINES = 400
 _MAX_CELLS = 5_000_000
+_TOO_LARGE = f"the table is over the limit of {_MAX_CELLS:,} cells; split it"
 _MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "?", "."])
 _SUMMARIES = frozenset(["total", "totals", "grand total", "sum", "mean", "average"])
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
@@ -38,7 +39,7 @@ class Table:
     """Where each row starts in the file, from 1."""
 
     def index(self, name: str) -> int:
-        """Where a column is. Case, spaces, hyphens and underscores count only to break a tie."""
+        """Find a column by name. Case, spaces, hyphens and underscores only break a tie."""
         found = [i for i, column in enumerate(self.columns) if column == name] or [
             i for i, column in enumerate(self.columns) if _folded(column) == _folded(name)
         ]
@@ -71,7 +72,7 @@ def _folded(name: str) -> str:
 
 def _records(text: str, separator: str) -> list[_Line]:
     if text.count(separator) + text.count("\n") > _MAX_CELLS:
-        raise InputError(f"the table is over the limit of {_MAX_CELLS:,} cells; split it")
+        raise InputError(_TOO_LARGE)
     if separator in '"\n':
         raise InputError("the sep= line names no usable separator; remove that line")
     text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
@@ -98,14 +99,14 @@ def _filled(cells: Sequence[str]) -> list[str]:
 
 
 def _is_footer(cells: Sequence[str], usual: int) -> bool:
-    """A footnote, or a row that sums up the others."""
+    """Whether the row is a footnote, or sums up the others."""
     filled = _filled(cells)
     is_sentence = usual > 2 and len(filled) == 1 and len(filled[0].split()) > 1
     return is_sentence or filled[0].lower().rstrip(":") in _SUMMARIES
 
 
 def _is_units(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """Words where the rows below have numbers, and no number of its own."""
+    """Whether the row gives units: words where the rows below have numbers, and no number."""
 
     def is_number(cell: str) -> bool:
         return to_number(cell, ".") is not None or to_number(cell, ",") is not None
@@ -148,7 +149,7 @@ def _table(records: list[_Line]) -> Table:
                 "quote any cell that holds the separator"
             )
     if len(header) * len(body) > _MAX_CELLS:
-        raise InputError(f"the table is over the limit of {_MAX_CELLS:,} cells; split it")
+        raise InputError(_TOO_LARGE)
     padded = [cells + [""] * (len(header) - len(cells)) for _, cells in body]
     kept = [i for i, name in enumerate(header) if name or any(row[i] for row in padded)]
     rows = tuple(tuple(row[i] for i in kept) for row in padded)

@@ -1,4 +1,4 @@
-"""What a column of time stamps counts in, and how it is made to run forwards."""
+"""Finds the unit of a column of time stamps, and undoes its wraps and restarts."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,7 @@ class StampFormat:
     assumed_unit: str | None = None
 
     def strays(self, stamps: Floats) -> Bools:
-        """Stamps that are far out of order, from lines cut short or run together."""
+        """Mark the stamps that are far out of order, from lines cut short or run together."""
         steps_s = np.diff(stamps) * self.unit_s
         if self.modulus or len(stamps) < 5 or np.abs(steps_s).max() < _STRAY_S:
             return np.zeros(len(stamps), bool)
@@ -50,7 +50,7 @@ class StampFormat:
 
 
 def interpret_stamps(column: Column, given_hz: float | None) -> StampFormat | None:
-    """How to read the column as time; None if it tells nothing."""
+    """Work out how to read the column as time; None if it tells nothing."""
     ticks = column.steps_by_one and not column.unit_s and given_hz is not None
     if column.is_count and column.steps_by_one and not column.names_count and given_hz is None:
         raise InputError(
@@ -112,7 +112,7 @@ def _checked(stamps: StampFormat) -> StampFormat:
 
 
 def _modulus(counts: Floats) -> float | None:
-    """A counter that wraps again and again, as BITalino's does at 16."""
+    """The period of a counter that wraps again and again, as BITalino's does at 16; else None."""
     falls = np.flatnonzero(np.diff(counts) < 0)
     top, bottom = counts.max(), counts.min()
     wraps = np.sum((counts[falls] == top) & (counts[falls + 1] == bottom))
