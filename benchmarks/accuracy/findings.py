@@ -14,6 +14,7 @@ from benchmarks.support.labelled_windows import RecordLabels
 from benchmarks.support.public_data import public_path
 from benchmarks.support.spliced_pauses import FAULTS, PAUSES, SHORTEST_RR_S, Site
 from hrvscreen.arrays import Floats
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.track import Track
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording
@@ -81,26 +82,30 @@ def score_window(
     episodes, truth = labelled_episodes(labels), labels.truth(start_s, end_s)
     inside = {k: v[(v[:, 0] >= start_s) & (v[:, 1] <= end_s)] for k, v in episodes.items()}
     if len(inside["pause"]):
-        tally.add("windows with a pause: found", name, seen.has("pause"))
+        tally.add("windows with a pause: found", name, seen.has(FindingCode.PAUSE))
     if len(inside["run"]):
-        tally.add("windows with a run: found", name, seen.has("fast_run"))
+        tally.add("windows with a run: found", name, seen.has(FindingCode.FAST_RUN))
     if len(inside["flutter"]):
-        tally.add("windows with flutter: a fast run", name, seen.has("fast_run"))
+        tally.add("windows with flutter: a fast run", name, seen.has(FindingCode.FAST_RUN))
     if not any(touching(rows, start_s, end_s) for rows in episodes.values()):
-        tally.add("other windows: a pause or a run", name, seen.has("pause", "fast_run"))
+        tally.add(
+            "other windows: a pause or a run",
+            name,
+            seen.has(FindingCode.PAUSE, FindingCode.FAST_RUN),
+        )
         tally.add("other windows: urgent", name, any(f.is_extreme for f in seen.findings))
         tally.add("other windows: a pulse", name, seen.mean_bpm)
         if seen.mean_bpm:
             true_bpm = 60 / np.diff(labels.time_s[labels.between(start_s, end_s)]).mean()
             tally.add("pulses within 5%", name, abs(seen.mean_bpm / true_bpm - 1) < 0.05)
-    uneven = seen.has("irregular_rhythm", "frequent_ectopics")
+    uneven = seen.has(FindingCode.IRREGULAR_RHYTHM, FindingCode.FREQUENT_ECTOPICS)
     if truth.fibrillation > 0.5:
-        tally.add("fibrillation: irregular", name, seen.has("irregular_rhythm"))
+        tally.add("fibrillation: irregular", name, seen.has(FindingCode.IRREGULAR_RHYTHM))
     elif truth.ectopic > 0.1 and not truth.paced:
         tally.add("over 10% ectopic: ectopics or irregular", name, uneven)
     elif truth.is_plain_sinus:
         tally.add("plain sinus: ectopics or irregular", name, uneven)
-    tally.add("windows with a fixed rate", name, seen.has("fixed_rate"))
+    tally.add("windows with a fixed rate", name, seen.has(FindingCode.FIXED_RATE))
 
 
 def labelled() -> None:
@@ -145,7 +150,7 @@ def spliced() -> None:
             for kind, splice in splices.items():
                 for length_s in SPLICED_S:
                     track = EcgRecording.of(splice(site, site.span(length_s)), site.fs_hz).track()
-                    answer = resting_findings(track).has("pause")
+                    answer = resting_findings(track).has(FindingCode.PAUSE)
                     tally.add(f"{title}, {kind}", f"{name} {length_s} s", answer)
     print("Spliced into real records: called a pause")
     tally.show()
@@ -161,7 +166,10 @@ def healthy() -> None:
     for path in sorted(public_path("fixed_rate").glob("*.hea")):
         whole = read_recording(path).track()
         last = whole.cut(whole.end_s - WINDOW_S, whole.end_s)
-        print(f"fixed_rate/{path.stem}:", resting_findings(last, whole=whole).has("fixed_rate"))
+        print(
+            f"fixed_rate/{path.stem}:",
+            resting_findings(last, whole=whole).has(FindingCode.FIXED_RATE),
+        )
 
 
 def days() -> None:

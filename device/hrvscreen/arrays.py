@@ -1,4 +1,4 @@
-"""The array types that the packages hand to each other, and a cheap view of one."""
+"""The array types that the packages hand to each other, and a few operations on them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,12 @@ def sliding(values: Floats, width: int) -> Floats:
 
 
 def true_runs(mask: Bools) -> tuple[Ints, Ints]:
-    """Where each stretch of true values starts, and where it stops (exclusive)."""
+    """Find where each run of true values starts, and where it stops (exclusive)."""
     padded = np.concatenate(([False], mask, [False]))
     [edges] = (padded[1:] != padded[:-1]).nonzero()
     return edges[::2], edges[1::2]
+
+
+def count_before(marks: Bools) -> Ints:
+    """Count the true values before each index, up to and including the length."""
+    return np.concatenate(([0], marks.cumsum()))

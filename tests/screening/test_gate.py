@@ -1,5 +1,5 @@
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -34,7 +34,7 @@ def marked(track, seconds, fault=Fault.LEAD_OFF):
 def as_if_ecg(rr_ms, **values):
     """A track with the per-beat measures of a good ECG, or those given."""
     track = Track.from_rr(rr_ms)
-    values = {"likeness": 0.995, "p_likeness": 0.95, "jitter_ms": 0.2} | values
+    values = {"template_correlation": 0.995, "p_wave_correlation": 0.95, "jitter_ms": 0.2} | values
     arrays = {name: np.full(len(track.beats), value) for name, value in values.items()}
     return replace(track, beats=replace(track.beats, **arrays))
 
@@ -84,7 +84,7 @@ def test_a_refusal_has_advice_and_the_series_but_no_features():
     measured = measure(detected(rhythms.fibrillation(1)))
     assert "12-lead ECG" in measured.reasons[0].message
     assert measured.features is None
-    assert json.dumps(measured.quality.to_json(), allow_nan=False)
+    assert json.dumps(asdict(measured.quality), allow_nan=False)
 
 
 def test_fibrillation_is_named_when_fast_noisy_or_brief():
@@ -279,10 +279,13 @@ def test_a_whole_day_leaves_out_a_short_fibrillation():
 def test_any_track_gets_a_verdict(rr_ms, correction, seed):
     random, track = np.random.default_rng(seed), Track.from_rr(np.array(rr_ms * 5))
     if seed % 2:
-        shapes = {n: 1 - random.random(len(track.beats)) ** 9 for n in ("likeness", "p_likeness")}
+        shapes = {
+            n: 1 - random.random(len(track.beats)) ** 9
+            for n in ("template_correlation", "p_wave_correlation")
+        }
         track = replace(track, beats=replace(Beats.at(track.beats.time_s), **shapes))
     track = marked(track, random.random(len(track.faults)) < 0.02, Fault.NOISE)
     measured = measure(track, Options(correction=correction))
     assert (measured.features is None) == bool(measured.reasons)
     assert 0 <= measured.quality.clean_fraction <= 1
-    assert json.dumps([measured.features, measured.quality.to_json()], allow_nan=False)
+    assert json.dumps([measured.features, asdict(measured.quality)], allow_nan=False)

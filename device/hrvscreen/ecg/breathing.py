@@ -25,7 +25,7 @@ _HALF_WIDTH = 0.15
 """Natural breathing spreads this share either side of its rate."""
 _FLANK_HALF_WIDTHS = 4
 
-_NORMAL_LIKENESS = 0.9
+_NORMAL_CORRELATION = 0.9
 _PREMATURE = 0.7
 _BRIDGED_S = 2.0
 """Normal beats this far apart still follow the breath."""
@@ -44,7 +44,7 @@ _PULSE_SUPPORT = 0.35
 
 
 def breathing_rate(track: Track) -> float | None:
-    """Breaths a minute, or None when unsure. A list of intervals alone gives None."""
+    """Estimate the breaths a minute; None when unsure, and for a list of intervals."""
     beats, normal = track.beats, _normal_beats(track)
     time_s = beats.time_s[normal]
     covered_s = float(np.minimum(np.diff(time_s), _BRIDGED_S).sum())
@@ -98,14 +98,14 @@ def _normal_beats(track: Track) -> Bools:
         return np.zeros(len(beats), np.bool_)
     second = (beats.time_s - math.floor(track.start_s)).astype(np.int64)
     clean = track.faults.take(second, mode="clip") == 0
-    normal: Bools = clean & (beats.template_correlation >= _NORMAL_LIKENESS)
+    normal: Bools = clean & (beats.template_correlation >= _NORMAL_CORRELATION)
     rr_s = np.diff(beats.time_s)
     normal[2:] &= rr_s[1:] > _PREMATURE * rr_s[:-1]
     return normal
 
 
 def _spectrum(even: Floats, band: Bools) -> Floats:
-    """The mean over overlapping minutes, each scaled alike so that a movement cannot rule."""
+    """Average the spectra of overlapping minutes, scaled alike so that no movement rules."""
     minutes = sliding_window_view(even, _SEGMENT)[:: _SEGMENT // 4]
     minutes = (minutes - minutes.mean(axis=1, keepdims=True)) * _TAPER
     power = np.abs(np.fft.rfft(minutes, _FFT_LENGTH)[:, band]) ** 2 + np.finfo(float).tiny

@@ -1,4 +1,4 @@
-"""The latest minutes of the filtered signals, which every stage of detection reads."""
+"""Ring buffers: the latest minutes of the filtered signals, which each stage of detection reads."""
 
 import math
 from typing import Any
@@ -63,7 +63,7 @@ LOOK_BACK_S = 12
 
 
 class FilteredBuffer:
-    """Ring buffers at the working rate. An index is a position in them, from the start."""
+    """Holds the filtered signals at the working rate. An index counts steps from the start."""
 
     def __init__(self, rate_hz: float, origin_s: float) -> None:
         self.rate_hz = rate_hz

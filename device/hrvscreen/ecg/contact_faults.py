@@ -1,11 +1,11 @@
-"""Faults that show in the samples themselves: lead-off, gaps, clipping and a flat line."""
+"""Finds faults that show in the samples themselves: lead-off, gaps, clipping and a flat line."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from hrvscreen.arrays import Bools, Bytes, Floats, Ints
+from hrvscreen.arrays import Bools, Bytes, Floats, Ints, true_runs
 from hrvscreen.ecg.track import Fault
 
 _ON_RAIL_S = 0.1
@@ -36,7 +36,7 @@ _NO_SECONDS = ContactMarks(np.empty(0, np.uint8), np.empty(0))
 
 
 class ContactCheck:
-    """Marks each second as soon as its last sample has come."""
+    """Marks each second's contact faults as soon as its last sample has come."""
 
     def __init__(self, fs_hz: float, rails: tuple[float, float] | None) -> None:
         self._fs_hz = fs_hz
@@ -113,9 +113,9 @@ class ContactCheck:
         return ContactMarks(marks, high - low)
 
     def _stay_on_rail(self, i: int, low: Floats, high: Floats, marks: Bytes) -> int:
-        """A second spent wholly on the rail has no corner, but follows one that had.
+        """Mark the seconds from `i` on that lie wholly on the rail; give the first that has left.
 
-        Marks those from `i` on, and gives the first that has left the rail.
+        Such a second has no corner, but follows one that had.
         """
         while i < len(marks) and self._rail[0] <= low[i] and high[i] <= self._rail[1]:
             marks[i] = Fault.CLIPPED
@@ -125,7 +125,7 @@ class ContactCheck:
         return i
 
     def _suspects(self, probes: Floats, low: Floats, high: Floats, usual: Floats) -> Bools:
-        """Any plateau holds two neighbouring probes, and a flicker one value besides its ends."""
+        """Screen seconds for a plateau (two neighbouring probes) or a flicker (three values)."""
         slack, away = _PLATEAU_TOLERANCE * (high - low), _OFF_BASELINE * (high - low)
         below_top = np.where(probes < high, probes, low).max(axis=0)
         suspect: Bools = below_top <= np.where(probes > low, probes, high).min(axis=0)
@@ -156,9 +156,8 @@ class ContactCheck:
         return Fault.FLAT if flicker else 0
 
     def _has_plateau(self, depth: Floats) -> bool:
-        """Given each sample's distance from an extreme, as a share of the range."""
-        level = np.concatenate(([False], depth <= _PLATEAU_TOLERANCE, [False]))
-        runs = (level[1:] != level[:-1]).nonzero()[0].reshape(-1, 2)
+        """Whether the signal is cut flat, given each sample's depth as a share of the range."""
+        runs = np.column_stack(true_runs(depth <= _PLATEAU_TOLERANCE))
         for start, stop in runs[runs[:, 1] - runs[:, 0] >= _PLATEAU_S * self._fs_hz].tolist():
             reach = round(_CORNER_REACH * (stop - start))
             if depth[max(0, start - reach) : stop + reach].max() > _CORNER_DROP:
@@ -186,7 +185,7 @@ def _near_rails(rails: tuple[float, float], usual: Floats) -> tuple[Floats, Floa
 
 
 def _count_on_rails(samples: Floats, rails: tuple[float, float], usual: float) -> int:
-    """Only samples that pile up count, so a signal may pass a top rail that is stated too low."""
+    """Count the samples that pile up at a rail. A signal may pass one that is stated too low."""
     low, high = float(samples.min()), float(samples.max())
     floor, ceiling = _near_rails(rails, np.array(usual))
     away, slack = _OFF_BASELINE * (high - low), _PLATEAU_TOLERANCE * (high - low)

@@ -1,4 +1,4 @@
-"""Keeps a coarse copy of each second, since beats alone cannot tell a still heart from a fault."""
+"""Decimates the ECG to 16 Hz, since beats alone cannot tell a still heart from a fault."""
 
 from collections.abc import Sequence
 
@@ -20,7 +20,7 @@ def join_decimated(parts: Sequence[Decimated]) -> Decimated:
 
 
 class Decimator:
-    """Gives each second as soon as the filters have passed its end."""
+    """Gives each second of the decimated signal as soon as the filters have passed its end."""
 
     def __init__(self, history: FilteredBuffer) -> None:
         self._history = history

@@ -65,7 +65,7 @@ class _Latest(Generic[_Number]):
         self._rising: list[_Number] = [value] * _MEMORY
 
     def add(self, value: _Number) -> list[_Number]:
-        """Gives them in rising order."""
+        """Add a value in place of the oldest, and give all eight in rising order."""
         self._rising.remove(self._in_turn.pop(0))
         self._in_turn.append(value)
         insort(self._rising, value)
@@ -91,13 +91,13 @@ class Hamilton:
     - Learning starts again after 3 s without a beat, not 8, and goes back over the peaks that
       it learnt from, so a sudden fall in amplitude loses no beat.
     - Height alone takes a tall T wave for a beat, and a wide or small beat for noise, so
-      `lookalikes` judges those by their form. What it finds moves no level.
+      `t_wave_rejection` judges those by their form. What it finds moves no level.
     - A peak's mark only finds the beat. `timing` gives it its time.
     """
 
     def __init__(self, history: FilteredBuffer) -> None:
         self._history = history
-        self._lookalikes = TWaveRejector(history)
+        self._rejector = TWaveRejector(history)
         self._t_wave = history.span(_T_WAVE_S)
         self._longest_rr = history.span(_LONGEST_RR_S)
         self._hold = history.span(_HOLD_S)
@@ -122,16 +122,16 @@ class Hamilton:
 
     def settled(self, horizon: int) -> int:
         """The index before which no further beat can be found."""
-        waiting = self._passed_over[:1] + self._lookalikes.suspects[:1]
+        waiting = self._passed_over[:1] + self._rejector.suspects[:1]
         return min((peak[0] for peak in waiting), default=horizon)
 
     def end_at(self, index: int) -> None:
-        """The recording ends here, so no beat is overdue in the silence that follows."""
+        """Note where the recording ends, so that no beat is overdue in the silence after it."""
         self._end = index
 
     def _classify(self, peaks: Iterable[Peak], *, reviewing: bool) -> None:
-        """Most of detection's time is spent in this loop, so the common cases make few calls."""
-        lookalikes, t_wave = self._lookalikes, self._t_wave
+        """Take each peak for a beat or for noise. This is the hot loop, so it makes few calls."""
+        rejector, t_wave = self._rejector, self._t_wave
         for peak in peaks:
             index, height, slope, _ = peak
             while self._review_at <= index and reviewing:
@@ -140,17 +140,17 @@ class Hamilton:
             since = index - last[0]
             floor = _LEVEL_SHARE * level
             if height > floor and (since >= t_wave or slope >= _T_WAVE_SLOPE * last[2]):
-                if since < lookalikes.latest_t and lookalikes.is_t_wave(peak, last):
+                if since < rejector.latest_t and rejector.is_t_wave(peak, last):
                     # As noise it would count for so much that the threshold passed the beats.
                     self._noise += _NOISE_GAIN * (floor - self._noise)
-                    lookalikes.pass_over(peak, last, level)
+                    rejector.pass_over(peak, last, level)
                     continue
                 if height > _HIGHEST_THRESHOLD * level or height > floor + self._margin(since):
                     self._accept(peak)
                     continue
             self._noise += _NOISE_GAIN * (height - self._noise)
             if height > _FAINT * level:
-                lookalikes.pass_over(peak, last, level)
+                rejector.pass_over(peak, last, level)
             if since >= t_wave:
                 self._passed_over.append(peak)
 
@@ -163,9 +163,9 @@ class Hamilton:
     def _accept(self, peak: Peak) -> None:
         index, (indices, levels) = peak[0], self._found
         interval = index - self._last[0]
-        if self._lookalikes.suspects:
+        if self._rejector.suspects:
             overdue = interval > _SEARCH_BACK_RR * self._rr
-            if lesser := self._lookalikes.between(self._last, peak, overdue=overdue):
+            if lesser := self._rejector.between(self._last, peak, overdue=overdue):
                 indices.append(lesser[0])
                 levels.append(self._level)
         if interval <= self._longest_rr:
@@ -180,13 +180,13 @@ class Hamilton:
         levels.append(level)
 
     def _review(self, known_to: int) -> None:
-        """A beat is overdue: search back for it, or else learn the levels afresh."""
+        """Search back for an overdue beat, or else learn the levels afresh."""
         now, again = self._review_at, self._history.span(_REVIEW_EVERY_S)
-        self._lookalikes.forget(self._last, now)
+        self._rejector.forget(self._last, now)
         oldest = now if now > self._end and self._level < math.inf else now - self._hold
         self._passed_over = [peak for peak in self._passed_over if peak[0] >= oldest]
         if not self._passed_over:
-            self._lookalikes.forget(self._last, known_to)
+            self._rejector.forget(self._last, known_to)
             self._review_at += again * ((known_to - now) // again + 1)
             return
         self._review_at += again

@@ -5,7 +5,7 @@ Hum, drift and ectopic beats are not noise: none of them disturbs the timing of 
 
 import numpy as np
 
-from hrvscreen.arrays import Bools, Bytes, Floats, Ints
+from hrvscreen.arrays import Bytes, Floats, Ints, count_before
 from hrvscreen.ecg.buffers import FilteredBuffer
 from hrvscreen.ecg.timing import TimedBeats
 from hrvscreen.ecg.track import Fault
@@ -24,7 +24,7 @@ _SILENT = 0.02
 
 _SPOTLESS = 0.97
 _FAMILIAR = 0.9
-"""99% of normal beats in a clean signal have at least this likeness."""
+"""99% of normal beats in a clean signal have at least this correlation with the template."""
 _MOST_STRANGE_SHARE = 0.7
 """Bigeminy has a half. With more, a template not yet proven is taken to be noise."""
 
@@ -44,14 +44,14 @@ class NoiseCheck:
         self._waiting = np.empty(0, np.uint8)
         self._indices = np.empty(0, np.int64)
         self._levels = np.empty(0)
-        self._likeness = np.empty(0)
+        self._correlation = np.empty(0)
         self._proven = np.empty(0, np.bool_)
         self._breaks: list[int] = []
 
     def add_beats(self, indices: Ints, levels: Floats, timed: TimedBeats) -> None:
         self._indices = np.concatenate((self._indices, indices))
         self._levels = np.concatenate((self._levels, levels))
-        self._likeness = np.concatenate((self._likeness, timed.beats.template_correlation))
+        self._correlation = np.concatenate((self._correlation, timed.beats.template_correlation))
         self._proven = np.concatenate((self._proven, timed.proven))
         # The interval that ends at a new template's first beat has two different fiducials.
         self._breaks += map(int, timed.breaks_s)
@@ -70,7 +70,7 @@ class NoiseCheck:
         if len(sound := (marks == 0).nonzero()[0]):
             seconds = self._second + np.arange(sound[0], sound[-1] + 2)
             edges = np.ceil((seconds - history.origin_s) * history.rate_hz).astype(np.int64)
-            marks[sound] = self._verdicts(edges)[sound - sound[0]]
+            marks[sound] = self._noise_marks(edges)[sound - sound[0]]
         for second in self._breaks:
             if 0 <= (i := second - self._second) < n and not marks[i]:
                 marks[i] = Fault.NOISE
@@ -83,20 +83,20 @@ class NoiseCheck:
         oldest = self._history.index_at(self._second - _COUNT_BEFORE_S - 1)
         keep = slice(max(0, int(self._indices.searchsorted(oldest)) - 1), None)
         self._indices, self._levels = self._indices[keep], self._levels[keep]
-        self._likeness, self._proven = self._likeness[keep], self._proven[keep]
+        self._correlation, self._proven = self._correlation[keep], self._proven[keep]
         self._breaks = [second for second in self._breaks if second >= self._second]
 
-    def _verdicts(self, edges: Ints) -> Bytes:
+    def _noise_marks(self, edges: Ints) -> Bytes:
         # Each of these is, for every second, a position in the list of beats.
         span, position = self._history.span, self._indices.searchsorted
         own = position(edges)
         last = position(edges[1:] + self._after)
         near = position(edges[:-1] - span(_EXPECT_BEFORE_S))
         far = position(edges[:-1] - span(_COUNT_BEFORE_S))
-        strange = _count_before(self._likeness < _FAMILIAR)
-        spotted = _count_before(self._likeness < _SPOTLESS)
+        strange = count_before(self._correlation < _FAMILIAR)
+        spotted = count_before(self._correlation < _SPOTLESS)
         # Against a proven template, a run of strange beats is the heart's own.
-        doubtful = _count_before((self._likeness < _FAMILIAR) & ~self._proven)
+        doubtful = count_before((self._correlation < _FAMILIAR) & ~self._proven)
         doubts = doubtful[last] - doubtful[far]
 
         # One beat alone proves nothing: the first is its own template.
@@ -124,7 +124,3 @@ class NoiseCheck:
         mean: Floats = np.add.reduceat(between, starts) / np.maximum(count, 1)
         mean[count == 0] = np.inf
         return np.sqrt(mean)
-
-
-def _count_before(flags: Bools) -> Ints:
-    return np.concatenate(([0], flags.cumsum()))

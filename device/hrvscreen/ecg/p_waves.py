@@ -1,4 +1,4 @@
-"""Whether each beat is led by the same P wave as the beats before it.
+"""Measures whether each beat is led by the same P wave as the beats before it.
 
 Timing alone can hardly tell atrial fibrillation from a young person's deep sinus arrhythmia.
 """
@@ -26,8 +26,8 @@ class PWaveMatcher:
         self._transform = _transform(self._reach)
         self._recent = np.zeros((_COMPONENTS, _REMEMBERED + 1))
 
-    def template_correlation(self, time_s: Floats) -> Floats:
-        """From -1 to 1, for the next beats; 0 for the first of a recording."""
+    def correlate(self, time_s: Floats) -> Floats:
+        """Correlate each new beat's P wave with the recent ones; 0 for a recording's first."""
         history = self._history
         at = np.rint((time_s + (_CENTRE_S - history.origin_s)) * history.rate_hz).astype(np.int64)
         shapes = _unit(self._transform @ history.slopes_around(at, self._reach).T)
@@ -35,8 +35,8 @@ class PWaveMatcher:
         self._recent = known[:, -_REMEMBERED - 1 :].copy()
         sums = known.cumsum(axis=1)
         usual = _unit(sums[:, _REMEMBERED:-1] - sums[:, : len(at)])
-        template_correlation: Floats = (shapes * usual).sum(axis=0)
-        return template_correlation
+        correlations: Floats = (shapes * usual).sum(axis=0)
+        return correlations
 
 
 @lru_cache(maxsize=4)

@@ -1,4 +1,4 @@
-"""The humps of the envelope that could be beats: Hamilton's two rules that need no memory."""
+"""Finds the humps of the envelope that could be beats: Hamilton's two rules that need no memory."""
 
 from collections.abc import Iterable
 

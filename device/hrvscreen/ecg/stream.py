@@ -1,4 +1,4 @@
-"""Samples in; beats and a quality mark for each second out. Live and from files alike."""
+"""The streaming detector: samples in, beats and a quality mark for each second out."""
 
 import math
 from collections.abc import Iterable
@@ -100,7 +100,7 @@ class EcgStream:
 
     @property
     def problem(self) -> Fault:
-        """What is wrong right now, as far as is known."""
+        """The signal's present fault, as far as it is known."""
         return Fault(self._last_sample or self._last_contact or self._last_judged)
 
     def push(self, samples: SampleArray, lead_off: bool | Bools = False) -> StreamUpdate:
@@ -116,7 +116,7 @@ class EcgStream:
         )
 
     def gap(self, n_samples: int) -> StreamUpdate:
-        """The same as pushing that many NaN, at a cost that hardly grows with their number."""
+        """Pass over missing samples, as pushing NaN would, at a cost that hardly grows."""
         fed = min(n_samples, math.ceil(LOOK_BACK_S * self._fs_hz))
         steps, odd = divmod(n_samples - fed, self._front.step)
         update = self.push(np.full(fed + odd, np.nan))
@@ -175,7 +175,7 @@ class EcgStream:
 def track_of(
     chunks: Iterable[Chunk], fs_hz: float, rails: tuple[float, float] | None = None
 ) -> Track:
-    """The beats and marks of a whole recording."""
+    """Detect the beats and quality marks of a whole recording."""
     stream = EcgStream(fs_hz, rails)
     updates, n_samples = [], 0
     for chunk in chunks:
@@ -188,6 +188,8 @@ def track_of(
 
 
 class BeatBuffer:
+    """Holds a live stream's beats, marks and decimated signal, from the second `from_s` on."""
+
     def __init__(self) -> None:
         self.from_s = 0
         self._updates: list[StreamUpdate] = []
@@ -201,7 +203,7 @@ class BeatBuffer:
         return self._updates[0]
 
     def forget_before(self, second: int) -> None:
-        """Or as much of that as has its marks."""
+        """Drop the data before `second`, keeping seconds that have no quality marks yet."""
         kept = self.whole()
         dropped = min(max(second - self.from_s, 0), len(kept.faults), len(kept.decimated))
         self.from_s += dropped

@@ -1,4 +1,4 @@
-"""Tells apart, by their form, the waves that height in the envelope confuses.
+"""Rejects T waves by their form, and recovers the small or wide beats that were passed over.
 
 A tall T wave can outgrow a wide or small beat there. Left at that, the detector counts every
 beat twice, or locks onto every second one and takes the rest for noise.
@@ -41,7 +41,7 @@ _STANDS_OUT, _STANDS_ALONE = 2.5, 10.0
 """Of a beat that recurs, and of a single one."""
 
 _RECURS_S, _SAME_DELAY, _ALIKE = 6.0, 1.25, 0.8
-"""A wave recurs if it comes again this soon, at this ratio of delays, with this likeness."""
+"""A wave recurs if it comes again this soon, at this ratio of delays, with this correlation."""
 
 
 class _Wave(NamedTuple):
@@ -118,7 +118,7 @@ class TWaveRejector:
         self._repeats = self._repeats + 1 if again else 0
 
     def _as_small_beat(self, peak: Peak, beat: Peak) -> _Wave | None:
-        """A narrow complex that is like the last beat, or narrower still."""
+        """Take the peak for a beat if it is narrow and like the last beat, or narrower still."""
         index, height, _, swing = peak
         if height <= _NARROW_HZ * swing or index - beat[0] < self._nearest:
             return None
@@ -127,7 +127,7 @@ class TWaveRejector:
         return None
 
     def _as_wide_beat(self, peak: Peak, beat: Peak, stop: int) -> _Wave | None:
-        """A large complex that came early and has a T wave of its own."""
+        """Take the peak for a beat if it is large, came early and has a T wave of its own."""
         # The envelope of a wide complex peaks on either of its flanks.
         first = peak[0] - 2 * self._wave_end
         around = self._ecg(first, peak[0] + 2 * self._wave_end)

@@ -64,7 +64,7 @@ def _shape_transform(rate_hz: float) -> Floats:
 
 
 def advanced(shapes: Shapes, by_s: Floats | float) -> Shapes:
-    """The shapes, each moved earlier by its own time."""
+    """Move each shape earlier by its own time."""
     if isinstance(by_s, float):
         turns = np.exp(_TURN * by_s)
     else:
@@ -92,7 +92,7 @@ class Template:
         """Of a complex whose shape has unit length, in the signal's units."""
 
     def match(self, shapes: Shapes) -> tuple[Floats, Floats]:
-        """For shapes of unit length: how far each lags the template, and their correlation."""
+        """Measure each unit-length shape's lag behind the template, and their correlation."""
         return _top(shapes.view(np.float64).dot(self._delayed))
 
     def blend(self, shape: Shapes, lag_s: float) -> None:

@@ -52,23 +52,19 @@ class BeatTimer:
         self._unlike = 0
 
     def measure(self, indices: Ints) -> TimedBeats:
-        """The beats at the detector's marks."""
+        """Time and measure the beats at the detector's marks."""
         history = self._history
         shapes, size = shapes_at(history, indices)
-        (offset_s, template_correlation, height, sharpness, proven), firsts = self._fit(
-            shapes, indices
-        )
+        (offset_s, match, height, sharpness, proven), firsts = self._fit(shapes, indices)
 
         # Rounding takes off the last bits, which depend on how the samples were chunked.
         time_s = (indices / history.rate_hz + history.origin_s + offset_s).round(6)
         time_s = np.maximum(time_s, 0)
         amplitude = (size * height).astype(np.float32).astype(np.float64)
-        template_correlation = np.minimum(template_correlation, 1)
-        misfit = np.sqrt(1 - template_correlation**2) / np.maximum(template_correlation, _LEAST_FIT)
+        match = np.minimum(match, 1)
+        misfit = np.sqrt(1 - match**2) / np.maximum(match, _LEAST_FIT)
         jitter_ms = 1000 * _NOISE_ALONG_SLOPE * misfit / sharpness
-        measures = np.array(
-            (template_correlation, self._p_waves.template_correlation(time_s), jitter_ms)
-        ).round(4)
+        measures = np.array((match, self._p_waves.correlate(time_s), jitter_ms)).round(4)
         return TimedBeats(Beats(time_s, amplitude, *measures), proven > 0, time_s[firsts].tolist())
 
     def _fit(self, shapes: Shapes, indices: Ints) -> tuple[list[Floats], list[int]]:

@@ -1,4 +1,4 @@
-"""From detected beats to normal-to-normal intervals.
+"""Corrects detected beats into normal-to-normal intervals.
 
 A false beat is removed, which restores the interval that it split. Every other doubtful interval
 is left out: a value put in its place would be smoother than the heart, and lower RMSSD.

@@ -1,4 +1,4 @@
-"""Follows an abnormal beat into the run that it starts, which a running median would follow too."""
+"""Finds the runs of ectopic beats, which a running median would follow and so overlook."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _BEFORE = 3
 
 
 def far_from_usual(rr_ms: Floats, level_ms: Floats, entry: Bools, share: float) -> Bools:
-    """Runs of two or more, from an entry on, that stay beyond a share of the usual interval."""
+    """Mark runs of two or more from an entry that stay beyond a share of the usual interval."""
 
     def far(own_ms: Floats, usual_ms: Floats | float) -> Bools:
         return own_ms < share * usual_ms if share < 1 else own_ms > share * usual_ms
@@ -29,7 +29,7 @@ def far_from_usual(rr_ms: Floats, level_ms: Floats, entry: Bools, share: float) 
 
 
 def until_pause(rr_ms: Floats, entry: Bools, spike: Bools) -> Bools:
-    """Couplets and short runs: an entry, then intervals under the usual one, then a pause."""
+    """Mark couplets and short runs: an entry, then intervals under the usual one, then a pause."""
     marks = np.zeros(len(entry), np.bool_)
     for start in (_BEFORE + np.flatnonzero(entry[_BEFORE:-1] & ~spike[_BEFORE + 1 :])).tolist():
         usual_ms = _usual_ms(rr_ms, start)

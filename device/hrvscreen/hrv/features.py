@@ -1,4 +1,4 @@
-"""All the features of an NN series: the one place that live use, files and training share."""
+"""Computes all the features of an NN series, for live use, files and training alike."""
 
 import math
 from dataclasses import replace

@@ -58,7 +58,7 @@ _SWITCH_BEATS = 8
 
 
 def fibrillating(rr_ms: Floats, no_p_wave: Bools) -> Bools:
-    """Which intervals lie in such a stretch. It takes two overlapping blocks, if there are two.
+    """Mark the intervals in random stretches. It takes two overlapping blocks, if there are two.
 
     `no_p_wave` marks the intervals whose beat is known to lack the usual P wave.
     """
@@ -78,7 +78,7 @@ def fibrillating(rr_ms: Floats, no_p_wave: Bools) -> Bools:
 
 
 def bursts(rr_ms: Floats) -> Bools:
-    """Which intervals lie in a short, fast and erratic run."""
+    """Mark the intervals that lie in a short, fast and erratic run."""
     if len(rr_ms) < _MIN_INTERVALS:
         return np.zeros(len(rr_ms), np.bool_)
     level_ms = running_quantile(rr_ms, 0.5, _BURST_BEATS)
@@ -96,7 +96,7 @@ def bursts(rr_ms: Floats) -> Bools:
 
 
 def switching(rr_ms: Floats) -> Bools:
-    """Which intervals lie within half a block of a sudden, lasting change of rate."""
+    """Mark the intervals within half a block of a sudden, lasting change of rate."""
     marks = np.zeros(len(rr_ms), np.bool_)
     jumps = np.flatnonzero(np.abs(np.diff(np.log(rr_ms))) > math.log(_SWITCH_JUMP)) + 1
     jumps = jumps[(jumps >= _SWITCH_BEATS) & (jumps <= len(rr_ms) - _SWITCH_BEATS)]
@@ -111,7 +111,7 @@ def switching(rr_ms: Floats) -> Bools:
 
 def _random_blocks(blocks: Floats, starts: Ints, no_p_wave: Bools) -> Bools:
     measures = np.concatenate(
-        [_measure(blocks[starts[i : i + _BATCH]]) for i in range(0, len(starts), _BATCH)]
+        [_block_measures(blocks[starts[i : i + _BATCH]]) for i in range(0, len(starts), _BATCH)]
     )
     level_ms, novelty, unexplained = measures.T
     random: Bools = (novelty > _MIN_NOVELTY) & (unexplained > _MIN_UNEXPLAINED)
@@ -125,7 +125,7 @@ def _random_blocks(blocks: Floats, starts: Ints, no_p_wave: Bools) -> Bools:
     return random
 
 
-def _measure(blocks: Floats) -> Floats:
+def _block_measures(blocks: Floats) -> Floats:
     """Each block's mean interval, novelty and unexplained share; zeros unless it is restless."""
     change = np.sort(np.abs(np.diff(blocks, axis=1)), axis=1)
     restless = change[:, change.shape[1] // 4] > _MIN_CHANGE
@@ -158,7 +158,7 @@ def _novelty(blocks: Floats) -> Floats:
 
 
 def _unexplained(blocks: Floats) -> Floats:
-    """What a linear prediction leaves. Outliers are clipped, or one would hide a sinus wave."""
+    """The share of variance that linear prediction leaves. Outliers would hide a sinus wave."""
     low, high = np.quantile(blocks, [0.25, 0.75], axis=1, keepdims=True)
     values = np.clip(blocks, 2 * low - high, 2 * high - low)
     rows = sliding_window_view(values - values.mean(axis=1, keepdims=True), _ORDER + 1, axis=1)

@@ -10,7 +10,7 @@ in a threshold of 5.2 quartile deviations over 91 beats. The departures, and the
 - A long interval must be far longer than the paper asks: a sigh makes one of 130%.
 - Beats that come early again and again are judged by fixed shares: they inflate the threshold.
   Deep sinus arrhythmia reaches those shares too, but by steps.
-- A run of short or long intervals with an abrupt start goes whole (`runs`).
+- A run of short or long intervals with an abrupt start goes whole (`ectopic_runs`).
 """
 
 from dataclasses import dataclass
@@ -65,8 +65,8 @@ _MAX_MISFIT = 0.25
 
 
 @dataclass(frozen=True)
-class _Setting:
-    """Each interval among its neighbours. The last four are in thresholds."""
+class _Neighbours:
+    """Each interval's measures against its neighbours. The last four are in thresholds."""
 
     rr_ms: Floats
     before_ms: Floats
@@ -93,7 +93,7 @@ class _Setting:
 
 
 def extra_beats(rr_ms: Floats) -> Bools:
-    """Intervals that end at a false beat: with the next they make one ordinary interval."""
+    """Mark intervals that end at a false beat: with the next they make one ordinary interval."""
     median = running_quantile(rr_ms, 0.5, _MEDIAN_BEATS)
     following = shifted(rr_ms, 1, np.inf)
     extra = np.minimum(rr_ms, following) < _PIECE * median
@@ -111,12 +111,12 @@ def extra_beats(rr_ms: Floats) -> Bools:
 def abnormal(
     series: NNSeries, abnormal_shape: Bools, leniency: Floats, foreign_p: Bools
 ) -> tuple[Bools, Bools]:
-    """Intervals that end at an early beat, and those that are too long.
+    """Mark the intervals that end at an early beat, and those that are too long.
 
-    `odd` marks those that end at a beat of unusual shape, and `foreign_p` at one with an unusual
+    `abnormal_shape` and `foreign_p` mark those that end at an unusual complex, and an unusual
     P wave. `leniency` scales the thresholds.
     """
-    at = _Setting.of(series.rr_ms, leniency)
+    at = _Neighbours.of(series.rr_ms, leniency)
     drop = (at.fall > 1) & (at.share < _SHORT)
     breath = _ends_a_breath(at) & ~foreign_p
     early = _ectopic(at, foreign_p) | _premature(at, breath) | (drop & (at.distance < -_FAR_BELOW))
@@ -137,7 +137,7 @@ def abnormal(
     )
 
 
-def _ectopic(at: _Setting, foreign_p: Bools) -> Bools:
+def _ectopic(at: _Neighbours, foreign_p: Bools) -> Bools:
     fall, rebound = at.fall, at.rebound
     ectopic = (rebound > _C1 * fall + _C2) & (fall + rebound > _MIN_SWING) & (at.depth > _MIN_DEPTH)
     # A pause that ends at once is an ectopic's; a sinus node that slows stays slow for a while.
@@ -152,8 +152,8 @@ def _ectopic(at: _Setting, foreign_p: Bools) -> Bools:
     return ectopic & (rebound > _MIN_REBOUND * fall)
 
 
-def _premature(at: _Setting, breath: Bools) -> Bools:
-    """Early by fixed shares: very early once, or less so in bigeminy, trigeminy and the like."""
+def _premature(at: _Neighbours, breath: Bools) -> Bools:
+    """Mark beats that are very early once, or less so in bigeminy, trigeminy and the like."""
     dip = at.rr_ms / np.minimum(at.before_ms, at.after_ms)
     early = (dip < _OFTEN_EARLY) & ~breath
     if not early.any():
@@ -164,8 +164,8 @@ def _premature(at: _Setting, breath: Bools) -> Bools:
     return early & ((dip < _PREMATURE) | (running_count(early, _OFTEN_BEATS) >= _OFTEN))
 
 
-def _ends_a_breath(at: _Setting) -> Bools:
-    """The second of two like falls in a restless series. Trigeminy repeats its own exactly."""
+def _ends_a_breath(at: _Neighbours) -> Bools:
+    """Mark the second of two like falls in a restless series, unless trigeminy repeats it."""
     fall_ms = at.before_ms - at.rr_ms
     restless = running_quantile(np.abs(fall_ms), 0.5, _OFTEN_BEATS) > _RESTLESS * at.level_ms
     if not restless.any():
@@ -175,11 +175,11 @@ def _ends_a_breath(at: _Setting) -> Bools:
     return restless & ramp & (misfit_ms > _SAME_COUPLING * at.rr_ms)
 
 
-def _is_spike(at: _Setting) -> Bools:
+def _is_spike(at: _Neighbours) -> Bools:
     return (at.fall < -_SUDDEN) & (at.rebound < -1)
 
 
-def _long(at: _Setting, joined: Bools) -> Bools:
+def _long(at: _Neighbours, joined: Bools) -> Bools:
     # The first interval after a gap may be the pause of an ectopic beat that the gap hides.
     limit = np.where(joined, _FAR_ABOVE, _FAR_ABOVE / 3)
     # A sinus node can slow as abruptly, but then it recovers over several beats.

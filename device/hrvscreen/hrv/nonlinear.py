@@ -1,4 +1,4 @@
-"""Approximate entropy (Pincus 1991) and sample entropy (Richman and Moorman 2000), m = 2."""
+"""Nonlinear features: entropy, detrended fluctuation analysis and fragmentation."""
 
 import math
 from functools import cache
@@ -21,6 +21,7 @@ _Sets = NDArray[np.uint64]
 
 
 def entropy_features(series: NNSeries, tolerance_sd: float = _TOLERANCE_SD) -> dict[str, float]:
+    """Approximate (Pincus 1991) and sample entropy (Richman and Moorman 2000), with m = 2."""
     spread_ms = float(series.rr_ms.std(ddof=1))
     if spread_ms < NO_SPREAD_MS:
         return {}
@@ -42,7 +43,7 @@ def entropy_features(series: NNSeries, tolerance_sd: float = _TOLERANCE_SD) -> d
 
 
 def _matches(rr_ms: Floats, joined: Bools, tolerance_ms: float) -> tuple[Ints, int, Ints]:
-    """Matches of each pattern of two, all among those with a third, and of each of three."""
+    """Count the matches of each pattern of two, of those with a third, and of each of three."""
     order = np.argsort(rr_ms)
     lowest = rr_ms[order].searchsorted(rr_ms - tolerance_ms, "left")
     beyond = rr_ms[order].searchsorted(rr_ms + tolerance_ms, "right")
@@ -59,7 +60,7 @@ def _matches(rr_ms: Floats, joined: Bools, tolerance_ms: float) -> tuple[Ints, i
 
 
 def _patterns_below(order: Ints, counted: Bools, place: int) -> _Sets:
-    """Row k is the set of patterns that have one of the k shortest intervals at `place`."""
+    """Build the table whose row k holds the patterns with a k-shortest interval at `place`."""
     word, bit = np.divmod(order + 2 - place, 64)
     rows = np.zeros((len(order) + 1, (len(order) + 2) // 64 + 1), np.uint64)
     rows[np.arange(1, len(rows)), word] = counted[order].astype(np.uint64) << bit.astype(np.uint64)
@@ -78,6 +79,7 @@ _MIN_BOXES = 2
 
 
 def scaling_features(series: NNSeries) -> dict[str, float]:
+    """The exponents of detrended fluctuation analysis (Peng et al. 1995)."""
     alpha1, alpha2 = dfa_exponent(series, *_SHORT_BOXES), dfa_exponent(series, *_LONG_BOXES)
     ratio = alpha1 / alpha2 if alpha2 else math.nan
     return {"dfa_alpha1": alpha1, "dfa_alpha2": alpha2, "dfa_ratio": ratio}
@@ -117,7 +119,7 @@ _LONG_ALTERNATION = 4
 
 
 def fragmentation_features(series: NNSeries) -> dict[str, float]:
-    """Runs are counted in successive differences, and end at an inflection or a gap."""
+    """Heart rate fragmentation (Costa, Davis and Goldberger 2017). A gap ends a run."""
     real = series.joined[1:]
     change = np.diff(series.rr_ms)[real]
     if len(change) < 2:

@@ -1,4 +1,4 @@
-"""What is usual for a healthy person's age and sex. Light: it imports no numpy."""
+"""HRV norms for a healthy person's age and sex. Light: it imports no numpy."""
 
 import csv
 import math
@@ -96,7 +96,7 @@ class Norms:
         )
 
     def covers(self, age: float) -> bool:
-        """False where the nearest band stands in, which the result should say."""
+        """Whether the table has this age. If not, the nearest band stands in."""
         youngest, oldest = self.ages
         return youngest <= age < oldest + 1
 

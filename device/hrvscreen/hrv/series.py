@@ -19,7 +19,7 @@ def intervals_ms(beat_time_s: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class NNSeries:
-    """One array element for each interval. Every interval was measured; none is an estimate."""
+    """Holds NN intervals, one to an array element. All were measured; none is an estimate."""
 
     time_s: Floats
     """When the interval ends."""

@@ -125,7 +125,7 @@ def _periodogram(time_s: Floats, rr_ms: Floats) -> tuple[Floats, float]:
 
 
 def _lomb_scargle(time_s: Floats, rr_ms: Floats, joined: Bools) -> tuple[Floats, float]:
-    """The same from a weighted least-squares fit of a sinusoid at each frequency."""
+    """The periodogram of a segment with gaps, by a weighted least-squares fit at each frequency."""
     window = _hann(time_s) * _fade(time_s, joined)
     weight = window * rr_ms / 1000
     total = weight.sum()

@@ -1,4 +1,4 @@
-"""Statistics of the intervals and of successive pairs of them."""
+"""Time-domain features: statistics of the intervals, their histogram and the Poincaré plot."""
 
 import math
 
@@ -73,7 +73,7 @@ def _histogram(rr_ms: Floats, bin_ms: float) -> Ints:
 
 
 def _foot(counts: Ints) -> int:
-    """In how many bins the best line from the peak, `counts[0]`, falls to zero."""
+    """Count the bins in which the best line from the peak, `counts[0]`, falls to zero."""
     place = np.arange(len(counts))
     foot = place + 1.0
     # The squared error of the line peak x (1 - place / foot), less the part that all share.

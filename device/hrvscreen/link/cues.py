@@ -1,4 +1,4 @@
-"""Cues on their way to a virtual board, each waiting for its echo."""
+"""Sends cues to a virtual board, and waits for the echo of each."""
 
 from collections import deque
 from collections.abc import Callable
@@ -11,7 +11,7 @@ _TRIES = 3
 
 
 class CueQueue:
-    """One cue is in flight at a time.
+    """Queues the cues, of which one is in flight at a time.
 
     Every try has a new ticket and only the last one's echo counts, so a cue that the board acts on
     twice is reported where it acted last.

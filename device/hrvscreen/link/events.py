@@ -10,7 +10,7 @@ from hrvscreen.screening.plan import SignalSource
 
 @dataclass(frozen=True)
 class Connected:
-    """The first board, or one whose constants differ from the last."""
+    """A board has answered: the first, or one whose constants differ from the last."""
 
     source: SignalSource
 

@@ -1,15 +1,14 @@
-"""What a virtual board can play: a recording, a list of intervals or a simulated person."""
+"""The signals that a virtual board can play: a recording, intervals or a simulated person."""
 
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from hrvscreen.arrays import Floats
-from hrvscreen.ecg.simulation.arrhythmias import HEARTS, NextInterval
+from hrvscreen.ecg.simulation.arrhythmias import HEARTS
 from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
 from hrvscreen.ecg.simulation.synthesis import EcgSynth, to_counts
 from hrvscreen.ecg.stream import Chunk
@@ -31,66 +30,54 @@ class Player(Protocol):
     def cue(self, name: str) -> None: ...
 
 
-class PersonPlayer:
-    """A simulated person, who does each reflex test when cued."""
+class _SimulatedPlayer:
+    """Plays a simulated ECG that begins afresh with each recording."""
 
     simulated = True
     rails: tuple[int, int] | None = _BOARD_RAILS
 
-    def __init__(self, kind: str = "healthy", fs_hz: float = BOARD_FS_HZ, seed: int = 0) -> None:
+    def __init__(self, new_ecg: Callable[[], EcgSynth | SimulatedPerson], fs_hz: float) -> None:
         self.fs_hz = fs_hz
-        self._new_person = partial(SimulatedPerson, kind, fs_hz, seed)
-        self._person = self._new_person()
-
-    def read(self, n_samples: int) -> Chunk:
-        return _digitised(self._person.read(n_samples))
-
-    def cue(self, name: str) -> None:
-        if name == "start":
-            self._person = self._new_person()
-        else:
-            self._person.cue(name)
-
-
-class _SynthPlayer:
-    """A simulated ECG whose heart begins afresh with each recording."""
-
-    simulated = True
-    rails: tuple[int, int] | None = _BOARD_RAILS
-
-    def __init__(self, new_heart: Callable[[], NextInterval], fs_hz: float) -> None:
-        self.fs_hz = fs_hz
-        self._new_heart = new_heart
+        self._new_ecg = new_ecg
         self.cue("start")
 
     def read(self, n_samples: int) -> Chunk:
-        return _digitised(self._synth.read(n_samples))
+        return Chunk(np.asarray(to_counts(self._ecg.read(n_samples)), dtype=float))
 
     def cue(self, name: str) -> None:
         if name == "start":
-            self._synth = EcgSynth(self.fs_hz, self._new_heart())
+            self._ecg = self._new_ecg()
+        elif isinstance(self._ecg, SimulatedPerson):
+            self._ecg.cue(name)
 
 
-class FindingPlayer(_SynthPlayer):
-    """One of the simulated `HEARTS`. It does not respond to the reflex tests."""
+class PersonPlayer(_SimulatedPlayer):
+    """Plays a simulated person, who does each reflex test when cued."""
+
+    def __init__(self, kind: str = "healthy", fs_hz: float = BOARD_FS_HZ, seed: int = 0) -> None:
+        super().__init__(lambda: SimulatedPerson(kind, fs_hz, seed), fs_hz)
+
+
+class FindingPlayer(_SimulatedPlayer):
+    """Plays one of the simulated `HEARTS`. It does not respond to the reflex tests."""
 
     def __init__(self, kind: str, fs_hz: float = BOARD_FS_HZ, seed: int = 0) -> None:
-        super().__init__(lambda: HEARTS[kind](np.random.default_rng(seed)), fs_hz)
+        super().__init__(lambda: EcgSynth(fs_hz, HEARTS[kind](np.random.default_rng(seed))), fs_hz)
 
 
-class IntervalPlayer(_SynthPlayer):
-    """Beats at the given intervals, over and over."""
+class IntervalPlayer(_SimulatedPlayer):
+    """Plays simulated beats at the given intervals, over and over."""
 
     def __init__(self, rr_ms: Floats, fs_hz: float = BOARD_FS_HZ) -> None:
         rr_s = rr_ms[rr_ms > 0] / 1000
         if not rr_s.size:
             raise InputError("the file has no intervals to play; choose another")
 
-        def new_heart() -> NextInterval:
+        def new_ecg() -> EcgSynth:
             intervals_s = itertools.cycle(rr_s)
-            return lambda _: float(next(intervals_s))
+            return EcgSynth(fs_hz, lambda _: float(next(intervals_s)))
 
-        super().__init__(new_heart, fs_hz)
+        super().__init__(new_ecg, fs_hz)
 
 
 class RecordingPlayer:
@@ -139,10 +126,6 @@ class RecordingPlayer:
 
     def _scaled(self, values: Floats) -> Floats:
         return np.rint((values - self._offset) * self._gain)
-
-
-def _digitised(mv: Floats) -> Chunk:
-    return Chunk(np.asarray(to_counts(mv), dtype=float))
 
 
 def _fit_16_bits(chunks: Iterable[Chunk], rails: Iterable[float]) -> tuple[float, float]:

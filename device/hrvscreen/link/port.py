@@ -37,13 +37,13 @@ _OPEN_FAILURES = {
 
 
 class Link:
-    """No fault of the board or its cable blocks or raises: it shows in `status`, and as a gap."""
+    """Reads the board. No fault blocks or raises: it shows in `status`, and as a gap."""
 
     def __init__(self, port: str = "auto", clock: Callable[[], float] = time.monotonic) -> None:
         self._wanted = os.fspath(port)
         self._clock = clock
         self._decoder = wire.Decoder()
-        self._timeline = FrameSequencer()
+        self._sequencer = FrameSequencer()
         self._cues = CueQueue()
         self._serial: serial.Serial | None = None
         self._path: str | None = None
@@ -78,7 +78,7 @@ class Link:
         self._serial = self._hello = None
         self._foreign = False
         self._decoder.restart()
-        self._timeline.interrupt()
+        self._sequencer.interrupt()
         self._marks.clear()
 
     @property
@@ -88,11 +88,11 @@ class Link:
             state,
             message,
             port=self._path,
-            source=self._timeline.source,
-            lost_samples=self._timeline.lost_samples,
-            bad_frames=self._decoder.bad_frames + self._timeline.bad_frames,
+            source=self._sequencer.source,
+            lost_samples=self._sequencer.lost_samples,
+            bad_frames=self._decoder.bad_frames + self._sequencer.bad_frames,
             overflows=self._hello.overflows if self._hello else 0,
-            restarts=self._timeline.restarts,
+            restarts=self._sequencer.restarts,
             measured_fs_hz=self._measured_fs_hz(),
         )
 
@@ -126,11 +126,11 @@ class Link:
             return []
         data, unplugged = _read_waiting(fd)
         frames = self._usable(self._decoder.feed(data))
-        restarts = self._timeline.restarts
-        items = self._timeline.push(frames, now_s)
+        restarts = self._sequencer.restarts
+        items = self._sequencer.push(frames, now_s)
         if frames and self._hello is not None:
             self._heard_s = now_s
-            self._mark(now_s, restarted=self._timeline.restarts > restarts)
+            self._mark(now_s, restarted=self._sequencer.restarts > restarts)
         if unplugged:
             self._complaint = self._path = None
             self.close()
@@ -167,7 +167,7 @@ class Link:
         if restarted:
             self._marks.clear()
         if not self._marks or now_s - self._marks[-1][0] >= 1:
-            self._marks.append((now_s, self._timeline.position))
+            self._marks.append((now_s, self._sequencer.position))
 
     def _measured_fs_hz(self) -> float | None:
         if len(self._marks) <= _RATE_SPAN_S[0]:
@@ -214,7 +214,7 @@ _BRIDGES = {
 
 
 def candidate_ports() -> list[str]:
-    """Arduino's own boards first, then the bridges that other gadgets use as well."""
+    """List the ports that could be the board, Arduino's own first. Opening one can reset it."""
     ports = sorted(list_ports.comports(), key=lambda port: port.device)
     own = [port.device for port in ports if port.vid in _ARDUINO_VENDORS]
     return own + [port.device for port in ports if (port.vid, port.pid) in _BRIDGES]

@@ -19,7 +19,7 @@ _Piece = Connected | Gap | SampleFrame | CueFrame
 
 
 class FrameSequencer:
-    """Pure: frames and the time of their arrival in, events out.
+    """Turns frames and their times of arrival into events, with no I/O.
 
     A frame whose counter is not the one expected is held until the next frame bears it out. So a
     damaged frame that passes its CRC by chance costs its own samples, not a gap of hours.
@@ -38,7 +38,7 @@ class FrameSequencer:
         self._fs_hz = 0.0
 
     def interrupt(self) -> None:
-        """The port was closed: counters mean nothing until the next hello."""
+        """Forget the counter when the port closes: it means nothing until the next hello."""
         self._expected = self._held = None
 
     def push(self, frames: Iterable[WireFrame], now_s: float) -> list[LinkEvent | CueFrame]:

@@ -1,4 +1,4 @@
-"""How the link is doing, in words for the health worker and figures for the technician."""
+"""The link's status, in words for the health worker and figures for the technician."""
 
 import enum
 from dataclasses import asdict, dataclass
@@ -9,7 +9,7 @@ from hrvscreen.screening.plan import SignalSource
 
 
 class Condition(enum.Enum):
-    """Each is a state for programs and a sentence for people."""
+    """The link's conditions, each with a state for programs and a sentence for people."""
 
     SEARCHING = "searching", N_("The ECG board is not connected. Plug in its USB cable.")
     WAITING = "waiting", N_("Waiting for the ECG board to answer.")

@@ -30,7 +30,7 @@ _BEING_FOUND_S = 2.0
 
 
 class VirtualBoard:
-    """Runs in the caller's thread with `run`, or in its own inside `with`.
+    """Plays a signal as a board would: in the caller's thread by `run`, or its own in `with`.
 
     It waits for a slow reader, so that only a fault loses samples. `faults_every_s` gives the mean
     signal time between faults of each kind. A reset or an unplugging lasts `outage_s` of real time
@@ -163,7 +163,7 @@ class VirtualBoard:
 
 
 def _sample_frames(chunk: Chunk, counter: int) -> list[wire.WireFrame]:
-    """A frame ends where lead-off changes or a gap begins, so that both are exact to the sample."""
+    """Cut a chunk into frames, which end exactly where lead-off changes or a gap begins."""
     present = np.isfinite(chunk.samples)
     lead_off = np.broadcast_to(chunk.lead_off, present.shape)
     changes = np.flatnonzero((present[1:] != present[:-1]) | (lead_off[1:] != lead_off[:-1])) + 1

@@ -95,7 +95,7 @@ class Decoder:
         """Stretches of damage that followed a good frame."""
 
     def restart(self) -> None:
-        """A new stream begins, perhaps in the middle of a frame."""
+        """Begin a new stream, perhaps in the middle of a frame."""
         self._rest = b""
         self._in_step = False
 

@@ -1,7 +1,7 @@
 """Decides whether a track's heart rate variability can be trusted, and if not, says why."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -83,13 +83,11 @@ class Quality:
     faults_s: dict[str, int]
     """Seconds marked with each fault that occurred."""
 
-    def to_json(self) -> dict[str, object]:
-        return asdict(self)
-
 
 @dataclass(frozen=True)
 class GateResult:
     reasons: tuple[CodedMessage, ...]
+    """Why it is refused, the main reason first."""
     quality: Quality
     series: NNSeries
 
@@ -149,7 +147,7 @@ def _quality(track: Track, evidence: Evidence, found: Correction, chosen: Correc
 
 
 def _signal_problems(track: Track, evidence: Evidence, quality: Quality) -> dict[str, str]:
-    """The code and detail of what makes the rhythm impossible to judge, if anything does."""
+    """Give the code and detail of any fault that makes the rhythm impossible to judge."""
     faults = "".join(f"; {name.replace('_', ' ')} {s} s" for name, s in quality.faults_s.items())
     usable = f"{math.floor(100 * quality.clean_fraction)}% of the time is usable"
     if evidence.seconds(evidence.unmarked) <= _MIN_SIGNAL * track.duration_s:
@@ -186,7 +184,7 @@ def _rhythm_problems(track: Track, evidence: Evidence, found: Correction) -> dic
 
 
 def _bursts(evidence: Evidence) -> dict[str, str]:
-    """A brief burst may be a cluster of early beats. A longer one is a rhythm of its own."""
+    """Refuse erratic bursts: brief ones as early beats, and longer ones as a rhythm."""
     share = evidence.share(evidence.erratic & ~evidence.irregular)
     if share <= _FEW_ABNORMAL:
         return {}
@@ -220,7 +218,7 @@ def _in_doubt(evidence: Evidence, found: Correction) -> bool:
 
 
 def _timing_problems(track: Track, series: NNSeries) -> dict[str, str]:
-    """Noise that hides no beat still shifts each one, which makes a flat series look lively."""
+    """Refuse a window whose timing errors, from noise, make a flat series look lively."""
     jitter_ms = track.beats.jitter_ms[np.searchsorted(track.beats.time_s, series.time_s)]
     if not series.joined.any() or np.isnan(jitter_ms).any():
         return {}
@@ -233,7 +231,7 @@ def _timing_problems(track: Track, series: NNSeries) -> dict[str, str]:
 
 
 def _biased_loss(track: Track, evidence: Evidence, series: NNSeries) -> dict[str, str]:
-    """Movement makes noise and quickens the heart at once, so what is left can be too calm."""
+    """Refuse a window that is too calm without its noisy seconds: movement quickens the heart."""
     if len(series) < _MIN_COMPARED or not (track.faults & int(Fault.NOISE)).any():
         return {}
     fuller = correct_beats(with_noisy_beats(track, evidence.beats), "lipponen").series

@@ -1,4 +1,4 @@
-"""One stretch of a recording, measured: its features, or the reasons why it has none."""
+"""Measures one window of a recording: its features, or the reasons why it has none."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,7 @@ from hrvscreen.ecg.breathing import breathing_rate
 from hrvscreen.ecg.track import Track
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.hrv.features import compute_features
-from hrvscreen.hrv.series import NNSeries
-from hrvscreen.i18n import CodedMessage
-from hrvscreen.screening.gate import Quality, apply_gate
+from hrvscreen.screening.gate import GateResult, apply_gate
 
 WINDOW_S = 300
 
@@ -16,13 +14,7 @@ _DEFAULTS = Options()
 
 
 @dataclass(frozen=True)
-class Measurement:
-    start_s: float
-    duration_s: float
-    reasons: tuple[CodedMessage, ...]
-    """Why it is refused, the main reason first."""
-    quality: Quality
-    series: NNSeries
+class Measurement(GateResult):
     features: dict[str, float | None] | None
     """None when refused, or not asked for."""
 
@@ -39,6 +31,4 @@ def measure(track: Track, options: Options = _DEFAULTS, *, features: bool = True
         values = compute_features(verdict.series, options) | {
             "breathing_rate": breathing_rate(track)
         }
-    return Measurement(
-        track.start_s, track.duration_s, verdict.reasons, verdict.quality, verdict.series, values
-    )
+    return Measurement(verdict.reasons, verdict.quality, verdict.series, values)

@@ -1,11 +1,12 @@
 """The resting result: a window's HRV, set against the norms and given to the model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from statistics import NormalDist
 from typing import cast
 
 from hrvscreen.care.facts import ADULT_AGE
+from hrvscreen.care.findings import FINDINGS, FindingCode
 from hrvscreen.ecg.track import Track
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import Options
@@ -84,7 +85,7 @@ def assess(
     standing = prediction = path = None
     if measured.features is not None:
         remarks += [BETA_BLOCKER] if person.beta_blocker else []
-        if obstacle := _obstacle(person, seen, measured.duration_s):
+        if obstacle := _obstacle(person, seen, track.duration_s):
             remarks.append(obstacle)
         else:
             standing = _standing(measured.features, person, norms, options, remarks)
@@ -93,7 +94,7 @@ def assess(
                 inputs = measure(track, model.options).features or {}
                 remarks.append(_OTHER_OPTIONS)
             if isinstance(model, Hierarchy):
-                at_s = None if clock_s is None else clock_s + measured.start_s
+                at_s = None if clock_s is None else clock_s + track.start_s
                 path = model.run_window(inputs, person.model_inputs, at_s)
             elif model:
                 prediction = _predict(model, {**person.model_inputs, **inputs}, norms, remarks)
@@ -104,9 +105,9 @@ def assess(
         **result_header(person, origin, measured.reasons, remarks),  # type: ignore[typeddict-item]
         "pulse": shown["pulse"],
         "findings": shown["findings"],
-        "window": {"start_s": measured.start_s, "duration_s": measured.duration_s},
+        "window": {"start_s": track.start_s, "duration_s": track.duration_s},
         "options": {"detrend": options.detrend, "correction": options.correction},
-        "quality": cast(QualityJson, measured.quality.to_json()),
+        "quality": cast(QualityJson, asdict(measured.quality)),
         "features": measured.features,
         "norms": standing,
         "prediction": prediction,
@@ -122,16 +123,16 @@ def assess(
 
 
 def _obstacle(person: Person, seen: PulseAndFindings, duration_s: float) -> CodedMessage | None:
-    """Why this window cannot be compared with other people's."""
+    """Say why this window cannot be compared with other people's, if it cannot."""
     if person.age is None or person.sex is None:
         return _NO_PERSON
     if person.age < ADULT_AGE:
         return _CHILD
     if person.pacemaker:
         return _PACED
-    if seen.not_at_rest and not seen.has("pause", "fixed_rate"):
+    if seen.not_at_rest and not seen.has(FindingCode.PAUSE, FindingCode.FIXED_RATE):
         return CodedMessage("not_at_rest", _NOT_AT_REST, seen.not_at_rest)
-    if seen.has("pause", "fast_run", "fixed_rate"):
+    if any(FINDINGS[finding.code].withholds_band for finding in seen.findings):
         return CodedMessage("over_finding", _OVER_FINDING)
     return None if _COMPARABLE_S[0] <= duration_s <= _COMPARABLE_S[1] else _OTHER_LENGTH
 

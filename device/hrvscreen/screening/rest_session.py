@@ -74,7 +74,7 @@ class RestSession(Session):
         self._due_s += _LISTEN_EVERY_S
 
     def _has_gone_silent(self) -> bool:
-        """Time in which the board sent nothing does not count."""
+        """Whether no heartbeat was found for a minute of the time in which the board sent."""
         silent_s = self._due_s - self._heard_s
         if silent_s < _NO_HEARTBEAT_S:
             return False
@@ -86,7 +86,7 @@ class RestSession(Session):
         return bool(silent_s >= _NO_HEARTBEAT_S)
 
     def _end_or_extend(self) -> None:
-        """Someone who needs care now is not kept lying there for a better window."""
+        """End, or extend for a better window unless the person needs care now."""
         track = self._track()
         self._reasons = self._mendable(track, track.end_s)
         at_limit = self._due_s >= self._planned_s + _EXTENSION_S
@@ -104,6 +104,6 @@ class RestSession(Session):
         return () if any(reason.code == "irregular_rhythm" for reason in reasons) else reasons
 
     def _last_settled_end_s(self, track: Track) -> float:
-        """A recording that was cut off often ends in the fault that cut it off; look before it."""
+        """Find the end of the last good window, before the fault that cut the recording off."""
         ends_s = np.arange(track.end_s, WINDOW_S, -_RETRY_S).tolist()
         return next((end for end in ends_s if not self._mendable(track, end)), track.end_s)

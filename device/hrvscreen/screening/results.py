@@ -8,6 +8,9 @@ from hrvscreen.i18n import CodedMessageJson
 from hrvscreen.inference.result_types import HierarchyJson, PredictionJson
 
 Origin = Literal["board", "replay", "simulated", "file"]
+Status = Literal["ok", "refused"]
+Grade = Literal["normal", "borderline", "abnormal"]
+StageName = Literal["none", "possible", "definite", "severe"]
 Features = dict[str, float | None]
 
 
@@ -40,10 +43,10 @@ class RiskJson(TypedDict):
 
 
 class Heading(TypedDict):
-    """What every kind of result has. One that version 0.1 stored lacks the last four."""
+    """The keys that every kind of result has. One that version 0.1 stored lacks the last four."""
 
     schema: int
-    status: str
+    status: Status
     reasons: list[CodedMessageJson]
     notes: list[CodedMessageJson]
     origin: Origin
@@ -117,24 +120,24 @@ class CurveJson(TypedDict):
 class ScoreJson(TypedDict):
     test: str
     label: str
-    status: str
+    status: Status | Literal["skipped"]
     reasons: list[CodedMessageJson]
     notes: list[CodedMessageJson]
     """`at_least` means that the ratio may be over 5% too low."""
     measures: dict[str, float] | None
     """`hr_swing` is shown, but does not count towards the grade."""
-    grade: str | None
-    """`normal`, `borderline` or `abnormal`. None where `status` is `refused` or `skipped`."""
-    grades: dict[str, str]
+    grade: Grade | None
+    """None where `status` is `refused` or `skipped`."""
+    grades: dict[str, Grade]
     limits: dict[str, float]
     pressures: NotRequired[dict[str, list[float]]]
-    """Systolic and diastolic, by the names in `reflex.limits.PRESSURES`."""
+    """Systolic and diastolic, by the names in `reflex.definitions.PRESSURES`."""
     start_s: float | None
     curve: CurveJson | None
 
 
 class StageJson(TypedDict):
-    stage: str | None
+    stage: StageName | None
     complete: bool
     rests_on: list[str]
     label: str
@@ -161,7 +164,7 @@ class WindowCounts(TypedDict):
 
 class WindowJson(TypedDict):
     start_s: float
-    status: str
+    status: Status
     reasons: list[CodedMessageJson]
     features: Features | None
 
@@ -230,7 +233,7 @@ class ReflexStep(TypedDict):
 
 
 class LiveStatus(TypedDict):
-    """The signal check. A recording adds the keys that are not required."""
+    """The status of the signal check. A recording adds the keys that are not required."""
 
     elapsed_s: float
     heart_rate: float | None

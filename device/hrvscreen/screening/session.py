@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvscreen.arrays import Bools
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.stream import BeatBuffer, EcgStream, StreamUpdate
 from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.errors import InputError
@@ -107,7 +108,7 @@ class SignalMonitor:
         }
 
     def _room(self) -> int:
-        """The samples until something is due, which is then done whatever the chunking."""
+        """Count the samples until something is due, which is then done whatever the chunking."""
         return min(self._tidy_every - self.samples % self._tidy_every, self._until_due())
 
     def _until_due(self) -> int:
@@ -122,7 +123,9 @@ class SignalMonitor:
     def _signal(self, alarm: Finding | None) -> str:
         problem = self._stream.problem
         # A still heart is marked as flat or noisy, though no cable is to blame.
-        pausing = alarm and alarm.code == "pause" and self.elapsed_s - alarm.end_s < _JUST_NOW_S
+        pausing = (
+            alarm and alarm.code == FindingCode.PAUSE and self.elapsed_s - alarm.end_s < _JUST_NOW_S
+        )
         if pausing and not problem & (Fault.LEAD_OFF | Fault.GAP):
             return "no_beats"
         for fault, signal in _SIGNALS.items():
@@ -172,7 +175,7 @@ class Session(SignalMonitor, ABC):
         raise InputError(f"the {self.plan.protocol} protocol takes no actions; stop or cancel it")
 
     def settled(self, action: Mapping[str, Any]) -> dict[str, Any]:
-        """The action as it is journalled: with every choice that a replay must not make anew."""
+        """Complete an action for the journal, with each choice that a replay must not make anew."""
         return dict(action)
 
     def act(self, action: Mapping[str, Any]) -> None:
@@ -198,7 +201,7 @@ class Session(SignalMonitor, ABC):
             self._wake()
 
     def _track(self) -> Track:
-        """All that is kept, as if the recording ended now. The live detector is not disturbed."""
+        """Build the track as if the recording ended now, without disturbing the live detector."""
         kept = StreamUpdate.join([self._beat_buffer.whole(), copy.deepcopy(self._stream).finish()])
         return Track(
             kept.beats, kept.faults, self._beat_buffer.from_s, self.elapsed_s, kept.decimated

@@ -1,4 +1,4 @@
-"""Simulated hearts that each give one finding, for demonstrations and tests."""
+"""Simulated arrhythmias that each give one finding."""
 
 import math
 from collections.abc import Callable

@@ -1,1 +1,1 @@
-"""What is seen in the heart, whether or not its variability can be measured: pulse and findings."""
+"""The pulse, the findings and the live alarm, given whether or not HRV can be measured."""

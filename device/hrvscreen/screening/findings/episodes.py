@@ -1,5 +1,6 @@
-"""The findings that have a beginning and an end: pauses, fast runs and slow spells."""
+"""Finds the findings that have a beginning and an end: pauses, fast runs and slow spells."""
 
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.track import Track
 from hrvscreen.screening.findings.extreme_rates import fast_runs, slow_spells
 from hrvscreen.screening.findings.finding import Finding, merge_episodes
@@ -24,4 +25,4 @@ def _fills(run: Finding, pause: Finding) -> bool:
 
 def stands_when_active(episode: Finding) -> bool:
     """Whether it is a finding even in someone who may be straining, walking or asleep."""
-    return episode.code == "pause" or episode.abrupt
+    return episode.code == FindingCode.PAUSE or episode.abrupt

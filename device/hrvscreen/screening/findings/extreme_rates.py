@@ -1,9 +1,10 @@
-"""Half a minute or more at an extreme rate, and whether exercise or sleep could explain it."""
+"""Finds 30 s or more at an extreme rate, and whether exercise or sleep could explain it."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hrvscreen.arrays import Bools, Ints, true_runs
+from hrvscreen.arrays import Bools, Ints, count_before, true_runs
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.screening.findings.finding import EXTREME_FAST_BPM, EXTREME_SLOW_BPM, Finding
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 
@@ -19,28 +20,33 @@ _BEYOND_EXERCISE_BPM, _BEYOND_SLEEP_BPM = 190, 30
 
 
 def fast_runs(beats: TrustedBeats) -> list[Finding]:
-    """A long fault only lowers the rate, so a run may span one."""
+    """Find the fast runs. A long fault only lowers the rate, so a run may span one."""
     first, last, rate_bpm = beats.spans(SPELL_S)
     # A fault gets the benefit of the doubt: it may have hidden one beat more than was allowed for.
     fast = rate_bpm + np.where(beats.unbroken(first, last), 0, 60 / SPELL_S) > EXTREME_FAST_BPM
     inside = np.diff(beats.time_s) < 60 / EXTREME_FAST_BPM
     beyond = beats.time_s[first[rate_bpm > _BEYOND_EXERCISE_BPM]]
-    return _spells("fast_run", beats, first[fast], last[fast], inside, beyond.tolist())
+    return _spells(FindingCode.FAST_RUN, beats, first[fast], last[fast], inside, beyond.tolist())
 
 
 def slow_spells(beats: TrustedBeats) -> list[Finding]:
-    """Most of its intervals must be slow: one pause, or a few missed beats, is no slow pulse."""
+    """Find spells of mostly slow intervals: one pause, or a few missed beats, is none."""
     first, last, rate_bpm = beats.spans(SPELL_S)
     inside = (np.diff(beats.time_s) > 60 / (EXTREME_SLOW_BPM + 0.5)) & beats.sound
-    count = np.concatenate(([0], np.cumsum(inside)))
+    count = count_before(inside)
     slow = (rate_bpm < EXTREME_SLOW_BPM + 0.5) & beats.unbroken(first, last)
     slow &= 2 * (count[last] - count[first]) >= last - first
     beyond = beats.time_s[first[slow & (rate_bpm < _BEYOND_SLEEP_BPM)]]
-    return _spells("slow_pulse", beats, first[slow], last[slow], inside, beyond.tolist())
+    return _spells(FindingCode.SLOW_PULSE, beats, first[slow], last[slow], inside, beyond.tolist())
 
 
 def _spells(
-    code: str, beats: TrustedBeats, first: Ints, last: Ints, inside: Bools, beyond_s: list[float]
+    code: FindingCode,
+    beats: TrustedBeats,
+    first: Ints,
+    last: Ints,
+    inside: Bools,
+    beyond_s: list[float],
 ) -> list[Finding]:
     """Join the spans that overlap, and trim each to its intervals that are `inside` the limit."""
     if not len(first):
@@ -56,7 +62,7 @@ def _spells(
         start, stop = (int(own[0]), int(own[-1]) + 1) if len(own) > _JUMP_BEATS else (begin, end)
         rate_bpm = round(60 * (count[stop] - count[start]) / (time_s[stop] - time_s[start]))
         # Spans that each pass the limit can, when joined, fall just short of it.
-        if code == "fast_run":
+        if code == FindingCode.FAST_RUN:
             rate_bpm = max(rate_bpm, EXTREME_FAST_BPM + 1)
         else:
             rate_bpm = min(rate_bpm, EXTREME_SLOW_BPM)

@@ -1,4 +1,4 @@
-"""A thing seen in the heart, in words that are no diagnosis. Light: it imports no numpy."""
+"""Findings and the pulse, as values and as a result's JSON. Light: it imports no numpy."""
 
 import math
 from collections import Counter
@@ -6,31 +6,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from hrvscreen.i18n import N_
+from hrvscreen.care.findings import FINDINGS, FindingCode
 from hrvscreen.screening.results import FindingJson, PulseAndFindingsJson, PulseJson
 
 # Beats a minute. The extremes are those of the National Early Warning Score.
 EXTREME_FAST_BPM, FAST_BPM = 130, 100
 EXTREME_SLOW_BPM, SLOW_BPM = 40, 50
 
-# The gravest first.
-MESSAGES = {
-    "pause": N_("No heartbeat was seen for over 3 seconds."),
-    "fast_run": N_("The heart beat very fast for a time."),
-    "fast_pulse": N_("The pulse was fast."),
-    "slow_pulse": N_("The pulse was slow."),
-    "irregular_rhythm": N_("The heartbeat was irregular."),
-    "frequent_ectopics": N_("Many beats came early or were skipped."),
-    "fixed_rate": N_("The heart beat at one fixed rate, as it does with a pacemaker."),
-}
-# Two episodes lie at least this far apart. One beat parts two pauses; a rhythm is judged in
-# windows of five minutes.
-_APART_S = dict.fromkeys(MESSAGES, 300) | {"pause": 0, "fast_run": 10, "slow_pulse": 10}
+MESSAGES = {code.value: kind.message for code, kind in FINDINGS.items()}
 
 
 @dataclass(frozen=True)
 class Finding:
-    code: str
+    code: FindingCode
     start_s: float
     end_s: float
     rate_bpm: float | None = None
@@ -46,19 +34,32 @@ class Finding:
     @property
     def is_extreme(self) -> bool:
         """Whether someone must look at the person now."""
-        if self.code in ("fast_pulse", "slow_pulse") and self.rate_bpm is not None:
+        if (
+            self.code in (FindingCode.FAST_PULSE, FindingCode.SLOW_PULSE)
+            and self.rate_bpm is not None
+        ):
             return not EXTREME_SLOW_BPM < self.rate_bpm <= EXTREME_FAST_BPM
-        return self.code in ("pause", "fast_run")
+        return FINDINGS[self.code].is_episode
 
     @property
     def gravity(self) -> tuple[bool, bool, int, float, float]:
         """Sorts the gravest first. Of one code that is the longest, or the slowest pulse."""
-        mild_pulse = self.code == "slow_pulse" and not self.is_extreme
-        worst = (self.rate_bpm or 0) if self.code == "slow_pulse" else -round(self.duration_s, 1)
-        return not self.is_extreme, mild_pulse, list(MESSAGES).index(self.code), worst, self.start_s
+        mild_pulse = self.code == FindingCode.SLOW_PULSE and not self.is_extreme
+        worst = (
+            (self.rate_bpm or 0)
+            if self.code == FindingCode.SLOW_PULSE
+            else -round(self.duration_s, 1)
+        )
+        return (
+            not self.is_extreme,
+            mild_pulse,
+            list(FindingCode).index(self.code),
+            worst,
+            self.start_s,
+        )
 
     def joined(self, later: Self) -> Self:
-        """One episode that was seen in two parts. The longer part gives the rate."""
+        """Join the two parts of one episode. The longer part gives the rate."""
         longer = later if later.duration_s > self.duration_s else self
         return replace(
             longer,
@@ -69,8 +70,8 @@ class Finding:
 
     def to_json(self) -> FindingJson:
         return {
-            "code": self.code,
-            "message": MESSAGES[self.code],
+            "code": self.code.value,
+            "message": FINDINGS[self.code].message,
             "detail": self.detail or self._figures(),
             "start_s": round(self.start_s, 1),
             "duration_s": round(self.duration_s, 1),
@@ -78,7 +79,7 @@ class Finding:
         }
 
     def _figures(self) -> str:
-        if self.code == "pause":
+        if self.code == FindingCode.PAUSE:
             return f"{self.duration_s:.1f} s"
         seconds = self.duration_s
         length = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
@@ -86,11 +87,12 @@ class Finding:
 
 
 def merge_episodes(findings: Iterable[Finding]) -> list[Finding]:
-    """Findings of one code that overlap, or nearly, become one."""
+    """Join the findings of one code that overlap, or nearly."""
     episodes: list[Finding] = []
     for found in sorted(findings, key=lambda found: (found.code, found.start_s)):
         last = episodes[-1] if episodes else None
-        if last and last.code == found.code and found.start_s < last.end_s + _APART_S[found.code]:
+        apart_s = FINDINGS[found.code].apart_s
+        if last and last.code == found.code and found.start_s < last.end_s + apart_s:
             episodes[-1] = last.joined(found)
         else:
             episodes.append(found)
@@ -111,7 +113,7 @@ class PulseAndFindings:
     holes: str = ""
     """If a list of intervals has some that an ECG might show to be pauses: how many, how long."""
 
-    def has(self, *codes: str) -> bool:
+    def has(self, *codes: FindingCode) -> bool:
         return any(finding.code in codes for finding in self.findings)
 
     def to_json(self) -> PulseAndFindingsJson:
@@ -125,7 +127,7 @@ class PulseAndFindings:
 
 
 def _listed(findings: Iterable[Finding]) -> list[FindingJson]:
-    """The gravest few of each code. The first of them says how many there were."""
+    """List the gravest few of each code. The first of them says how many there were."""
     ranked = sorted(findings, key=lambda finding: finding.gravity)
     totals = Counter(finding.code for finding in ranked)
     listed: Counter[str] = Counter()

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hrvscreen.arrays import Floats, true_runs
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.track import CELLS_HZ, Track
 from hrvscreen.screening.findings.finding import Finding
 
@@ -56,7 +57,9 @@ def flutter_runs(track: Track) -> list[Finding]:
         rate_bpm = round(60 * float(np.median(rate_hz[first:stop])))
         if not _beats_go_on(track.cut(start_s + 1, end_s - 1), rate_bpm):
             runs.append(
-                Finding("fast_run", start_s, min(end_s, track.end_s), rate_bpm, abrupt=True)
+                Finding(
+                    FindingCode.FAST_RUN, start_s, min(end_s, track.end_s), rate_bpm, abrupt=True
+                )
             )
     return runs
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.stream import BeatBuffer, StreamUpdate
 from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.screening.findings.episodes import CONTEXT_S, find_episodes, stands_when_active
 from hrvscreen.screening.findings.extreme_rates import SPELL_S
-from hrvscreen.screening.findings.finding import MESSAGES, Finding, merge_episodes
+from hrvscreen.screening.findings.finding import Finding, merge_episodes
 from hrvscreen.screening.findings.pause_baseline import TALLEST_P
 from hrvscreen.screening.findings.pauses import PAUSE_S
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
@@ -46,7 +47,7 @@ class AlarmDetector:
 
     @property
     def is_idle(self) -> bool:
-        """With no beat in hand, tidying has nothing to remember."""
+        """Whether there is no beat or episode in hand, so that tidying would keep nothing."""
         return not (self._earlier or len(self._beat_buffer.whole().beats))
 
     def add(self, update: StreamUpdate) -> None:
@@ -55,7 +56,7 @@ class AlarmDetector:
             self._view = self._calm = None
 
     def current(self) -> Finding | None:
-        """Of the gravest kind, the latest."""
+        """Give the standing alarm: of the gravest kind, the latest."""
         if self._calm is None:
             self._calm = self._is_calm()
         if self._calm:
@@ -65,7 +66,9 @@ class AlarmDetector:
             for episode in self._look().episodes
             if self._at_rest or stands_when_active(episode) or episode.start_s < _OUTSET_S
         ]
-        return min(standing, key=lambda e: (list(MESSAGES).index(e.code), -e.start_s), default=None)
+        return min(
+            standing, key=lambda e: (list(FindingCode).index(e.code), -e.start_s), default=None
+        )
 
     def last_heartbeat_s(self) -> float | None:
         """The last of three heartbeats in a row, if the last minute and a half has any."""
@@ -77,14 +80,16 @@ class AlarmDetector:
         """Drop what is no longer needed. To be called at set samples, whatever the chunking."""
         view = self._look()
         now_s = view.track.end_s
-        starts_s = [episode.start_s for episode in view.episodes if episode.code == "pause"]
+        starts_s = [
+            episode.start_s for episode in view.episodes if episode.code == FindingCode.PAUSE
+        ]
         from_s = max(min([now_s, *starts_s]) - CONTEXT_S, now_s - _LONGEST_KEPT_S)
         self._beat_buffer.forget_before(int(from_s))
         self._earlier = view.episodes
         self._view = self._calm = None
 
     def _is_calm(self) -> bool:
-        """A quick look that clears most hearts, at a small part of the cost."""
+        """Whether a quick look rules an alarm out, as it does for most hearts."""
         kept = self._beat_buffer.whole()
         now_s = self._beat_buffer.from_s + len(kept.decimated)
         first = int(kept.beats.time_s.searchsorted(now_s - _CALM_S))

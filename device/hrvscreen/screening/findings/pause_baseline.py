@@ -1,4 +1,4 @@
-"""Reads the outline where beats are missing: is this a still heart, or a signal that has failed?"""
+"""Reads the baseline where beats are missing, to tell a still heart from a failed signal."""
 
 import math
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ _DEAD = 1e-4
 
 @dataclass(frozen=True)
 class Cells:
-    """The outline of a stretch, with one element for each cell."""
+    """The decimated signal of a stretch, with one element for each cell."""
 
     time_s: Floats
     level: Floats
@@ -64,7 +64,7 @@ class Cells:
 
 @dataclass(frozen=True)
 class ReferenceLevels:
-    """What the signal is like while the heart beats."""
+    """The signal's levels while the heart beats."""
 
     height: float
     envelope: float
@@ -97,7 +97,7 @@ class ReferenceLevels:
         )
 
     def lost(self, cells: Cells) -> Bools:
-        """From where an electrode comes off or the amplifier is thrown, to the end.
+        """Mark the cells from where an electrode comes off or the amplifier is thrown.
 
         Only a heartbeat can show that contact is back.
         """
@@ -108,7 +108,7 @@ class ReferenceLevels:
         return np.logical_or.accumulate(thrown | cells.marked(Fault.LEAD_OFF))
 
     def still(self, cells: Cells, *, faded: bool) -> Bools:
-        """Where there is signal, and nothing in it that could be a small heartbeat."""
+        """Mark the cells that have signal, and nothing in it that could be a small heartbeat."""
         share = cells.envelope / self.envelope
         if faded:
             loud = share > _QUIET_IF_FADED

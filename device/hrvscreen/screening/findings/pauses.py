@@ -1,6 +1,6 @@
 """Finds where a live signal holds no heartbeat for over three seconds.
 
-A long interval is only a suspect. The outline must then show a quiet baseline, where the beats
+A long interval is only a suspect. The signal must show a quiet baseline, where the beats
 left it, in an input that still moves.
 """
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hrvscreen.arrays import Bools, Floats, true_runs
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.track import Beats, Track
 from hrvscreen.screening.findings.finding import Finding
 from hrvscreen.screening.findings.pause_baseline import FAINT, TALLEST_P, Cells, ReferenceLevels
@@ -32,7 +33,7 @@ _MOST_DEAD = 0.25
 
 
 def find_pauses(track: Track) -> tuple[list[Finding], Bools]:
-    """The pauses, and which of the track's beats are P waves or noise in and around them."""
+    """Find the pauses, and which of the track's beats are P waves or noise in and around them."""
     beats = track.beats
     false = np.zeros(len(beats), np.bool_)
     if track.decimated is None or len(beats) < _FEWEST_WITNESSES:
@@ -71,7 +72,7 @@ def _after(track: Track, last: int, false: Bools) -> list[Finding]:
     # They end with the last beat of the usual shape: whatever came after may be artefact.
     familiar = np.flatnonzero(witnesses.template_correlation > _FAMILIAR)
     witnesses = witnesses[: familiar[-1] + 1 if len(familiar) else None][-_WITNESSES:]
-    if not (usual := _usual(track, witnesses)):
+    if not (usual := _reference_levels(track, witnesses)):
         return []
     faint, start_s = max(usual.p_waves, FAINT), float(beats.time_s[last])
     if beats.amplitude[last] < FAINT * usual.height:
@@ -93,11 +94,13 @@ def _after(track: Track, last: int, false: Bools) -> list[Finding]:
 
 
 def _leading(track: Track, false: Bools) -> list[Finding]:
-    """A pause that was under way when the track began. It must last until the first beat."""
+    """Find a pause that was under way when the track began. It must last until the first beat."""
     beats = track.beats
     first = _count_false(beats, FAINT * float(np.median(beats.amplitude[:_LOOK_BACK])))
     witnesses = beats[first : first + _WITNESSES]
-    if witnesses.time_s[0] - track.start_s <= PAUSE_S or not (usual := _usual(track, witnesses)):
+    if witnesses.time_s[0] - track.start_s <= PAUSE_S or not (
+        usual := _reference_levels(track, witnesses)
+    ):
         return []
     faded = _has_faded(usual, witnesses[:1])
     spells = _still_spells(track, usual, track.start_s, witnesses[:1], faded=faded)
@@ -107,8 +110,8 @@ def _leading(track: Track, false: Bools) -> list[Finding]:
     return spells[-1:]
 
 
-def _usual(track: Track, witnesses: Beats) -> ReferenceLevels | None:
-    """None if the witnesses may be noise themselves."""
+def _reference_levels(track: Track, witnesses: Beats) -> ReferenceLevels | None:
+    """Measure the reference levels; None if the witnesses may be noise themselves."""
     sure = (witnesses.template_correlation > _FAMILIAR) | ~in_marked_second(track, witnesses.time_s)
     if len(witnesses) < _FEWEST_WITNESSES or sure.mean() < _LEAST_SURE:
         return None
@@ -143,5 +146,5 @@ def _still_spells(
         from_s = float(cells.time_s[first]) if first else start_s
         to_s = float(cells.time_s[stop - 1]) if stop < len(still) else stop_s
         if to_s - from_s > PAUSE_S and dead[first:stop].mean() < _MOST_DEAD:
-            spells.append(Finding("pause", from_s, to_s))
+            spells.append(Finding(FindingCode.PAUSE, from_s, to_s))
     return spells

@@ -28,7 +28,7 @@ class Pulse:
 
     @classmethod
     def of(cls, track: Track, beats: TrustedBeats) -> Self | None:
-        """None where the beats cannot be trusted. `beats` may reach beyond the track."""
+        """Count the pulse; None if the beats cannot be trusted. They may reach beyond the track."""
         beats = beats.between(track.start_s, track.end_s)
         rr_s = beats.sound_rr_s
         sound_s = float(rr_s.sum())

@@ -1,15 +1,15 @@
-"""What the gate's own tests say of five minutes of rhythm, also where it refuses them as noisy."""
+"""Finds an irregular rhythm, frequent ectopics or a fixed rate, by the gate's own tests."""
 
 import numpy as np
 
 from hrvscreen.arrays import Bools, true_runs
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.track import Track
 from hrvscreen.hrv.correction import correct_beats
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.screening.evidence import Evidence
 from hrvscreen.screening.findings.finding import Finding
 from hrvscreen.screening.gate import GateResult
-from hrvscreen.screening.measurement import Measurement
 
 # After these refusals the gate has not looked at the rhythm.
 _UNJUDGED = {"too_noisy", "implausible_rate", "no_signal"}
@@ -25,10 +25,8 @@ _FIXED_MS = 0.12
 _FIXED_LEAST_S = 60
 
 
-def rhythm_findings(
-    track: Track, verdict: GateResult | Measurement, *, at_rest: bool
-) -> list[Finding]:
-    """Away from rest, a switch of rate, a brief burst or a borderline beat proves nothing."""
+def rhythm_findings(track: Track, verdict: GateResult, *, at_rest: bool) -> list[Finding]:
+    """Find a window's rhythms. Away from rest, a switch of rate or a brief burst proves nothing."""
     codes = {reason.code for reason in verdict.reasons}
     findings = _fixed_rate(verdict.series)
     if not codes - {"too_short"}:
@@ -51,25 +49,27 @@ def rhythm_findings(
 
 
 def _irregular(track: Track, evidence: Evidence, irregular: Bools) -> Finding:
-    """It starts where the rhythm is plainest: in the longest stretch that has no fault."""
+    """Describe an irregular rhythm, starting in its longest stretch that has no fault."""
     time_s = track.beats.time_s
     starts, stops = true_runs(irregular)
     start_s = float(time_s[starts[(stops - starts).argmax()]])
     end_s = float(time_s[stops[-1]])
     rate_bpm = round(60_000 / float(evidence.rr_ms[irregular].mean()))
     detail = f"{evidence.share(irregular):.0%} of the beats"
-    return Finding("irregular_rhythm", start_s, end_s, rate_bpm, detail)
+    return Finding(FindingCode.IRREGULAR_RHYTHM, start_s, end_s, rate_bpm, detail)
 
 
 def _ectopics(track: Track, evidence: Evidence, detail: str) -> Finding:
-    """It starts at the strip that holds the most of them."""
+    """Describe frequent ectopics, starting at the strip that holds the most of them."""
     time_s = track.beats.time_s
     normal = np.isin(time_s[1:], correct_beats(evidence.beats, "lipponen").series.time_s)
     at_s = time_s[:-1][evidence.beats.usable & ~normal]
     if not len(at_s):
-        return Finding("frequent_ectopics", track.start_s, track.end_s, None, detail)
+        return Finding(FindingCode.FREQUENT_ECTOPICS, track.start_s, track.end_s, None, detail)
     within = at_s.searchsorted(at_s + _STRIP_S) - np.arange(len(at_s))
-    return Finding("frequent_ectopics", float(at_s[within.argmax()]), track.end_s, None, detail)
+    return Finding(
+        FindingCode.FREQUENT_ECTOPICS, float(at_s[within.argmax()]), track.end_s, None, detail
+    )
 
 
 def _fixed_rate(series: NNSeries) -> list[Finding]:
@@ -84,4 +84,4 @@ def _fixed_rate(series: NNSeries) -> list[Finding]:
     if fixed.mean() < 0.5:
         return []
     start_s, end_s = series.time_s[:-n][unbroken][fixed][0], series.time_s[n:][unbroken][fixed][-1]
-    return [Finding("fixed_rate", float(start_s), float(end_s), round(60_000 / usual_ms))]
+    return [Finding(FindingCode.FIXED_RATE, float(start_s), float(end_s), round(60_000 / usual_ms))]

@@ -1,4 +1,4 @@
-"""The pulse and the findings of a recording: at rest, or allowing for effort and sleep."""
+"""Searches a recording for its pulse and findings: at rest, or allowing for effort and sleep."""
 
 import math
 from collections import Counter
@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.track import Track
 from hrvscreen.screening.evidence import unmarked_intervals
 from hrvscreen.screening.findings.episodes import CONTEXT_S, find_episodes, stands_when_active
@@ -38,12 +39,12 @@ _EFFORT, _EFFORT_IF_FAST = 1.5, 1.35
 _CALM, _LIVELY = 0.25, 0.9
 # In a day, one or two odd windows may be noise, and a few with ectopic beats are usual.
 _FEWEST_IRREGULAR = 3
-_LEAST_SHARE = {"frequent_ectopics": 0.25, "fixed_rate": 0.1}
+_LEAST_SHARE = {FindingCode.FREQUENT_ECTOPICS: 0.25, FindingCode.FIXED_RATE: 0.1}
 
 
 @dataclass(frozen=True)
 class WindowFindings:
-    """What one stretch shows, before anything is allowed for."""
+    """One window's pulse and findings, before effort or sleep is allowed for."""
 
     start_s: float
     end_s: float
@@ -60,7 +61,7 @@ class WindowFindings:
         *,
         at_rest: bool,
     ) -> Self:
-        """`around` holds the track and its context. An episode that touches it is given whole."""
+        """Search the track, with `around` as context. An episode that touches it is given whole."""
         around = around or track
         beats = TrustedBeats.of(around)
         touching = [
@@ -75,7 +76,7 @@ class WindowFindings:
 def resting_findings(
     window: Track, *, whole: Track | None = None, around: Track | None = None
 ) -> PulseAndFindings:
-    """The mean pulse is the window's. The findings cover all of `whole`, if it is given.
+    """Give the window's mean pulse, and the findings of all of `whole` if it is given.
 
     `around` adds only the window's context. Of a `whole` that is too long to be rest, what lies
     outside the window allows for effort and sleep.
@@ -95,7 +96,9 @@ def resting_findings(
     if not pulses:
         return PulseAndFindings(None, [], merge_episodes([*episodes, *rhythms]), holes=holes)
     mean_bpm = pulses[0].mean_bpm
-    episodes = [e for e in episodes if e.code != "slow_pulse" or _is_real_dip(e, mean_bpm)]
+    episodes = [
+        e for e in episodes if e.code != FindingCode.SLOW_PULSE or _is_real_dip(e, mean_bpm)
+    ]
     rates = [f for p in pulses for f in _rates(p, p.mean_bpm, p.mean_bpm, window.start_s)]
     findings = _with_rate(merge_episodes([*episodes, *rhythms]), rates)
     extremes = [pulse.quantile_bpm(share) for pulse in pulses for share in (0, 1)]
@@ -103,7 +106,7 @@ def resting_findings(
 
 
 def _rhythms_beside(window: Track, whole: Track) -> list[Finding]:
-    """In the last hour one sighting is enough. Before that it must recur, as over a day."""
+    """Find rhythms outside the window: seen once in the last hour, or recurring before it."""
     resting = whole.duration_s <= LONGEST_REST_S
     found, beating = [], 0
     for other in _windows(whole):
@@ -115,16 +118,16 @@ def _rhythms_beside(window: Track, whole: Track) -> list[Finding]:
     return [f for f in found if f.code in recurring or f.end_s >= whole.end_s - LONGEST_REST_S]
 
 
-def _recurring(rhythms: Iterable[Finding], windows: int) -> set[str]:
+def _recurring(rhythms: Iterable[Finding], windows: int) -> set[FindingCode]:
     """The codes that are seen often enough in so many windows with a heartbeat."""
     needed = {code: share * windows for code, share in _LEAST_SHARE.items()}
-    needed["irregular_rhythm"] = min(_FEWEST_IRREGULAR, windows / 4)
+    needed[FindingCode.IRREGULAR_RHYTHM] = min(_FEWEST_IRREGULAR, windows / 4)
     counts = Counter(finding.code for finding in rhythms)
     return {code for code, count in counts.items() if count >= needed[code]}
 
 
 def manoeuvre_findings(track: Track) -> PulseAndFindings:
-    """For the reflex tests, whose manoeuvres speed and slow the heart on purpose."""
+    """Search the reflex tests, whose manoeuvres speed and slow the heart on purpose."""
     windows = _windows(track)
     rhythms = [
         f for w in windows for f in rhythm_findings(w, apply_gate(w, "lipponen"), at_rest=False)
@@ -133,13 +136,13 @@ def manoeuvre_findings(track: Track) -> PulseAndFindings:
     return _active(Pulse.of(track, beats), find_episodes(track, beats), rhythms, track.start_s)
 
 
-def day_findings(sightings: Sequence[WindowFindings]) -> PulseAndFindings:
-    """From the windows of a long recording."""
-    pulses = [sighting.pulse for sighting in sightings if sighting.pulse]
-    rhythms = [finding for sighting in sightings for finding in sighting.rhythms]
+def day_findings(windows: Sequence[WindowFindings]) -> PulseAndFindings:
+    """Pool the pulse and findings of a long recording's windows."""
+    pulses = [window.pulse for window in windows if window.pulse]
+    rhythms = [finding for window in windows for finding in window.rhythms]
     recurring = _recurring(rhythms, len(pulses))
     rhythms = [finding for finding in rhythms if finding.code in recurring]
-    episodes = [episode for sighting in sightings for episode in sighting.episodes]
+    episodes = [episode for window in windows for episode in window.episodes]
     return _active(Pulse.pooled(pulses), episodes, rhythms, 0.0)
 
 
@@ -156,9 +159,9 @@ def _active(
 
 def _rates(pulse: Pulse, calm_bpm: float, lively_bpm: float, start_s: float) -> list[Finding]:
     if round(calm_bpm) > FAST_BPM:
-        code, rate_bpm = "fast_pulse", round(calm_bpm)
+        code, rate_bpm = FindingCode.FAST_PULSE, round(calm_bpm)
     elif round(lively_bpm) < SLOW_BPM:
-        code, rate_bpm = "slow_pulse", round(lively_bpm)
+        code, rate_bpm = FindingCode.SLOW_PULSE, round(lively_bpm)
     else:
         return []
     at_s = pulse.typical_s(rate_bpm, start_s)
@@ -166,7 +169,7 @@ def _rates(pulse: Pulse, calm_bpm: float, lively_bpm: float, start_s: float) -> 
 
 
 def _with_rate(findings: list[Finding], rates: list[Finding]) -> list[Finding]:
-    """The first of the rates is added, unless a slow spell has said as much already."""
+    """Add the first of the rates to the findings, unless a slow spell has said as much."""
     said = {finding.code for finding in findings}
     return findings + [rate for rate in rates if rate.code not in said][:1]
 
@@ -177,7 +180,7 @@ def _is_real_dip(spell: Finding, usual_bpm: float) -> bool:
 
 
 def _effort(own: Pulse, overall: Pulse) -> str:
-    """A fast window is set against the whole recording, since the rise may have come before it."""
+    """Describe a swing of rate that means effort. A fast window is set against the whole."""
     minutes = own.by_minute()
     low, high, limit = minutes.min(), minutes.max(), _EFFORT
     if high > FAST_BPM:

@@ -1,4 +1,4 @@
-"""The detected beats that can be believed, and the rate that they give.
+"""Picks the detected beats that can be believed, and gives their rate.
 
 Far more is good enough for a pulse than for its variability: a beat needs no exact time here.
 """
@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from hrvscreen.arrays import Bools, Floats, Ints
+from hrvscreen.arrays import Bools, Floats, Ints, count_before
 from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.hrv.rolling import running_count, running_quantile
 from hrvscreen.screening.evidence import unmarked_intervals
@@ -20,12 +20,12 @@ from hrvscreen.screening.findings.pauses import PAUSE_S, find_pauses, in_marked_
 # wide beats leave no quiet between them, and so are marked as noise.
 _FAMILIAR = 0.9
 _STEADY_CHANGE, _STEADY_INTERVALS = 0.12, 9
-# Among believed beats, so is one that is not odd, or splits no interval of the usual length.
+# Among believed beats, so is one that has the usual shape, or splits no usual interval.
 # The neighbours reach past a burst of noise.
 _NEIGHBOURS, _MOSTLY = 45, 0.7
 _TWO_INTERVALS = 1.5
-# An odd shape this soon after a usual beat is its T wave, if that happens again and again.
-_T_WAVE_S, _ODD, _REPEATS = 0.36, 0.8, 4
+# Another shape this soon after a usual beat is its T wave, if that happens again and again.
+_T_WAVE_S, _OTHER_SHAPE, _REPEATS = 0.36, 0.8, 4
 # No heart beats faster. In a list, such an interval is a false mark.
 _SHORTEST_S = 0.18
 _MOST_HIDDEN = 3
@@ -68,7 +68,7 @@ class TrustedBeats:
         return np.diff(self.time_s)[self.sound]
 
     def spans(self, length_s: float) -> tuple[Ints, Ints, Floats]:
-        """From each beat to the first that is so much later: the two, and the rate between."""
+        """Give each beat, the first that is `length_s` later, and the rate between them."""
         last = self.time_s.searchsorted(self.time_s + length_s)
         first = np.flatnonzero(last < len(last))
         last = last[first]
@@ -87,7 +87,7 @@ class TrustedBeats:
         return np.concatenate(([0], np.cumsum(np.where(hidden, steps, 1))))
 
     def unbroken(self, first: Ints, last: Ints) -> Bools:
-        breaks = np.concatenate(([0], np.cumsum(~self.sound)))
+        breaks = count_before(~self.sound)
         unbroken: Bools = breaks[last] == breaks[first]
         return unbroken
 
@@ -98,7 +98,7 @@ def _believed(track: Track, rr_s: Floats, usual_s: Floats) -> Bools:
     t_wave = (
         (rr_s < _T_WAVE_S)
         & (beats.template_correlation[:-1] > _FAMILIAR)
-        & (beats.template_correlation[1:] < _ODD)
+        & (beats.template_correlation[1:] < _OTHER_SHAPE)
     )
     if believed.all() and not t_wave.any():
         return np.append(True, rr_s >= _SHORTEST_S)
@@ -109,7 +109,7 @@ def _believed(track: Track, rr_s: Floats, usual_s: Floats) -> Bools:
     in_step = np.pad(rr_s[:-1] + rr_s[1:] > _TWO_INTERVALS * usual_s[1:], 1)
     known = running_count(np.ones_like(believed), _NEIGHBOURS)
     among_believed = running_count(believed, _NEIGHBOURS) > _MOSTLY * known
-    believed |= among_believed & (in_step | (beats.template_correlation > _ODD))
+    believed |= among_believed & (in_step | (beats.template_correlation > _OTHER_SHAPE))
     t_wave &= running_count(t_wave, _AROUND) >= _REPEATS
     believed[1:] &= ~(t_wave & ~steady[1:]) & (rr_s >= _SHORTEST_S)
     return believed

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 from hrvscreen.care.facts import ADULT_AGE
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.ecg.track import Track
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.hrv.cosinor import Cosinor
@@ -84,7 +85,7 @@ def assess_windows(
     notes: Sequence[CodedMessage],
     tail: WindowFindings | None = None,
 ) -> LongResult:
-    """`tail` is what follows the last window: too short to measure, but not to hold a pause."""
+    """Build the result. `tail` follows the last window: too short to measure, not to search."""
     seen = day_findings(list(filter(None, [*(window.findings for window in windows), tail])))
     refusals = Counter(window.reasons[0].code for window in windows if window.reasons)
     reasons = _reasons(windows, refusals, duration_s)
@@ -97,7 +98,7 @@ def assess_windows(
         remarks += _notes(len(windows), refusals, rhythm, clock, person)
         if model and (person.pacemaker or (person.age is not None and person.age < ADULT_AGE)):
             remarks.append(_NO_HIERARCHY)
-        elif model and seen.has("fixed_rate"):
+        elif model and seen.has(FindingCode.FIXED_RATE):
             remarks.append(_FIXED_RATE)
         elif model:
             hierarchy = model.run(_day(windows, clock), person.model_inputs)

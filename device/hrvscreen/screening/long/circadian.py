@@ -27,7 +27,7 @@ class StartTime:
 
 
 def fit_rhythm(windows: Sequence[WindowSummary]) -> Cosinor | None:
-    """Fitted to hours from the start, so that the curve is the same whatever the clock says."""
+    """Fit a cosinor to the hours from the start, so that it does not depend on the clock."""
     hours = hours_of(windows, None)
     time_h = np.array([hour.middle_s / HOUR_S for hour in hours])
     values = np.array([(hour.features or {}).get(_FEATURE) for hour in hours], float)
@@ -46,7 +46,7 @@ def find_clock(clock_s: float | None, rhythm: Cosinor | None) -> StartTime:
 
 
 def start_for_peak(peak_h: float) -> float:
-    """A whole hour, as in Alkhodari 2021: minutes would claim a precision that is not there."""
+    """Estimate the start time from the peak: in whole hours, as in Alkhodari 2021."""
     return round(SLOWEST_HOUR - peak_h) % PERIOD_H * HOUR_S
 
 

@@ -36,7 +36,7 @@ def slot_of(start_s: float, clock_s: float) -> int:
 
 
 def hours_of(windows: Sequence[WindowSummary], clock_s: float | None) -> list[Hour]:
-    """Hours of the clock where it is known, and otherwise hours from the start."""
+    """Group the windows by hours of the clock if it is known, and otherwise from the start."""
     hours = []
     for number, run in itertools.groupby(
         windows, lambda window: slot_of(window.start_s, clock_s or 0) // WINDOWS_AN_HOUR

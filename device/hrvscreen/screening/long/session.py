@@ -16,7 +16,7 @@ _LATE_S = 20
 
 
 class LongSession(Session):
-    """A classifier for resting windows has no use here; only a hierarchy is run."""
+    """Records for hours. It runs a hierarchy, and has no use for a resting classifier."""
 
     def _begin(self) -> None:
         self._due_s, self._total_s = WINDOW_S + _LATE_S, self.plan.hours * HOUR_S

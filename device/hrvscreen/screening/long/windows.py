@@ -60,7 +60,7 @@ def windows_of(
     progress: Callable[[float], None] | None = None,
     from_s: float = 0,
 ) -> list[WindowSummary]:
-    """One window after another from the track's start. A last one too short to judge is dropped."""
+    """Measure one window after another. A last one that is too short to judge is dropped."""
     windows = []
     first_s = math.ceil(max(track.start_s, from_s))
     for start_s in range(first_s, math.floor(track.end_s - MIN_DURATION_S) + 1, WINDOW_S):

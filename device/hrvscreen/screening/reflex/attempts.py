@@ -1,4 +1,4 @@
-"""Every attempt at one reflex test, and what of them counts."""
+"""Keeps every attempt at one reflex test, and decides which of them counts."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ class Attempts:
         return self._confirms and self._kept.grade == "abnormal" and self._abnormal == 1
 
     def add(self, outcome: ReflexScore) -> None:
-        """The latest attempt counts, but one that failed does not wipe out what was valid."""
+        """Record an attempt. The latest counts, but a failed one does not wipe out a valid one."""
         self.latest = outcome
         self._abnormal += outcome.grade == "abnormal"
         if outcome.grade or not self._kept.grade:
@@ -37,7 +37,7 @@ class Attempts:
             self._kept = replace(self._kept, notes=(why,))
 
     def add_pressures(self, *readings: Pressure) -> None:
-        """The one before the manoeuvre, or both. One alone does not break up an earlier pair."""
+        """Record the pressure before the manoeuvre, or both. One alone breaks up no pair."""
         if len(readings) >= len(self.pressures):
             names = _READINGS.get(self._kept.test, ("resting",))
             self.pressures = dict(zip(names, readings, strict=False))

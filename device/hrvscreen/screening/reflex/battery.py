@@ -35,18 +35,18 @@ _NOTHING_VALID = CodedMessage("no_valid_test", N_("No test gave a valid result. 
 class ReflexSession(Session):
     def _begin(self) -> None:
         assert self.plan.battery
-        self._lineup = lineup = self.plan.battery
+        self._selection = selection = self.plan.battery
         self._age = self.plan.person.age or 0
-        self._first_version = lineup.version == 1
+        self._first_version = selection.version == 1
         confirms = not self._first_version
         self._attempts = {test: Attempts(test, self._age, confirms=confirms) for test in TESTS}
-        for test in TESTS.keys() - lineup.tests:
+        for test in TESTS.keys() - selection.tests:
             self._attempts[test].leave_out(_NOT_PLANNED)
-        self._bar, self._answered = lineup.bar, 0
+        self._bar, self._answered = selection.bar, 0
         self._repeated: set[str] = set()
         self._abandoned = False
         self._just_left_out: list[CodedMessage] = []
-        self._open_test(lineup.tests[0])
+        self._open_test(selection.tests[0])
 
     def status(self) -> LiveStatus:
         step = self._step
@@ -62,8 +62,8 @@ class ReflexSession(Session):
             "reasons": [why.to_json() for why in self._just_left_out],
             "reflex": {
                 "test": self._test,
-                "index": self._lineup.tests.index(self._test),
-                "count": len(self._lineup.tests),
+                "index": self._selection.tests.index(self._test),
+                "count": len(self._selection.tests),
                 "step": step.name,
                 "instruction": AGAIN if self._is_due_again else step.instruction,
                 "remaining_s": remaining_s,
@@ -88,10 +88,10 @@ class ReflexSession(Session):
         return self._test if name == "begin" else None
 
     def settled(self, action: Mapping[str, Any]) -> dict[str, Any]:
-        """Another age or later software could grade otherwise, and must still take this path."""
+        """Fix the action's choices, since another age or later software could grade otherwise."""
         if "again" in action or self._first_version:
             return dict(action)
-        ahead = self._lineup.tests[self._lineup.tests.index(self._test) :]
+        ahead = self._selection.tests[self._selection.tests.index(self._test) :]
         may_strain = not self._bar and any(test in STRAINS for test in ahead)
         return {**action, "again": self._is_due_again, "urgent": may_strain and self._is_urgent()}
 
@@ -155,7 +155,7 @@ class ReflexSession(Session):
 
     @property
     def _question(self) -> SafetyQuestionJson | None:
-        checks = self._lineup.checks
+        checks = self._selection.checks
         if self._steps[0].name != "question" or not checks:
             return None
         name = checks[self._answered]
@@ -193,7 +193,7 @@ class ReflexSession(Session):
     def _close_test(self, why: CodedMessage | None = None) -> None:
         if why:
             self._attempts[self._test].leave_out(why)
-        if later := self._lineup.tests[self._lineup.tests.index(self._test) + 1 :]:
+        if later := self._selection.tests[self._selection.tests.index(self._test) + 1 :]:
             self._open_test(later[0])
             self._just_left_out += [why] if why else []
         else:
@@ -204,7 +204,7 @@ class ReflexSession(Session):
         self._enter(steps)
 
     def _enter(self, steps: list[Step]) -> None:
-        """The first is the present step."""
+        """Begin the first of the steps, and keep the rest for later."""
         self._steps, self._just_left_out = steps, []
         self._step_from_s = self.elapsed_s
         duration_s = steps[0].duration_s

@@ -1,4 +1,4 @@
-"""Evidence that a manoeuvre was not done.
+"""Finds evidence that a manoeuvre was not done.
 
 A flat heart rate is never such evidence: it is what neuropathy looks like. What gives a missed
 manoeuvre away is a heart that does vary, but just as it does at rest.
@@ -138,7 +138,7 @@ def _dip(curve: Tachogram, strain: Strain) -> float:
 
 
 def _ripple(curve: Tachogram, from_s: float, to_s: float) -> float:
-    """Less what the beats' timing error accounts for. It is 0 if too few were seen."""
+    """Measure the scatter about a smooth curve, less timing error; 0 if too few beats were seen."""
     seen = curve.valid & curve.between(from_s, to_s)
     if seen.sum() < _RIPPLE_BEATS:
         return 0.0

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hrvscreen.i18n import N_
+from hrvscreen.screening.results import Grade
 
 TESTS = {
     "deep-breathing": N_("Deep breathing"),
@@ -37,7 +38,7 @@ EI_AGES = (20, 76)
 
 @dataclass(frozen=True)
 class Measure:
-    """`normal` and `borderline` are the worst values that still earn those grades."""
+    """A measure and its limits: `normal` and `borderline` are the worst that earn those grades."""
 
     label: str
     unit: str
@@ -80,8 +81,8 @@ def normal_limit(name: str, age: float) -> float:
     return _EI_BY_AGE[starts[max(bisect_right(starts, age) - 1, 0)]]
 
 
-def grade(name: str, value: float, age: float) -> str:
-    """A value that falls between two rows of the published table takes the worse grade."""
+def grade(name: str, value: float, age: float) -> Grade:
+    """Grade a value. One between two rows of the published table takes the worse grade."""
     measure = MEASURES[name]
     sign = 1 if measure.higher_is_better else -1
     shown = sign * round(value, measure.decimals)

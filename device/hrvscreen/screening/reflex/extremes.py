@@ -43,14 +43,14 @@ class Unseen(Exception):
 
 
 def find_response(test: str, curve: Tachogram) -> tuple[Response, Response]:
-    """The response, and the same without the suspect beats."""
+    """Measure the response, and the same without the suspect beats."""
     find, blind = _FINDERS[test], _blind(curve)
     response = find(curve, blind)
     return response, find(curve.without_suspects(), blind) if curve.suspect.any() else response
 
 
 def _deep_breathing(curve: Tachogram, blind: list[slice]) -> Response:
-    """The three successive breaths with the largest response.
+    """Measure the three successive breaths with the largest response.
 
     Hidden beats can only shrink a breath's range, so they can never improve the choice.
     """
@@ -77,7 +77,7 @@ def _deep_breathing(curve: Tachogram, blind: list[slice]) -> Response:
 
 
 def _without_drift(curve: Tachogram, breaths: int) -> Tachogram:
-    """A rate that climbs through a breath would add to its range. A breath's mean holds no wave."""
+    """Take out the drift between the breaths' means, which would add to their ranges."""
     middles_s = (np.arange(breaths) + 0.5) * BREATH_S
     moments_s = middles_s[:, None] + np.linspace(-0.5, 0.5, 40, endpoint=False) * BREATH_S
     means_ms = np.interp(moments_s, curve.time_s, curve.bridged_ms()).mean(axis=1)
@@ -142,7 +142,7 @@ def _breathing_measures(shortest_ms: Floats, longest_ms: Floats) -> dict[str, fl
 
 
 def _respond(curve: Tachogram, searches: list[tuple[Bools, Bools]], formula: _Formula) -> Response:
-    """Each search gives where to look for a shortest interval, and for its longest."""
+    """Measure the extremes. Each search gives where to look for the shortest, and the longest."""
     short = [_extreme(curve, fast, -1) for fast, _ in searches]
     long = [_extreme(curve, slow, 1) for _, slow in searches]
     rr_ms, doubt_ms = curve.rr_ms, curve.doubt_ms

@@ -20,7 +20,7 @@ from hrvscreen.screening.reflex.definitions import (
     normal_limit,
 )
 from hrvscreen.screening.reflex.tachogram import Tachogram, tachogram_of
-from hrvscreen.screening.results import ScoreJson
+from hrvscreen.screening.results import Grade, ScoreJson
 
 BASELINE_S = 30.0
 SCORED_S = {"deep-breathing": BREATHS * BREATH_S, "standing": 60.0, "valsalva": 45.0}
@@ -84,7 +84,7 @@ class ReflexScore:
     pressures: Mapping[str, Pressure] = field(default_factory=dict)
 
     @property
-    def grade(self) -> str | None:
+    def grade(self) -> Grade | None:
         name = GRADED_BY[self.test]
         return grade(name, self.measures[name], self.age) if name in self.measures else None
 
@@ -179,7 +179,7 @@ def _doubt(
     age: float,
     spoilt: CodedMessage,
 ) -> CodedMessage | None:
-    """A grade stands only if no noise, hidden beat or suspect beat could have changed it."""
+    """Give the reason to refuse a grade that noise, or a hidden or suspect beat, could change."""
     found = grade(name, response.measures[name], age)
     if grade(name, response.least[name], age) != found:
         return _NOISY

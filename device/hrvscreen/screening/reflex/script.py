@@ -10,7 +10,7 @@ from hrvscreen.screening.reflex.definitions import BREATH_S, BREATHS, STRAIN_S
 
 @dataclass(frozen=True)
 class Step:
-    """A step ends after `duration_s`, or on one of its `actions`."""
+    """One step of a test. It ends after `duration_s`, or on one of its `actions`."""
 
     name: str
     instruction: str
@@ -53,7 +53,7 @@ SCRIPT = {
     "valsalva": (
         Step(
             "question",
-            # For a client that gives one `answer`. Ours ask `lineup.CHECKS` one by one.
+            # For a client that gives one `answer`. Ours ask the safety questions one by one.
             N_(
                 "Does the person have diabetic eye disease, glaucoma, recent eye surgery, a recent"
                 " heart attack or stroke, a narrow heart valve, or a pregnancy? If unsure, answer"
@@ -97,6 +97,6 @@ def needs(tests: Sequence[str]) -> list[str]:
 
 
 def minutes(tests: Sequence[str]) -> int:
-    """With no repeats."""
+    """Estimate how long the tests take, with no repeats."""
     steps = (step for test in tests for step in SCRIPT[test])
     return math.ceil(sum(step.duration_s or _STAFF_S for step in steps) / 60)

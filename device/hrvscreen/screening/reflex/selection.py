@@ -1,4 +1,4 @@
-"""Which reflex tests a person is to have, and why one is left out. Light: it imports no numpy."""
+"""Selects a person's reflex tests, and says why one is left out. Light: it imports no numpy."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ CONTRAINDICATIONS = {
 
 @dataclass(frozen=True)
 class ReflexSelection:
-    """Fixed at the start and kept in the journal, so that a corrected patient replays alike."""
+    """The tests to do. They are journalled, so that a corrected patient replays alike."""
 
     tests: Sequence[str]
     checks: Sequence[str] = ()
@@ -48,7 +48,7 @@ class ReflexSelection:
 
     @classmethod
     def of(cls, known: Mapping[str, Any], *, short: bool = False, handgrip: bool = False) -> Self:
-        """`known` has the person's answers by name. The short form has no Valsalva."""
+        """Select by the person's `known` answers. The short form has no Valsalva."""
         wanted = {"valsalva": not short, "handgrip": handgrip}
         answers = {name: known.get(name) for name in (*SAFETY_QUESTIONS, "no_strain")}
         if answers["pregnant"] is None and not may_be_pregnant(known):
@@ -63,7 +63,7 @@ class ReflexSelection:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any] | None) -> Self:
-        """A plan that names no battery is of the first: four tests, one question, no repeats."""
+        """Read a journalled selection. None is version 1: four tests, one question, no repeats."""
         if data is None:
             return cls(list(TESTS), version=1)
         if data["version"] > VERSION:

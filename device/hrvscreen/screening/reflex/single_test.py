@@ -24,7 +24,7 @@ def assess_test(
     origin: Origin = "file",
     notes: Sequence[CodedMessage] = (),
 ) -> ReflexResult:
-    """The test stands in `tests`, as it would in a battery."""
+    """Assess one test. It stands in the result's `tests`, as it would in a battery."""
     person = Person(age, beta_blocker=beta_blocker, pacemaker=pacemaker)
     outcome = score(track, test, start_s, age, pacemaker=pacemaker)
     remarks = [*notes, *outcome.notes, *caveats(person, [test])]

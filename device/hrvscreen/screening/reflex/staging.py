@@ -7,7 +7,7 @@ from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.screening.plan import Person
 from hrvscreen.screening.reflex.definitions import EI_AGES, HEART_RATE_TESTS, has_hypotension
 from hrvscreen.screening.reflex.scoring import UNCONFIRMED, ReflexScore
-from hrvscreen.screening.results import StageJson
+from hrvscreen.screening.results import StageJson, StageName
 
 _OLDER_AGE = 60
 
@@ -58,7 +58,7 @@ _NEAREST_AGE = CodedMessage(
 
 @dataclass(frozen=True)
 class Stage:
-    name: str | None
+    name: StageName | None
     complete: bool
     """Whether no missing test could have raised it."""
     rests_on: tuple[str, ...]
@@ -81,7 +81,7 @@ def stage(outcomes: Sequence[ReflexScore]) -> Stage:
     abnormal = list(grades.values()).count("abnormal")
     falls = [has_hypotension(o.measures) for o in outcomes if "systolic_fall" in o.measures]
     rests_on = list(grades)
-    name: str | None
+    name: StageName | None
     if abnormal >= 2:
         name, complete = "severe" if any(falls) else "definite", bool(falls)
         rests_on += ["standing"] if falls and "standing" not in grades else []

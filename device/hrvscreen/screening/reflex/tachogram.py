@@ -1,7 +1,9 @@
 """The intervals around a manoeuvre, with those that cannot be trusted hidden.
 
 The resting corrector judges a beat by its distance from the local median, and so would flatten
-a reflex. Here nothing is ever replaced.
+a reflex. Here nothing is ever replaced. A reflex builds up and dies away over several beats, while
+a bad beat is a spike. But a vagal rebound or the trough of a breath is one too, so a spike is only
+*suspect*, unless it is out of all scale with the steps that this heart takes elsewhere.
 """
 
 from collections.abc import Iterator
@@ -96,7 +98,7 @@ _JITTER_SPREAD = 4.0  # the largest of twenty intervals is about this many timin
 
 @dataclass(frozen=True)
 class Tachogram:
-    """One element for each interval, timed at its end, in seconds from the manoeuvre's start."""
+    """The intervals, each timed at its end, in seconds from the manoeuvre's start."""
 
     time_s: Floats
     rr_ms: Floats
@@ -137,7 +139,7 @@ class Tachogram:
 
 
 def _continued(side: Floats, steps: float) -> float:
-    """Where `side`, nearest first, gets to if it goes on rising."""
+    """Extrapolate `side`, nearest first, as if it went on rising."""
     slope = (side[0] - side[-1]) / max(len(side) - 1, 1)
     return float(side[0] + steps * max(slope, 0.0))
 

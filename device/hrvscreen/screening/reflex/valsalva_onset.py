@@ -24,7 +24,7 @@ _PHASES_S = ((0.0, 5.0), (9.0, 15.0), (18.0, 24.0), (22.0, 28.0))
 
 @dataclass(frozen=True)
 class Strain:
-    """Each span is in seconds from the cue."""
+    """A strain's onset, and the spans that follow from it, in seconds from the cue."""
 
     onset_s: float
     slowing: float
