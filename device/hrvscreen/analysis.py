@@ -44,10 +44,27 @@ def analyze(
     model: str | os.PathLike[str] | None = None,
     **answers: Any,
 ) -> RestResult:
-    """What `hrvscreen analyze --json` prints, as a dict. `answers` are named as its flags are.
+    """Screen five minutes of an ECG or of RR intervals, as `hrvscreen analyze --json` does.
 
-    An array is an ECG if `fs_hz` is given, and otherwise intervals. A recording that cannot be
-    trusted gives the status "refused"; input that cannot be read raises `InputError`.
+    Args:
+        path_or_array: A file in any format that the command reads, or one row of numbers. An
+            array is an ECG if `fs_hz` is given, and otherwise intervals in ms or seconds.
+        fs_hz: The ECG's sample rate, where the file does not give it.
+        channel: The ECG's name in the file, or its index from 0.
+        start_s: Where the five minutes begin. By default they are the last five.
+        whole: Analyse all of the recording as one window, in place of `start_s`.
+        detrend: The lambda of smoothness-priors detrending. By default it is the model's.
+        correction: "lipponen" or "none". By default it is the model's.
+        model: An installed model's name, or the path of a bundle.
+        **answers: What is known of the person, named as the command's flags are: `age=55`,
+            `sex="f"`, `bp="150/95"`, `known_diabetes=True`. `glucose` is always in mg/dL.
+
+    Returns:
+        The command's JSON as a dict, with `status`, `features`, `findings` and `action`. A
+        recording that cannot be trusted has the status "refused" and its `reasons`.
+
+    Raises:
+        InputError: The recording, the model or an answer cannot be used.
 
     >>> import numpy as np
     >>> rr_ms = 850 + 40 * np.sin(1.3 * np.arange(400))
@@ -109,7 +126,7 @@ def analyze_recording(
 def _seen(
     recording: Recording, window: Track, asked: bool, progress: OnProgress | None
 ) -> PulseAndFindings:
-    """A window that nobody asked for must not hide what the rest of the file holds."""
+    """Find the findings. A window that nobody asked for must not hide the rest of the file."""
     if window.duration_s > recording.duration_s - 1:
         return resting_findings(window)
     if asked:

@@ -70,7 +70,7 @@ def make_folder(folder: Path, mode: int = 0o700) -> None:
 
 @contextmanager
 def replacing(path: Path, *, private: bool = False) -> Iterator[Path]:
-    """Gives an empty draft, which takes `path`'s place on the disk if the block ends well."""
+    """Replace a file atomically: yield an empty draft, which takes its place if all goes well."""
     draft = path.parent / f".{secrets.token_hex(6)}.part"
     try:
         if path.exists() and not path.is_file():
@@ -88,7 +88,7 @@ def replacing(path: Path, *, private: bool = False) -> Iterator[Path]:
 
 @contextmanager
 def writing(path: Path, *, private: bool = False) -> Iterator[BinaryIO]:
-    """`replacing`, with the draft open."""
+    """Replace a file atomically, as `replacing` does, yielding the draft open for writing."""
     with replacing(path, private=private) as draft, draft.open("wb") as file:
         yield file
 
@@ -99,7 +99,7 @@ def write_text(path: Path, text: str, *, private: bool = False) -> None:
 
 
 def unused_path(path: Path) -> Path:
-    """`path`, numbered if need be so that nothing is overwritten."""
+    """Return `path`, numbered if need be so that nothing is overwritten."""
     candidate, number = path, 1
     while candidate.exists():
         number += 1

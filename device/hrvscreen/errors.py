@@ -2,7 +2,18 @@
 
 
 class InputError(Exception):
-    """Bad usage or unreadable input. The message is one line: the cause, then the cure."""
+    """Raised for bad usage or unreadable input, which the user can mend.
+
+    Its one argument is the message: a line that gives the cause, then the cure. The commands
+    print it and exit with status 2.
+
+    >>> import hrvscreen
+    >>> try:
+    ...     hrvscreen.analyze([])
+    ... except hrvscreen.InputError as error:
+    ...     print(error)
+    the array is not one row of numbers; give a single lead, with no channel
+    """
 
 
 class Refusal(InputError):

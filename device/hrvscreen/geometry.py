@@ -1,4 +1,4 @@
-"""Rectangles, in the units of an 800x480 panel whatever the real size."""
+"""Rectangles for laying out screens (in an 800x480 panel's pixels) and pages (in millimetres)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Fixed sentences, which results carry in English, and their translation through gettext."""
+"""Translation: the languages, gettext, and the coded messages that results carry in English."""
 
 import gettext
 from contextvars import ContextVar
@@ -18,7 +18,7 @@ def N_(message: str) -> str:
 
 
 def _(message: str) -> str:
-    """The message in the language being spoken; one that the catalogue lacks stays English."""
+    """Translate into the language being spoken. What the catalogue lacks stays English."""
     return _catalogue(SPOKEN.get()).gettext(message) if message else ""
 
 

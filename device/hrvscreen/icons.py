@@ -1,4 +1,4 @@
-"""Line icons on a 24 x 24 grid, for the screen and for paper."""
+"""Line icons on a 24 x 24 grid, for the screen, the reports and the patient's slip."""
 
 import math
 

@@ -82,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _fill_waiting_room(client: Client) -> None:
-    """Today and Due then have someone at each level."""
+    """Add a simulated visit at each level, so that Today and Due have something to show."""
     # A visit is marked as simulated by the board that is plugged in.
     deadline_s = time.monotonic() + _DAEMON_START_S
     while not client.call("status")["link"]["origin"] and time.monotonic() < deadline_s:
@@ -111,7 +111,7 @@ def _has_display() -> bool:
 
 
 def _data_dir(explicit: Path | None, running: ExitStack) -> Path:
-    """A demonstration stays out of the real records, unless a folder was named."""
+    """Choose the folder: a temporary one, away from the real records, unless one was named."""
     if not (explicit or os.environ.get("HRVSCREEN_DATA_DIR")):
         return Path(running.enter_context(tempfile.TemporaryDirectory(prefix="hrvscreen-demo-")))
     folder = paths.data_dir(explicit)

@@ -20,7 +20,7 @@ class _Parser(argparse.ArgumentParser):
     _is_intermixing = False
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        """Flags may stand between positional words, and a stray word is this command's fault."""
+        """Parse with flags allowed between positional words, and refuse any stray word."""
         parsed, stray = super().parse_known_args(args, namespace)
         if self._is_intermixing:  # Some versions of Python come back here for each pass.
             return parsed, stray
@@ -44,7 +44,7 @@ def dispatch(
     commands: Mapping[str, str],
     argv: Sequence[str] | None,
 ) -> int:
-    """Each command is a module of `package` with `configure(parser)` and `run(args)`."""
+    """Run one of `commands`: each is a module of `package` with `configure` and `run`."""
     words = list(sys.argv[1:] if argv is None else argv)
     parser = _Parser(prog=program, description=description)
     parser.add_argument("--version", action="version", version=f"{program} {__version__}")
@@ -76,7 +76,7 @@ def dispatch(
 
 
 def _command_first(words: list[str]) -> list[str]:
-    """Let `--data-dir` stand before the command as well as after it."""
+    """Move a leading `--data-dir` behind the command, so that it may stand on either side."""
     option = words[0].partition("=") if words else ("", "", "")
     taken = (1 if option[1] else 2) if option[0] == "--data-dir" else 0
     return words[taken : taken + 1] + words[:taken] + words[taken + 1 :]

@@ -1,4 +1,4 @@
-"""What the commands that take a recorded file have in common."""
+"""The arguments, checks and report that the commands which take a recorded file share."""
 
 import argparse
 from pathlib import Path
@@ -38,7 +38,7 @@ def check_start(start_s: float, recording: "EcgRecording | RrRecording") -> None
 
 
 def check_outputs(recording: Path, *outputs: Path | None) -> None:
-    """Before the work, which can take a minute."""
+    """Refuse an output path that cannot be used, before work that can take a minute."""
     taken = [recording]
     for path in filter(None, outputs):
         if any(_is_same(path, other) for other in taken):

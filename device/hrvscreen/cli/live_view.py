@@ -1,4 +1,4 @@
-"""Follows a recording from a terminal, with its live status on stderr."""
+"""Follows a recording from a terminal: shows its live status, and answers the reflex steps."""
 
 import re
 import shutil
@@ -94,7 +94,7 @@ def _answer(client: Client, operator: StepResponder, step: ReflexStep) -> None:
 
 
 class _View:
-    """One line that is redrawn on a terminal; a line now and then in a log."""
+    """The live status: one line that is redrawn on a terminal, or a line now and then in a log."""
 
     def __init__(self) -> None:
         self._redraws = sys.stderr.isatty()
@@ -104,7 +104,7 @@ class _View:
         self._power: list[str] = []
 
     def show_power(self, status: Status) -> None:
-        """Each warning once, when it arises."""
+        """Print each power warning once, when it arises."""
         warnings = [warning["message"] for warning in status["power"]["warnings"]]
         if on_charger(status):
             warnings.insert(0, f"The charger is plugged in. {UNPLUG_FIRST}")
@@ -150,7 +150,7 @@ def _status_line(live: LiveStatus, link: LinkJson) -> str:
 
 
 def unattended(step: ReflexStep) -> Json:
-    """With nobody to ask, there is no cuff reading, and Valsalva is not known to be safe."""
+    """Answer a step with nobody to ask: no cuff reading, and Valsalva is not known to be safe."""
     return {"action": next(a for a in ("begin", "no-cuff", "next", "skip") if a in step["actions"])}
 
 

@@ -54,7 +54,7 @@ def add_signal_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_questions(parser: argparse.ArgumentParser, *names: str, required: bool = False) -> None:
-    """A flag for each question named, or for all. `required` is about age and sex."""
+    """Add a flag for each question named, or for all. `required` is about age and sex."""
     for question in (QUESTIONS[name] for name in names or QUESTIONS):
         is_glucose = question.name == "glucose"
         unit = "mg/dL, or with its unit as 9.0mmol/L" if is_glucose else question.unit
@@ -87,7 +87,7 @@ _METER_TOP_MMOL_L = 33.3
 
 
 def glucose_mg_dl(typed: str) -> float | str:
-    """A bare number is in mg/dL. One that looks like mmol/L is kept so too, with a warning."""
+    """Convert a typed blood sugar. A bare number is mg/dL, with a warning if it looks otherwise."""
     if typed.isalpha():
         return typed.upper()
     parts = _TYPED.fullmatch(typed.strip())

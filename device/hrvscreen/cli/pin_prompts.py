@@ -1,4 +1,4 @@
-"""The staff PIN and the recovery code at the command line, with the touchscreen's lock-out."""
+"""Asks for the staff PIN and the recovery code in a terminal, with the touchscreen's lock-out."""
 
 import getpass
 import os
@@ -13,7 +13,7 @@ from hrvscreen.json_types import Json
 
 
 def secret(variable: str, prompt: str, what: str = "PIN") -> str:
-    """Never an argument, which other users can read in the list of processes."""
+    """Read a secret from the environment or the terminal. An argument would show in `ps`."""
     if (value := os.environ.get(variable)) is not None:
         return value
     if not sys.stdin.isatty():
@@ -30,7 +30,7 @@ def require_pin(folder: Path) -> None:
 
 
 def change_pin(folder: Path, *, remove: bool, forgotten: bool) -> Json:
-    """The caller has asked for the old one, unless it is `forgotten`."""
+    """Set or remove the PIN. The caller has asked for the old one, unless it is `forgotten`."""
     if remove:
         settings.set_pin(folder, pin=None)
     elif forgotten:
@@ -41,7 +41,7 @@ def change_pin(folder: Path, *, remove: bool, forgotten: bool) -> Json:
 
 
 def make_recovery_code(folder: Path) -> Json:
-    """At a terminal it counts only once it is typed back; a script is trusted to keep it."""
+    """Make and store a recovery code. At a terminal it must be typed back; a script is trusted."""
     code = recovery_code.new_code()
     spaced = " ".join(recovery_code.groups_of(code))
     if sys.stdin.isatty() and pin.is_set(folder):
@@ -53,7 +53,7 @@ def make_recovery_code(folder: Path) -> Json:
 
 
 def restore(folder: Path, path: Path) -> Json:
-    """The recovery code is asked for only if the backup is locked."""
+    """Restore a backup, asking for the recovery code only if it is locked."""
     try:
         return backups.restore(folder, path=path)
     except Refusal as refusal:

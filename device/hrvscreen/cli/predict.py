@@ -62,7 +62,7 @@ def _values(words: Sequence[str], model: "Model") -> dict[str, str | None]:
 
 
 def _input_name(typed: str, model: "Model") -> str:
-    """An input answers to its name and to its column's; other catalogue names are harmless."""
+    """The input that a typed name or column means. Other catalogue names are harmless."""
     from hrvscreen.inference.inputs import CATALOGUE
 
     names = {each.column: each.name for each in model.inputs if each.column}

@@ -94,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _recover(store: Store) -> None:
-    """After a kill, with no daemon to do it, analyse what was cut off."""
+    """Analyse the recordings that a kill cut off, if there is no daemon to do it."""
     if durable.is_locked(paths.lock_path(store.folder)):
         # What has no row is the daemon's to list.
         if not records.unfinished(store) or records.has_strays(store):

@@ -24,7 +24,7 @@ def print_list(lines: list[Json]) -> None:
 
 
 def print_table(lines: list[Json], text: Callable[[Json, int], str], if_empty: str) -> None:
-    """`text` is given a line and the width of the longest ID."""
+    """Print a row for each line. `text` is given the line and the width of the longest ID."""
     if not lines:
         warn(if_empty)
     width = max((len(line["patient"] or "-") for line in lines), default=0)

@@ -35,7 +35,7 @@ class Background:
     def in_process(
         self, name: str, args: Json, tell: Callable[[float], object] = lambda _: None
     ) -> Job:
-        """`name` is a slow operation's. The loop gives `tell` the fraction done."""
+        """Queue the slow operation `name` for a worker. The loop gives `tell` the fraction done."""
         order = {"folder": str(self._folder), "task": name, "args": args, "media": self.media}
         job = Job(order, lambda fraction: self.post(partial(tell, fraction)))
         self._queues[OPERATIONS[name].lane].submit(job)
@@ -64,7 +64,7 @@ class Background:
         return later
 
     def hear_wake(self) -> None:
-        """For when `wake_fd` is ready. `run_posted` must follow."""
+        """Empty `wake_fd` once it is ready. `run_posted` must follow."""
         os.read(self.wake_fd, 4096)
 
     def run_posted(self) -> None:

@@ -17,7 +17,18 @@ _SEND_TIMEOUT_S = 10.0
 
 
 class DaemonError(Refusal):
-    """The daemon refused a request, or (`no_daemon`) cannot be reached."""
+    """Raised when the daemon refuses a request, or cannot be reached. It is an `InputError`.
+
+    Attributes:
+        code: An error code of docs/socket-api.md, or "no_daemon" if there was no answer.
+        wait_s: After wrong PINs, the seconds until the next may be tried; otherwise 0.
+
+    >>> try:
+    ...     Client(Path("no-such-folder"))
+    ... except DaemonError as error:
+    ...     print(error.code)
+    no_daemon
+    """
 
 
 def _no_daemon(cause: str) -> DaemonError:
@@ -45,7 +56,22 @@ def _connect(folder: Path, wait_s: float) -> socket.socket:
 
 
 class Client:
-    """`wait_s` allows for a daemon that is still starting; `timeout_s` bounds each `call`."""
+    """A connection to a running daemon, for the commands and events of docs/socket-api.md.
+
+    Args:
+        data_dir: The daemon's folder. By default it is `$HRVSCREEN_DATA_DIR`, or the usual one.
+        wait_s: How long to wait for a daemon that is still starting.
+        timeout_s: How long each `call` waits for its reply.
+
+    Raises:
+        DaemonError: No daemon runs in the folder. Every request can raise it too.
+
+    With `hrvscreen daemon` running:
+
+    >>> with Client(wait_s=5) as client:
+    ...     client.call("status")["state"]
+    'idle'
+    """
 
     def __init__(
         self, data_dir: Path | None = None, wait_s: float = 0, timeout_s: float = 120
@@ -69,7 +95,7 @@ class Client:
         return self._socket.fileno()
 
     def send(self, command: str, /, **args: Any) -> int:
-        """Ask without waiting. The reply comes from `events`, with the id that this returns."""
+        """Send a request without waiting. `events` gives its reply, with the id returned here."""
         self._last_id += 1
         try:
             self._socket.sendall(encode({"id": self._last_id, "command": command, "args": args}))
@@ -78,7 +104,7 @@ class Client:
         return self._last_id
 
     def call(self, command: str, /, **args: Any) -> Json:
-        """Ask and wait. Events that come meanwhile are kept for `events`."""
+        """Send a request and return its data. Events that come meanwhile are kept for `events`."""
         request_id = self.send(command, **args)
         deadline = time.monotonic() + self._timeout_s
         while (left_s := deadline - time.monotonic()) > 0:
@@ -93,7 +119,7 @@ class Client:
         self.call("subscribe", trace=trace)
 
     def events(self, timeout_s: float = 0) -> list[DaemonEvent]:
-        """All that has come, after waiting up to `timeout_s` if nothing has."""
+        """Return the events that have come, waiting up to `timeout_s` if there are none."""
         if not self._inbox:
             self._receive(timeout_s)
         events, self._inbox = self._inbox, []

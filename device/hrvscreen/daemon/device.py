@@ -133,7 +133,7 @@ class Device:
         }
 
     def advance(self, watched: bool) -> float:
-        """One step of the recorder; gives the seconds of signal that it took."""
+        """Run one step of the recorder, and return the seconds of signal that it took."""
         try:
             return self.recorder.advance(watched=watched, patience_s=self.settings.board_wait_s)
         except Exception as error:
@@ -182,7 +182,7 @@ class Device:
         return self.recorder.start(order, kit, lambda: client is None or client.open)
 
     def put_away(self) -> None:
-        """Before the power goes: a long recording is left to resume, and any other is saved."""
+        """Make safe before the power goes: leave a long recording to resume, and save any other."""
         if self.recorder.state == "starting":
             self.recorder.discard()
         elif recording := self.recorder.recording:
@@ -194,7 +194,7 @@ class Device:
         self.clock.remember()
 
     def power_off(self) -> Future[Any]:
-        """A long recording goes on until the system stops the daemon, in case it does not."""
+        """Shut the computer down. A long recording goes on until then, in case it does not."""
         self.host.require_appliance()
         recording = self.recorder.recording
         if not (recording and recording.header.plan.descriptor.kind == "long"):

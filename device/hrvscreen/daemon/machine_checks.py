@@ -1,4 +1,4 @@
-"""The doctor's checks of the machine: its board, clock, power and settings."""
+"""The `doctor` command's checks of the machine: its board, clock, power and settings."""
 
 from pathlib import Path
 
@@ -91,7 +91,7 @@ def check_limits(folder: Path) -> Check:
 
 
 def check_machine(folder: Path, link: LinkStatus, clock: Clock, power: PowerState) -> list[Json]:
-    """The quick checks, which `operations.checks.check_store` leaves."""
+    """Run the quick checks: those that the check of the store leaves out."""
     found = [check_clock(clock), check_power(power), check_settings(load_settings(folder)[1])]
     found.append(check_limits(folder))
     return [check.to_json() for check in (*check_board(link), *found)]

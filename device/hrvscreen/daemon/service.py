@@ -45,7 +45,7 @@ class Service:
         self._told: tuple[object, ...] = ()
 
     def stop(self) -> None:
-        """Safe in a signal handler, and from another thread."""
+        """End the loop. This is safe in a signal handler, and from another thread."""
         self._stopping = True
 
     def run(self) -> None:

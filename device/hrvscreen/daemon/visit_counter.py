@@ -21,13 +21,13 @@ class VisitCounter:
         self.count()
 
     def count(self) -> None:
-        """Any thread may call this. Records that cannot be read are the doctor's to report."""
+        """Count now, in any thread. Records that cannot be read are for `doctor` to report."""
         failures = suppress(sqlite3.Error, OSError, InputError)
         with self._counting, failures, Store(self._store.folder) as store:
             self.counts = follow_up.counts(store)
 
     def look(self, clock_state: str) -> None:
-        """In the loop. It notices a change by any process, and the passing of time."""
+        """Start a count if any process has changed the store, or time has passed. For the loop."""
         with suppress(sqlite3.Error):
             db = self._store.db
             version = db.execute("PRAGMA data_version").fetchone()[0]

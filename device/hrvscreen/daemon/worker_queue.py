@@ -43,7 +43,7 @@ class Job:
 
 
 class WorkerQueue:
-    """One worker at a time, which is what the smallest Pi has room for."""
+    """Runs jobs in order, in one worker at a time, which is what the smallest Pi has room for."""
 
     def __init__(self, name: str) -> None:
         self._hung = _STICK_HUNG if name == "stick" else _HUNG
@@ -95,7 +95,7 @@ class WorkerQueue:
         raise CancelledError
 
     def _end(self, worker: subprocess.Popen[bytes]) -> None:
-        """No signal ends a process that waits in a driver, so nothing here waits for long."""
+        """Stop a worker without waiting long: no signal ends a process that waits in a driver."""
         for signal in (worker.terminate, worker.kill):
             signal()
             with suppress(subprocess.TimeoutExpired):

@@ -125,7 +125,7 @@ def _steps(action: Action) -> Iterator[tuple[str, str]]:
 
 
 def _why(action: Action) -> list[str]:
-    """A photograph of the slip may be all that the doctor gets."""
+    """The action's main reasons, since a photograph of the slip may be all that the doctor gets."""
     why = [text for level, text in action_text.reasons_in_words(action) if level == action["level"]]
     if (more := len(why) - _MOST_REASONS) > 0:
         why = [*why[: _MOST_REASONS - 1], f"{why[_MOST_REASONS - 1]} (+{more})"]
@@ -134,7 +134,7 @@ def _why(action: Action) -> list[str]:
 
 
 def _readings(visit: VisitParts, results: Sequence[Result], unit: str) -> Iterator[SlipItem]:
-    """The last of each, as the rules take them."""
+    """The last reading of each kind, as the rules take them."""
     taken = [Reading(r["name"], r["value"], r["kind"]) for r in visit["readings"]]
     facts = Facts({}, taken, glucose_unit=unit)
 

@@ -70,7 +70,7 @@ class App:
 
     @property
     def page(self) -> Page:
-        """The same object for as long as nothing may have changed."""
+        """The screen as drawn. It is the same object for as long as nothing may have changed."""
         while self._page is None or self._drawn is not self.screen:
             self._page, self._drawn = None, self.screen
             with self._guarded():
@@ -80,7 +80,7 @@ class App:
         return self._page
 
     def tap(self, x_px: float, y_px: float, at_s: float, *, early: bool = False) -> bool:
-        """Whether it did anything. `at_s` is the touch's own time, which a slow paint keeps.
+        """Handle a tap, and say whether it did anything. `at_s` is the touch's own time.
 
         An `early` tap was aimed at a screen that was not yet on show. It may type, and no more.
         """
@@ -164,7 +164,7 @@ class App:
                 flow.waiting.clear()
 
     def _follow(self, status: Status) -> None:
-        """The daemon decides whether there is a recording: the hardware button can start one."""
+        """Bring the screens into line with a status: the hardware button can start a recording."""
         flow = self.flow
         before, returned = flow.status, not flow.status
         flow.status, flow.status_age_s = status, 0.0
@@ -188,7 +188,7 @@ class App:
         self._raise_alarm(status["live"].get("alarm") if status["live"] else None)
 
     def _raise_alarm(self, found: FindingJson | None) -> None:
-        """Once for each episode, over whatever is on show while someone is being watched."""
+        """Open the alarm, once an episode, over whatever is on show while someone is watched."""
         flow, known = self.flow, self._alarm
         self._alarm = (found["code"], found["start_s"]) if found else None
         watching = any(isinstance(each, RecordingScreen | Placement) for each in flow.screens)
@@ -242,7 +242,7 @@ class App:
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
-        """A defect becomes a screen. The recording belongs to the daemon, and goes on."""
+        """Turn a defect into a screen. The recording belongs to the daemon, and goes on."""
         try:
             with speaking(self.language):
                 yield

@@ -28,7 +28,7 @@ class DaemonConnection:
         self._trouble = ""
 
     def poll(self, elapsed_s: float) -> Sequence[DaemonEvent | Lost]:
-        """The daemon's messages, and the event `lost` when it goes away."""
+        """Return the daemon's messages, or the event `lost` when it goes away."""
         self._quiet_s += elapsed_s
         events: list[DaemonEvent] = []
         try:
@@ -48,7 +48,7 @@ class DaemonConnection:
         return [Lost(event="lost")] if lost else events
 
     def send(self, command: str, /, **args: Any) -> int | None:
-        """The request's number, or None if the daemon is away."""
+        """Send a request, and return its number, or None if the daemon is away."""
         try:
             return self._client.send(command, **args) if self._client else None
         except DaemonError as error:

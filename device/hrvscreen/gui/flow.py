@@ -1,4 +1,4 @@
-"""Where the user is, what the daemon last said, and the ways to move on. No toolkit."""
+"""Navigation: the stack of open screens, the daemon's status and the requests. No toolkit."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -26,7 +26,7 @@ class PendingRequest:
 
 
 class Flow:
-    """Whatever was entered about a person lives in the open screens, and goes with them."""
+    """The open screens and the requests under way. What was typed about a person goes with them."""
 
     def __init__(self, connection: DaemonConnection) -> None:
         self.connection = connection
@@ -63,14 +63,14 @@ class Flow:
             self.back()
 
     def close(self, screen: "Screen") -> None:
-        """What it showed is gone. The screens over it go too."""
+        """Close a screen, and those over it, when what it showed is gone."""
         if screen in self.screens:
             self.back_to(screen)
             self.back()
 
     @property
     def visit_screen(self) -> "Screen":
-        """The one from which a visit's other screens were opened."""
+        """The screen from which a visit's other screens were opened."""
         return next(screen for screen in reversed(self.screens) if screen.shows_visit)
 
     def tell_visit(self, visit: Visit) -> None:
@@ -78,12 +78,12 @@ class Flow:
             screen.notice_visit(visit)
 
     def refresh(self) -> None:
-        """The records have changed: have the open lists ask for them again."""
+        """Have the open lists ask for the records again, after a change."""
         for screen in list(self.screens):
             screen.refresh()
 
     def home(self) -> None:
-        """Forget the last person, and end the staff unlock."""
+        """Go home: forget the last person, and end the staff unlock."""
         self.start_over()
         self.connection.send("dismiss")
 
@@ -135,25 +135,25 @@ class Screen(ABC):
         """Lay the screen out. It asks the daemon nothing; only its actions do."""
 
     def notice_status(self) -> None:  # noqa: B027
-        """A new status has come."""
+        """Called when a new status has come."""
 
     def notice_visit(self, visit: Visit) -> None:  # noqa: B027
-        """A visit has changed, and perhaps its action with it."""
+        """Called when a visit has changed, and perhaps its action with it."""
 
     def show_visit(self, visit: Visit) -> None:  # noqa: B027
-        """What the screen showed has become part of this visit."""
+        """Show this visit instead: what the screen showed has become part of it."""
 
     def pass_time(self, elapsed_s: float) -> None:  # noqa: B027
-        """Called on the screen that is on show."""
+        """Called each frame, on the screen that is on show."""
 
     def reconnected(self) -> None:  # noqa: B027
-        """The daemon is back, and has forgotten what it was told."""
+        """Called when the daemon is back, having forgotten what it was told."""
 
     def refresh(self) -> None:  # noqa: B027
-        """What the screen lists may be out of date."""
+        """Ask again for what the screen lists, which may be out of date."""
 
     def leave(self) -> None:  # noqa: B027
-        """The screen is being closed."""
+        """Called as the screen is closed."""
 
     def pacer_level(self) -> float:
         """How full the lungs should be, from 0 to 1, on a page that has a pacer."""

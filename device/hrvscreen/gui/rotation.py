@@ -1,4 +1,4 @@
-"""How the page lies on the panel. Pages are landscape, so a portrait panel shows them turned."""
+"""Rotates the page onto the panel. Pages are landscape, so a portrait panel shows them turned."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class Rotation:
 
     @property
     def _quarters(self) -> int:
-        """Clockwise, from the page to the panel."""
+        """The quarter turns clockwise, from the page to the panel."""
         return (0 if self.panel_px == self.page_px else 1) + (2 if self.upside_down else 0)
 
     def to_panel(self, x: float, y: float) -> Point:

@@ -26,7 +26,7 @@ _PLAYERS = (("aplay", "-q"), ("paplay",))
 
 @cache
 def tune(name: str) -> bytes:
-    """A WAV file."""
+    """The named tune as a WAV file."""
     length = round(_RATE_HZ * _NOTE_S)
     samples = array("h")
     for pitch_hz in _NOTES_HZ[name]:

@@ -81,7 +81,7 @@ class KioskWindow:
         self._last_s = self._due_s = time.monotonic()
 
     def run(self) -> None:
-        """Until the window is closed, or the process is told to end."""
+        """Run until the window is closed, or the process is told to end."""
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._stop)
         self._canvas.after(0, self._frame)
@@ -115,7 +115,7 @@ class KioskWindow:
         self._canvas.after(max(1, round(1000 * (self._due_s - time.monotonic()))), self._frame)
 
     def _follow_setting(self) -> None:
-        """It comes with the daemon's status, since the kiosk's user may not read the file."""
+        """Turn the screen as the status says, since the kiosk's user may not read the settings."""
         status = self._app.flow.status
         if not (status and self._fullscreen):
             return
@@ -181,7 +181,7 @@ class KioskWindow:
             self._canvas.create_rectangle(corners, outline=theme.MARK, width=4, tags="pressed")
 
     def _release(self, event: Any) -> None:
-        """A tap counts only if the finger lifts from the target that it came down on."""
+        """Pass a tap on, if the finger lifts from the target that it came down on."""
         self._canvas.delete("pressed")
         x, y = self._rotation.to_page(event.x, event.y)
         under = self._app.page.target_at(x, y)

@@ -1,4 +1,4 @@
-"""What every kind of result begins with. Light: it imports no numpy."""
+"""The keys that every kind of result begins with. Light: it imports no numpy."""
 
 from collections.abc import Iterable
 
@@ -24,7 +24,7 @@ ENDED_EARLY = CodedMessage("ended_early", N_("The recording ended before its pla
 def result_header(
     person: Person, origin: Origin, reasons: Iterable[CodedMessage], notes: Iterable[CodedMessage]
 ) -> Heading:
-    """A result with any reason is a refusal."""
+    """The keys that every result has. A result with any reason is a refusal."""
     listed = [reason.to_json() for reason in reasons]
     marks = [_ORIGIN_NOTES[origin]] if origin in _ORIGIN_NOTES else []
     return {

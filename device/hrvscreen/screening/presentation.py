@@ -69,7 +69,7 @@ def hrv_in_words(result: RestResult) -> tuple[ToneName, str, float] | None:
 
 
 def headline(result: Result) -> Headline:
-    """Its own advice gives way to an action that is graver, or that has had its blood test."""
+    """A result's headline. Its advice gives way to a graver action, or to a blood test."""
     found, action = _headline(result), result.get("action")
     if action and result["kind"] != "reflex":
         is_tested = prediction_of(result) and "glucose" not in action["unchecked"]
@@ -127,7 +127,7 @@ def _reflex_headline(subject: str, result: ReflexResult) -> Headline:
 
 
 def reflex_verdict(test: ScoreJson) -> tuple[ToneName, str]:
-    """A fall in pressure outranks a better heart-rate grade."""
+    """A test's tone and grade in words. A fall in pressure outranks a better heart-rate grade."""
     if test["grade"] != "abnormal" and has_hypotension(test["measures"] or {}):
         return "bad", _("Pressure falls")
     if test["grade"] == "normal" and test["grades"].get("systolic_fall") == "borderline":
@@ -144,7 +144,7 @@ def normal_range(test: ScoreJson, measure: str) -> str:
 
 
 def percentile_text(percentile: float) -> str:
-    """The norms cannot tell the far tails apart."""
+    """A percentile in words. The norms cannot tell the far tails apart."""
     if percentile < 1:
         return _("Below percentile 1")
     if percentile > 99:
@@ -158,7 +158,7 @@ def score_text(prediction: PredictionJson) -> str:
 
 
 def prediction_of(result: Result) -> PredictionJson | None:
-    """Someone who is known to have diabetes is shown no band for it."""
+    """The prediction to show, if any. Someone known to have diabetes is shown no band for it."""
     shown = result["kind"] == "rest" and not has_diabetes(known(result["person"]))
     return result["prediction"] if result["kind"] == "rest" and shown else None
 
@@ -175,7 +175,7 @@ def is_demonstration(result: Result) -> bool:
 
 
 def marked_origins(origins: Iterable[str], *, simulated: bool) -> list[str]:
-    """Those that a report must own up to. A visit can be `simulated` with no such recording."""
+    """The origins that a report must state. A visit can be `simulated` with no such recording."""
     return sorted({*origins} & {"simulated", "replay"}) or (["simulated"] if simulated else [])
 
 

@@ -14,7 +14,7 @@ _UNLOCKED_S = 5 * 60
 
 @dataclass
 class Ticket:
-    """Taken before a PIN's slow hash, and void if the connection is locked meanwhile."""
+    """A connection's unlock. It is taken before a PIN's slow hash, and void if locked meanwhile."""
 
     until_s: float = 0.0
 
@@ -28,7 +28,7 @@ class PinAccess:
         return self._tickets.setdefault(client, Ticket())
 
     def unlock(self, ticket: Ticket) -> None:
-        """With no PIN there is nothing to open: one that is set later must be asked for."""
+        """Start the unlocked time, but only if there is a PIN: one set later must be asked for."""
         ticket.until_s = time.monotonic() + _UNLOCKED_S if pin.is_set(self._folder) else 0.0
 
     def lock(self, client: Connection) -> None:

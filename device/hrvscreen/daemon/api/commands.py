@@ -37,7 +37,7 @@ _FOR_ANYONE = (
 
 
 class Commands:
-    """A method `_do_x` is the command `x`, and its keyword-only parameters are the arguments."""
+    """Routes requests. A method `_do_x` is the command `x`; its keyword parameters are checked."""
 
     def __init__(self, device: Device) -> None:
         self._device = device
@@ -69,7 +69,7 @@ class Commands:
         return {**status, "unlocked": unlocked}
 
     def _is_exempt(self, name: str, args: Json) -> bool:
-        """Whoever is at the device may name its last recording, mend its date, set its language."""
+        """Whether no PIN is needed: to name the last recording, mend the date, set the language."""
         if name == "set_settings" and isinstance(changes := args.get("settings"), dict):
             return changes.keys() == {"language"}
         if name == "assign" and (last := self._device.last):

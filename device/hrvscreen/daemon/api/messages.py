@@ -1,4 +1,4 @@
-"""The events that the daemon sends, as docs/socket-api.md describes them. Types only."""
+"""The socket's messages, as docs/socket-api.md has them: their types, and their encoding."""
 
 import json
 from collections.abc import Mapping
@@ -101,7 +101,7 @@ class Failure(TypedDict):
 
 
 class Reply(TypedDict):
-    """`Client.events` gives replies among the events."""
+    """The answer to a request. `Client.events` gives replies among the events."""
 
     event: Literal["reply"]
     id: int

@@ -1,4 +1,4 @@
-"""Running an operation for a client, in a thread or a worker, and what must follow it."""
+"""Runs an operation for a client, in a thread or a worker, and updates the device after it."""
 
 from collections.abc import Callable
 from concurrent.futures import Future

@@ -147,7 +147,7 @@ def as_refusal(error: BaseException) -> Refusal:
 
 
 def log_defect(error: BaseException) -> None:
-    """Where it happened and its type, but not its message, which may quote a patient's details."""
+    """Log an error's type and place, but not its message, which may quote a patient's details."""
     where = "".join(traceback.format_tb(error.__traceback__))
     _log.error("%s at\n%s", type(error).__name__, where)
 

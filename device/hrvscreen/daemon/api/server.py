@@ -115,7 +115,7 @@ class Connection:
 
 
 class Server:
-    """Each turn takes one request from each client, so a flood delays nobody else for long."""
+    """Serves the clients in turn, one request from each, so that a flood delays nobody for long."""
 
     def __init__(
         self, listener: socket.socket, on_line: Callable[[Connection, bytes], None]

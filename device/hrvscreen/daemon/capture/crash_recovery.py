@@ -42,7 +42,7 @@ class CrashRecovery:
         self._announce = announce
 
     def take_up(self, clock: Clock) -> LiveRecording | None:
-        """Gives the long recording to go on with, if any. Workers analyse the others."""
+        """Hand unfinished recordings to workers, and return the long one to go on with, if any."""
         _clear_drafts(self._store.folder)
         latest = records.latest_made_here(self._store)
         is_open = latest in records.unfinished(self._store)
@@ -69,7 +69,7 @@ class CrashRecovery:
         self.recover(found["records"])
 
     def recover(self, queue: list[int]) -> None:
-        """One at a time, the latest first, so that the doctor gets its turn."""
+        """Analyse records one at a time, the latest first, so that other upkeep gets its turn."""
         if not queue:
             return
         *rest, record = queue
@@ -101,7 +101,7 @@ class CrashRecovery:
 
 
 def _clear_drafts(folder: Path) -> None:
-    """A restore that was cut short leaves unpacked records behind."""
+    """Remove the unpacked records that a restore which was cut short left behind."""
     for path in folder.glob(".*.part"):
         with suppress(OSError):
             if abs(time.time() - path.stat().st_mtime) > _STALE_DRAFT_S:

@@ -75,7 +75,7 @@ class LiveRecording:
     def begin(
         cls, store: Store, order: RecordingOrder, source: SignalSource, kit: AnalysisResources
     ) -> Self:
-        """The visit and the record are written together, or neither is."""
+        """Start a recording. The visit and the record are written together, or neither is."""
         uid, writer = uuid.uuid4().hex, None
         try:
             with store.transaction():
@@ -100,7 +100,7 @@ class LiveRecording:
 
     @classmethod
     def resume(cls, store: Store, record: int, outline: JournalOutline, clock: Clock) -> Self:
-        """New samples go to the journal at once; the session reads its way up to them."""
+        """Reopen a recording. New samples are journalled at once, while the session catches up."""
         header, path = outline.header, records.journal_of(store, record)
         playback = Playback(
             header, load_resources(store.folder, header.plan.protocol, header.model)
@@ -142,7 +142,7 @@ class LiveRecording:
         return Gap(max(round(off_s * self.header.source.fs_hz) - length_of(signal), 1))
 
     def end(self, why: str) -> None:
-        """`why` is one of `playback.ENDINGS`."""
+        """Journal the end of the recording. `why` is one of `playback.ENDINGS`."""
         self.take(Incident(why))
         self._ended = True
 
@@ -171,7 +171,7 @@ class LiveRecording:
         return outcome
 
     def save(self, store: Store) -> RecordingOutcome:
-        """Whatever fails, the result is given, with the gravest action that is known."""
+        """Save the result. Whatever fails, it is returned, with the gravest action known."""
         outcome = self.outcome()
         result = outcome.result
         try:

@@ -1,4 +1,4 @@
-"""From what staff typed to a checked order for a recording."""
+"""Checks what staff typed, and makes it an order for a recording."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -62,7 +62,7 @@ def build_order(
 
 
 def unnamed_order(settings: Settings) -> RecordingOrder:
-    """For the button with no patient entered: a resting recording, to be named afterwards."""
+    """The order for the button with no patient entered: a resting recording, to be named later."""
     protocol = settings.protocol if PROTOCOLS[settings.protocol].kind == "rest" else "quick"
     return RecordingOrder(None, Plan(protocol, Person()), settings.model, wait_s=0)
 

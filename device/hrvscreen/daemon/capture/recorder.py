@@ -41,7 +41,7 @@ class _Start:
 
 
 class Recorder:
-    """`announce` is given each `result` and `cancelled` event."""
+    """Runs one recording at a time. `announce` is given each `result` and `cancelled` event."""
 
     def __init__(self, store: Store, link: Link, announce: Callable[[Message], None]) -> None:
         self.recording: LiveRecording | None = None
@@ -80,7 +80,7 @@ class Recorder:
         return {**monitor.status(), "heart_rate": None, "signal": "gap", "advice": ADVICE["gap"]}
 
     def gives_up_in_s(self) -> float | None:
-        """A long recording waits for its board until its planned end; others only briefly."""
+        """The time until a silent board ends the recording. A long one waits to its planned end."""
         if not (self.recording and self._is_silent()):
             return None
         plan, patience_s = self.recording.header.plan, self._patience_s

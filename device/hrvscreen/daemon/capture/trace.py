@@ -17,7 +17,7 @@ _streams = count(1)
 
 
 class Trace:
-    """`origin` is the number of the first sample that it will be given."""
+    """Buffers the ECG for `trace` events. `origin` is the number of its first sample."""
 
     def __init__(self, fs_hz: float, origin: int = 0) -> None:
         self._fs_hz = fs_hz
@@ -40,7 +40,7 @@ class Trace:
         self._unsent_beats += len(beats_s)
 
     def fresh(self) -> Json | None:
-        """What has come since the last call."""
+        """The event with what has come since the last call, if anything has."""
         start, self._sent = self._sent, self._ring.count - self._ring.count % self._step
         if start == self._sent:
             return None
@@ -48,7 +48,7 @@ class Trace:
         return self._event(start, list(self._beats_s)[-beats:] if beats else [])
 
     def past(self) -> Json:
-        """All that is kept from before that, for a screen that has just connected."""
+        """The event with all that is kept and was already sent, for a newly connected screen."""
         return self._event(0, list(self._beats_s)[: -self._unsent_beats or None])
 
     def _event(self, start: int, beats_s: list[float]) -> Json:

@@ -1,4 +1,4 @@
-"""The button, the LED and the buzzer. Any of them may be absent, and so may gpiozero."""
+"""The button, LED and buzzer on the GPIO pins. Any may be absent, and so may gpiozero."""
 
 import logging
 import os
@@ -35,7 +35,7 @@ _TUNES = {
 
 
 class GpioPanel:
-    """The callbacks come from gpiozero's threads."""
+    """Drives the button, the LED and the buzzer. The callbacks come from gpiozero's threads."""
 
     def __init__(
         self, settings: Settings, on_press: Callable[[], None], on_hold: Callable[[], None]

@@ -28,7 +28,7 @@ def _run(*command: str) -> None:
 
 @dataclass(frozen=True)
 class Host:
-    """Only an appliance lets the daemon set its clock or switch it off: not a researcher's desk."""
+    """The computer. Only an appliance may have its clock set or be switched off, never a desk."""
 
     appliance: bool = False
     media_dir: Path = MEDIA_DIR

@@ -37,7 +37,7 @@ LOW_VOLTAGE = CodedMessage(
 
 
 def on_charger(status: Status) -> bool:
-    """A laptop that plays a virtual board has nobody attached to it."""
+    """Whether a charger endangers someone. A laptop with a virtual board has nobody attached."""
     attachable = status["appliance"] or status["link"]["origin"] == "board"
     return attachable and bool(status["power"]["charger"])
 
@@ -70,7 +70,7 @@ class PowerState:
 
 
 class _Battery:
-    """Believes that a battery is empty only once it has been seen to run down."""
+    """Follows the charge, and believes that it is empty only once it has been seen to run down."""
 
     def __init__(self) -> None:
         self.is_low = False
@@ -112,7 +112,7 @@ class PowerMonitor:
         """Replaced whole, so any thread may read it."""
 
     def watch(self) -> None:
-        """In a thread: a gauge can be slow to answer, and the loop can be busy past an alarm."""
+        """Keep looking, in a thread: a gauge can be slow, and the loop busy past an alarm."""
 
         def run() -> None:
             while not self._closed.wait(_LOOK_EVERY_S):

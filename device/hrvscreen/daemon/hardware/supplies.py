@@ -12,7 +12,7 @@ _HIGHEST_PERCENT = 110
 
 @dataclass(frozen=True)
 class SupplyReading:
-    """Each is None where the kernel does not say."""
+    """The power at one moment. A field is None where the kernel does not say."""
 
     low_voltage: bool | None = None
     percent: int | None = None
@@ -66,7 +66,7 @@ def _is_plugged_in(inlets: list[int], states: set[str]) -> bool | None:
 
 
 def _percent(batteries: list[Path]) -> int | None:
-    """The device runs for as long as its fullest battery does."""
+    """The charge of the fullest battery, since the device runs for as long as that does."""
     read = [_number(battery / "capacity") for battery in batteries]
     sound = [min(each, 100) for each in read if each is not None and each <= _HIGHEST_PERCENT]
     return max(sound) if sound and len(sound) == len(read) else None

@@ -1,1 +1,1 @@
-"""The PDF of a recording or a visit, and the patient's slip."""
+"""The PDF of a recording or a visit, with the referral page and the patient's slip."""

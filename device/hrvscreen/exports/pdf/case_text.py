@@ -29,7 +29,7 @@ def size_rows(case: Case) -> list[LabelledValue]:
 
 
 def pressure_rows(recording: Document) -> Iterator[LabelledValue]:
-    """Those that were taken during the reflex tests."""
+    """The blood pressures that were taken during the reflex tests."""
     for test in recording.tests:
         for when, (upper, lower) in test.get("pressures", {}).items():
             yield f"Blood pressure, {PRESSURES[when].lower()}", f"{upper:g}/{lower:g} mmHg"
@@ -46,7 +46,7 @@ def pulse_text(result: Result) -> str:
 
 
 def history(case: Case) -> Iterator[str]:
-    """Only what was said yes to: a no may be a question that was not asked."""
+    """The symptoms and history that got a yes. A no may be a question that was not asked."""
     answers = {**case.answers, "known_diabetes": has_diabetes(case.answers)}
     for name, question in QUESTIONS.items():
         if not (value := answers.get(name)) or question.kept == "reading" or name == "age":

@@ -48,7 +48,7 @@ class Chart:
         ticks: Sequence[float] | None = None,
         label: Callable[[float], str] = "{:g}".format,
     ) -> None:
-        """Grid, numbers and frame. Shade first, then call this, then draw the data."""
+        """Draw the grid, numbers and frame. Shade first, then call this, then draw the data."""
         sheet, box = self.sheet, self.box
         for value in _ticks(self.xs, box.w / _TICK_SPACING[0]) if ticks is None else ticks:
             x = float(self.x(value))
@@ -82,7 +82,7 @@ class Chart:
 
 
 def span_of(values: ArrayLike, at_least: float) -> Range:
-    """Room for the values. The least span keeps a flat series looking flat."""
+    """An axis range that holds the values. `at_least` keeps a flat series looking flat."""
     known = np.asarray(values, np.float64)
     known = known[np.isfinite(known)]
     if not len(known):

@@ -28,7 +28,7 @@ _LIMITS = f"{presentation.NOT_VALIDATED} This is not a medical device, and its E
 
 
 class Pages:
-    """Pages with one heading. With no `recording`, they are about the whole visit."""
+    """Lays content over pages with one heading. With no `recording`, they are about the visit."""
 
     def __init__(
         self, sheet: Sheet, case: Case, title: str, subtitle: str, recording: Document | None = None

@@ -1,4 +1,4 @@
-"""The ECG at 25 mm a second on a millimetre grid."""
+"""Draws ECG strips at 25 mm a second on a millimetre grid, and each finding with its strip."""
 
 import math
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _STEPS_A_READ = 1024
 
 @dataclass(frozen=True)
 class StripOptions:
-    """What a strip is there to show."""
+    """A strip's title, its caption, the span that it marks, and its paper speed."""
 
     title: str = "ECG"
     where: str = ""
@@ -51,7 +51,7 @@ def draw_strip(
     beats_s: Floats,
     shown: StripOptions | None = None,
 ) -> None:
-    """As many rows as the box holds, from `start_s`, or earlier if the recording ends first."""
+    """Draw as many rows as the box holds, from `start_s`, or earlier if the ECG ends first."""
     shown = shown or StripOptions()
     count = max(1, int((box.h - HEADING + _ROW_GAP + 0.01) // (_ROW + _ROW_GAP)))
     lead_in, speed = _lead_in(ecg), shown.mm_per_s
@@ -91,7 +91,7 @@ def _lead_in(ecg: EcgRecording) -> float:
 def _read(
     ecg: EcgRecording, start_s: float, duration_s: float, mm_per_s: float
 ) -> tuple[Floats, Floats, Bools]:
-    """Times, samples and lead-off. Slow paper gets the extremes of what a pen's width covers."""
+    """Read times, samples and lead-off. Slow paper gets the extremes of each pen's width."""
     first = round(start_s * ecg.fs_hz)
     stop = min(ecg.n_samples, first + round(duration_s * ecg.fs_hz))
     step = max(1, int(_PEN_MM * ecg.fs_hz / mm_per_s)) if mm_per_s < MM_PER_S else 1
@@ -107,7 +107,7 @@ def _read(
 
 
 def _bracket(sheet: Sheet, row: Box, ends: Floats) -> None:
-    """A bar over the finding, with a tick at each end that lies in this row."""
+    """Draw a bar over the finding, with a tick at each end that lies in this row."""
     left, right = np.clip(ends, row.x, row.right)
     if left < right:
         sheet.line([left, right], row.y + 0.8, styles.ALERT, 0.7)
@@ -155,7 +155,7 @@ _NO_ECG = "No ECG is held for this."
 
 
 def draw_findings(pages: Pages) -> None:
-    """One of each kind comes first, so that ten pauses do not bury an irregular rhythm."""
+    """Draw each finding's strip. One of each kind is first, so that ten pauses bury nothing."""
     findings = sorted(pages.case.findings, key=lambda pair: pair[1]["code"] not in _EPISODES)
     codes = [found["code"] for _, found in findings]
     for first in (True, False):

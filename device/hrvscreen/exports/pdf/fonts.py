@@ -29,7 +29,7 @@ class Face:
     shaper: ImageFont.FreeTypeFont | None = None
 
     def width(self, text: str) -> float:
-        """In ems."""
+        """The text's width in ems."""
         if self.shaper:
             return self.shaper.getlength(text) / SHAPING_PX
         return float(pdfmetrics.stringWidth(text, self.name, 1))
@@ -42,7 +42,7 @@ class Face:
 
 
 def runs(text: str, bold: bool) -> list[tuple[Face, str]]:
-    """The text in stretches of one font. What no font has is spelt `[U+0930]`, never dropped."""
+    """Split text into stretches of one font. What no font has is spelt `[U+0930]`, not dropped."""
     body = _face("NotoSans", bold, False) or Face("Helvetica-Bold" if bold else "Helvetica")
     if text.isascii():
         return [(body, text)]

@@ -1,4 +1,4 @@
-"""The form for a recording of hours: the day's rhythm, and the hierarchy's path if one was run."""
+"""The page for a recording of hours: its windows, its hours and its daily rhythm."""
 
 import math
 

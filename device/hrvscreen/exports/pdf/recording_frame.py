@@ -1,4 +1,4 @@
-"""What the form of every recording has: the action if it comes first, its headline, its notes."""
+"""What each recording's page has: the action if it comes first, the headline and the notes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -25,7 +25,7 @@ _BANNERED = {"simulated", "replay", "interrupted"}
 
 
 def draw_frame(sheet: Sheet, document: Document, title: str, subtitle: str) -> Box:
-    """Gives the room that is left for the form."""
+    """Begin a recording's page with its headline and notes, and return the room that is left."""
     pages = Pages(sheet, Case.of_record(document), title, subtitle, document)
     hierarchy = presentation.hierarchy_of(document.result)
     notes = _fitted(list(_remarks(document)), pages.room.w - 4)
@@ -44,7 +44,7 @@ def draw_frame(sheet: Sheet, document: Document, title: str, subtitle: str) -> B
 
 
 def _lead(pages: Pages, document: Document) -> None:
-    """What the referral page would say, for a recording that has none before it."""
+    """Draw what the referral page would say, for a recording that has none before it."""
     case = pages.case
     draw_action(pages)
     rows = [("Pulse", case_text.pulse_text(document.result))] if "pulse" in document.result else []
@@ -61,7 +61,7 @@ def _lead(pages: Pages, document: Document) -> None:
 
 
 def _remarks(document: Document) -> Iterator[str]:
-    """Cautions on the result come first, since the last may not fit."""
+    """The notes as sentences. Cautions on the result come first, since the last may not fit."""
     result = document.result
     remarks = presentation.notes_of(result)
     if prediction := presentation.prediction_of(result):

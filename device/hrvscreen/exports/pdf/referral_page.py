@@ -38,7 +38,7 @@ def draw_referral(sheet: Sheet, case: Case) -> None:
 
 
 def _contact(pages: Pages) -> None:
-    """What the register lacks is left as a line to write on."""
+    """Draw the name, village and phone. What the register lacks is a line to write on."""
     sheet, person = pages.sheet, pages.case.person
     values = (person["name"], person["village"], person["phone"]) if person else ("", "", "")
     widths = [box.w for box in pages.room.columns(68, 62, 40, gap=5)]
@@ -143,7 +143,7 @@ def _summary(recording: Document) -> str:
 
 
 def _rhythm(pages: Pages) -> None:
-    """With no finding to show, the middle of the last resting ECG, if the page has room."""
+    """Draw the middle of the last resting ECG, if the page has room. It stands in for findings."""
     for recording in reversed(pages.case.recordings):
         result, ecg = recording.result, recording.ecg
         if result["kind"] == "rest" and ecg and ecg.n_samples and pages.room.h >= strip_height():

@@ -1,4 +1,4 @@
-"""The form for the reflex battery, or for one of its tests."""
+"""The page for the reflex tests, or for one of them."""
 
 from collections.abc import Sequence
 from dataclasses import replace

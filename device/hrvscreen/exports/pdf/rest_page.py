@@ -1,4 +1,4 @@
-"""The form for a resting recording, accepted or refused."""
+"""The page for a resting recording, with its tachogram, spectrum and Poincaré plot."""
 
 from collections.abc import Mapping
 
@@ -82,7 +82,7 @@ def _accepted(sheet: Sheet, room: Box, document: Document, result: RestResult) -
 
 
 def _refused(sheet: Sheet, room: Box, document: Document, result: RestResult) -> None:
-    """No values, only what helps to see why: the signal, and the beats that were found."""
+    """Draw a refused recording: no values, only the signal and the beats, which show why."""
     series, quality, window = document.series, result["quality"], result["window"]
     caption = "shaded: left out"
     if document.ecg and len(series) < quality["beats"] / 2:
@@ -108,7 +108,7 @@ def _refused(sheet: Sheet, room: Box, document: Document, result: RestResult) ->
 
 
 def _every_beat(ecg: EcgRecording, window: SpanJson) -> NNSeries:
-    """An irregular rhythm has no normal intervals, yet its picture is what the doctor needs."""
+    """Detect every beat again: an irregular rhythm has no normal intervals, yet must be plotted."""
     end_s = window["start_s"] + min(window["duration_s"], _MAX_REDETECTED_S)
     track = ecg.window(window["start_s"], end_s)
     time_s = track.beats.time_s
@@ -134,7 +134,7 @@ def _beats_s(series: NNSeries) -> Floats:
 
 
 def _unbroken_start_s(series: NNSeries, length_s: float) -> float:
-    """The middle of the longest run of normal beats."""
+    """Where a strip must start to be centred on the longest run of normal beats."""
     starts, stops = series.runs()
     longest = int(np.argmax(stops - starts))
     middle_s = float(series.time_s[starts[longest]] + series.time_s[stops[longest] - 1]) / 2

@@ -1,4 +1,4 @@
-"""The pieces that the forms are built of."""
+"""The headings, tables and panels that the pages are built of."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,7 +26,7 @@ def duration_text(seconds: float) -> str:
 
 
 def headline_panel(sheet: Sheet, room: Box, headline: Headline) -> Box:
-    """At the top of the room, and quieter than the action. Gives what is left."""
+    """Draw the headline at the top, quieter than the action, and return the room that is left."""
     left, right = room.trim(5, 2, 4).columns(60, 105)
     colour = styles.TONES[headline.tone]
     subject = fit(headline.subject, replace(styles.BODY, colour=styles.MUTED), left.w, 2)
@@ -43,7 +43,7 @@ def headline_panel(sheet: Sheet, room: Box, headline: Headline) -> Box:
 
 
 def section(sheet: Sheet, box: Box, title: str, caption: str = "") -> Box:
-    """A heading with a rule under it. Gives the room below."""
+    """Draw a heading with a rule under it, and return the room below."""
     # A finding's words can be long. They give way to the caption, which has the strip's scale.
     width = max(box.w - styles.TICK.width(caption) - 3, 0.6 * box.w)
     heading = fit(title, styles.HEADING, width)
@@ -55,14 +55,14 @@ def section(sheet: Sheet, box: Box, title: str, caption: str = "") -> Box:
 
 
 def bullet(sheet: Sheet, box: Box, block: Block) -> Box:
-    """Gives the room below."""
+    """Draw a bulleted paragraph, and return the room below."""
     sheet.dots(box.x + 0.8, box.y + 0.68 * block.style.em, 0.4, styles.MUTED)
     sheet.block(box.trim(left=BULLET), block)
     return box.trim(top=block.height)
 
 
 def value_rows(sheet: Sheet, box: Box, rows: Sequence[tuple[str, str, str]]) -> Box:
-    """Label, value and unit, with the values lined up. Gives the room below."""
+    """Draw rows of label, value and unit, with the values lined up. Returns the room below."""
     units = max((styles.SMALL.width(unit) for _, _, unit in rows), default=0) + 1.5
     for index, (label, value, unit) in enumerate(rows):
         row, box = box.take(ROW)
@@ -76,7 +76,7 @@ def value_rows(sheet: Sheet, box: Box, rows: Sequence[tuple[str, str, str]]) -> 
 
 
 def blank(sheet: Sheet, box: Box, why: str) -> None:
-    """A pale box in place of what cannot be shown."""
+    """Draw a pale box in place of what cannot be shown."""
     sheet.rect(box, styles.PANEL)
     block = fit(why, replace(styles.BODY, colour=styles.MUTED), box.w - 6, 3)
     sheet.block(box.trim(3, (box.h - block.height) / 2, 3), block, "centre")

@@ -114,7 +114,7 @@ class Sheet:
         dashed: bool = False,
         filled: bool = False,
     ) -> None:
-        """A line through the points, broken at each NaN; or the shape that they enclose."""
+        """Draw a line through the points, broken at each NaN; or the shape that they enclose."""
         path, drawing = self._canvas.beginPath(), False
         for x, y in zip(*np.broadcast_arrays(xs, ys), strict=True):
             if np.isnan(x + y):
@@ -147,7 +147,7 @@ class Sheet:
 
     @contextmanager
     def within(self, box: Box) -> Iterator[None]:
-        """Whatever is drawn meanwhile is cut off at the box's edge."""
+        """Clip whatever is drawn meanwhile to the box."""
         self._canvas.saveState()
         path = self._canvas.beginPath()
         path.rect(*_at(box.x, box.bottom), box.w * mm, box.h * mm)
@@ -158,7 +158,7 @@ class Sheet:
     def write(
         self, box: Box, text: str, style: Style, lines: int = 1, align: Align = "left"
     ) -> Box:
-        """Text at the top of the box, made to fit. Gives the room that is left below it."""
+        """Fit text into the top of the box, and return the room that is left below it."""
         return self.block(box, fit(text, style, box.w, lines), align)
 
     def block(self, box: Box, block: Block, align: Align = "left") -> Box:
@@ -170,7 +170,7 @@ class Sheet:
     def text(
         self, x: float, baseline: float, text: str, style: Style, align: Align = "left"
     ) -> None:
-        """One line that is known to fit."""
+        """Draw one line that is known to fit."""
         x -= style.width(text) * _SHARE_BEFORE[align]
         self._pen(None, style.colour, 0)
         for face, part in runs(text, style.bold):

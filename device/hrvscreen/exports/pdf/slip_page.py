@@ -39,13 +39,13 @@ def draw_slip(sheet: Sheet, case: Case, visit: VisitParts, language: str) -> Non
 
 
 def _beside(sheet: Sheet, box: Box, text: str, style: Style, lines: int = 2) -> None:
-    """Text in the middle of the box's height."""
+    """Write text in the middle of the box's height."""
     block = fit(text, style, box.w, lines)
     sheet.block(box.trim(top=(box.h - block.height) / 2), block)
 
 
 def _picture(sheet: Sheet, box: Box, name: str, side: float, colour: str = INK) -> Box:
-    """At the left of the box. Gives the room beside it."""
+    """Draw a picture at the left of the box, and return the room beside it."""
     sheet.icon(PICTURES[name], Box(box.x, box.y + (box.h - side) / 2, side, side), colour)
     return box.trim(left=side + 4)
 

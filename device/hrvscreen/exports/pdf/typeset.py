@@ -44,7 +44,7 @@ class Block:
 
 
 def fit(text: str, style: Style, width: float, lines: int = 1, smallest: float = 6.5) -> Block:
-    """Within the room of so many lines: in smaller type if need be, and at last cut with `…`."""
+    """Wrap text into so many lines' room: in smaller type if need be, and at last cut with `…`."""
     words = printable(unicodedata.normalize("NFC", text), _MAX_CHARACTERS).split()
     room = lines * style.leading + 1e-6
     while len(broken := _wrap(words, style, width)) * style.leading > room:
@@ -69,7 +69,7 @@ def _wrap(words: list[str], style: Style, width: float) -> list[str]:
 
 
 def _split(word: str, style: Style, width: float) -> tuple[str, str]:
-    """As much as fits (at least one syllable), and the rest."""
+    """Split a word into as much as fits (at least one syllable), and the rest."""
     if style.width(word) <= width:
         return word, ""
     cuts = [at for at in range(1, len(word)) if _may_break(word[at - 1], word[at])] or [1]

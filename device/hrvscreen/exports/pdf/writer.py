@@ -1,4 +1,4 @@
-"""The A4 report of one recording, or of a whole visit."""
+"""Writes the A4 report of one recording, or of a whole visit."""
 
 from pathlib import Path
 

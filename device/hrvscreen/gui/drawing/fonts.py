@@ -68,7 +68,7 @@ def _file_for(character: str, bold: bool) -> str | None:
 
 @lru_cache(maxsize=2048)
 def runs(text: str, bold: bool) -> tuple[tuple[tuple[str, str], ...], bool]:
-    """The text as (font file, stretch) pairs, and whether every character could be drawn."""
+    """Split text into (font file, stretch) pairs, and say whether all of it can be drawn."""
     latin = _files("latin", bold)[0]
     placed: list[tuple[str, str]] = []
     whole = True

@@ -46,7 +46,7 @@ def _key(page: Page, box: Box, name: str, action: OnTap) -> None:
 
 
 def _marks(page: Page, box: Box, marks: Sequence[str]) -> Box:
-    """Warnings that must never be out of sight, two to a column. Returns the space left."""
+    """Draw the warnings that must stay in sight, two to a column. Returns the space left."""
     chips = [(mark, theme.MARK, theme.INK) for mark in marks]
     if spoken().machine_translated:
         chips.append((_("Machine-translated"), theme.HEADER_KEY, theme.ON_HEADER))

@@ -57,7 +57,7 @@ def _mirrored(points: list[Point]) -> list[Point]:
 
 
 def electrodes(page: Page, box: Box) -> None:
-    """Lead II, seen from the front: the person's right is on the viewer's left.
+    """Draw lead II's places from the front: the person's right is on the viewer's left.
 
     It shows a woman, since whoever sees that her chest stays covered knows that a man's can.
     """
@@ -186,5 +186,5 @@ _POSTURES: dict[str, Callable[[_Easel], None]] = {
 
 
 def posture(page: Page, box: Box, name: str) -> None:
-    """`name` is a way of resting, or a reflex test."""
+    """Draw the person in a way of resting, or doing a reflex test."""
     _POSTURES[name](_Easel(page, box, 200, 180))

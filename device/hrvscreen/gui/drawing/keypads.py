@@ -28,7 +28,7 @@ def _key(character: str, press: Press) -> Button:
 
 
 def number_pad(page: Page, box: Box, press: Press, corner: Button | None, *last: Button) -> None:
-    """Digits, with `corner` beside the zero and `last` in a row beneath."""
+    """Draw the digits, with `corner` beside the zero and `last` in a row beneath."""
     keys = [*(_key(digit, press) for digit in "123456789"), corner]
     keys += [_key("0", press), _key(ERASE, press)]
     row, pad = box.cut_bottom(58)
@@ -43,7 +43,7 @@ def number_pad(page: Page, box: Box, press: Press, corner: Button | None, *last:
 def keyboard(
     page: Page, box: Box, press: Press, done: Button, shift: OnTap | None, capitals: bool
 ) -> None:
-    """Without `shift` there is no space bar either, as befits an ID."""
+    """Draw the letters. Without `shift` there is no space bar either, as befits an ID."""
     *rows, last = box.rows(len(_ROWS) + 1, _GAP)
     for characters, row in zip(_ROWS, rows, strict=True):
         cased = characters if capitals else characters.lower()

@@ -23,7 +23,7 @@ _THICK = 2
 
 
 def changes(old: Page | None, new: Page) -> list[Region]:
-    """The parts to paint again. A ticking countdown costs its own corner, not the screen."""
+    """The regions that differ, so that a ticking countdown repaints only its own corner."""
     if old is None:
         return [(0, 0, *new.size_px)]
     marks: set[Shape | TextLine] = {*old.shapes, *old.lines}

@@ -39,7 +39,7 @@ class Plot:
     def with_axes(
         cls, page: Page, box: Box, across: Range, up: Range, labels: Mapping[float, str] | None
     ) -> "Plot":
-        """`labels` go along the bottom; None numbers it."""
+        """Draw axes, and return the plot inside. `labels` go along the bottom; None numbers it."""
         plot = cls(page, Box(box.x + 40, box.y + 6, box.w - 50, box.h - 26), across, up)
         area = plot.box
         for value, label in ticks(up, max(2, int(area.h // 30))).items():
@@ -62,7 +62,7 @@ class Plot:
     def curve(
         self, points: Sequence[tuple[float, float | None]], colour: str, width: float = 1.8
     ) -> None:
-        """A line that breaks wherever a value is missing."""
+        """Draw a line that breaks wherever a value is missing."""
         for _missing, group in groupby(points, lambda point: point[1] is None):
             run = [self.at(x, y) for x, y in group if y is not None]
             if len(run) == 1:
@@ -76,7 +76,7 @@ class Plot:
 
 
 def poincare(page: Page, box: Box, pairs: Sequence[Point], sd1: float, sd2: float) -> None:
-    """Each interval against the one before, with the SD1 by SD2 ellipse."""
+    """Plot each interval against the one before, with the SD1 by SD2 ellipse."""
     intervals = [first for first, _second in pairs]
     limits = span([value for pair in pairs for value in pair], least=300)
     side = min(box.h, box.w - 24)
@@ -93,7 +93,7 @@ def poincare(page: Page, box: Box, pairs: Sequence[Point], sd1: float, sd2: floa
 
 
 def percentile_bar(page: Page, box: Box, percentile: float) -> None:
-    """The middle 90% of healthy people is the thick part."""
+    """Draw a percentile on a bar, whose thick part is the middle 90% of healthy people."""
     y = box.centre[1]
     page.rect(Box(box.x, y - 1.5, box.w, 3), theme.FAINT, 1.5)
     page.rect(Box(box.at(0.05, 0)[0], y - 5, box.w * 0.9, 10), theme.RULE, 5)
@@ -104,7 +104,7 @@ def percentile_bar(page: Page, box: Box, percentile: float) -> None:
 
 
 def zone_bar(page: Page, box: Box, percentile: float, low: float) -> None:
-    """A low zone and a usual one. The low zone is drawn wide enough to be seen."""
+    """Draw a percentile in a low zone or a usual one. The low zone is widened, to be seen."""
     share, y = 0.25, box.centre[1]
     left, right = Box(box.x, y - 4, box.w, 8).cut_left(box.w * share, 2)
     page.rect(left, theme.MARK, 4)
@@ -115,7 +115,7 @@ def zone_bar(page: Page, box: Box, percentile: float, low: float) -> None:
 
 
 def monitor(page: Page, box: Box, seconds: float) -> Box:
-    """The dark panel behind an ECG, ruled in seconds. Returns the space for the trace."""
+    """Draw the dark panel behind an ECG, ruled in seconds. Returns the space for the trace."""
     page.rect(box, theme.MONITOR, 10)
     area = box.inset(10, 4)
     for second in range(1, round(seconds)):

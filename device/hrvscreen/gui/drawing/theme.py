@@ -30,7 +30,7 @@ HUGE, TITLE, LARGE, BODY, SMALL, TINY = 56, 28, 23, 19, 16, 14
 
 @dataclass(frozen=True)
 class Tone:
-    """A meaning. Each has its own icon, so that colour never speaks alone."""
+    """The colours of one meaning, with its own icon, so that colour never speaks alone."""
 
     ink: str
     tint: str

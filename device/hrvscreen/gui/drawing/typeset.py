@@ -56,7 +56,7 @@ def _shorten(line: str, room_px: float, size_px: int, bold: bool) -> str:
 
 @lru_cache(maxsize=512)
 def fit(text: str, room_px: tuple[float, float], sizes_px: range, bold: bool) -> FittedText:
-    """The text at the first of the sizes that fits; failing all, cut short and marked so."""
+    """Wrap the text at the first of the sizes that fits; failing all, cut it and mark it so."""
     across, down = room_px
     indic = any(fonts.script_of(character) != "latin" for character in text)
     for size in sizes_px:

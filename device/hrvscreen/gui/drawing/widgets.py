@@ -67,7 +67,7 @@ class Button:
 
 
 def button_bar(page: Page, box: Box, *buttons: Button | None) -> Box:
-    """A row of buttons along the foot of the box; None keeps a place. Returns what is left."""
+    """Draw buttons along the foot of the box; None keeps a place. Returns what is left."""
     bar, rest = box.cut_bottom(_BAR_HEIGHT)
     for button, cell in zip(buttons, bar.columns(len(buttons)), strict=True):
         if button:
@@ -76,7 +76,7 @@ def button_bar(page: Page, box: Box, *buttons: Button | None) -> Box:
 
 
 def card(page: Page, box: Box, title: str = "") -> Box:
-    """Returns the space inside."""
+    """Draw a white card, and return the space inside."""
     page.rect(box, theme.CARD, RADIUS)
     inside = box.inset(14, 8)
     if title:
@@ -94,7 +94,7 @@ def titled(
     colours: tuple[str, str],
     elide: bool = False,
 ) -> None:
-    """A bold line and a plain one beneath, together in the middle of the box."""
+    """Draw a bold line and a plain one beneath, together in the middle of the box."""
     if not text:
         page.text(box, title, sizes[0], colours[0], bold=True, elide=elide)
         return
@@ -106,7 +106,7 @@ def titled(
 
 
 def footnote(page: Page, box: Box, text: str, colour: str, mark: str | None = None) -> Box:
-    """One small line along the foot of the box, or two if it must. Returns what is left."""
+    """Draw a small line along the foot of the box, or two if it must. Returns what is left."""
     room = box.cut_left(22, 6)[1] if mark else box
     one_line = page.measure(room._replace(w=10 * room.w, h=_NOTE), text, theme.TINY)[0] <= room.w
     line, rest = box.cut_bottom(_NOTE if one_line else 1.7 * _NOTE, 0)
@@ -129,7 +129,7 @@ def banner(
 
 
 def chip(page: Page, box: Box, text: str, fill: str, ink: str) -> Box:
-    """A small label against the right of the box. Returns the space that it took."""
+    """Draw a small label against the right of the box. Returns the space that it took."""
     width = page.measure(box.inset(9, 0), text, theme.TINY, bold=True)[0]
     pill = box.cut_right(width + 18.1)[0]
     page.rect(pill, fill, pill.h / 2)
@@ -140,7 +140,7 @@ def chip(page: Page, box: Box, text: str, fill: str, ink: str) -> Box:
 def field(
     page: Page, box: Box, name: str, label: str, value: str, action: OnTap, *, active: bool = False
 ) -> None:
-    """A named value that is changed by tapping it."""
+    """Draw a named value that is changed by tapping it."""
     page.rect(box, theme.ACCENT if active else theme.FAINT, RADIUS)
     page.rect(box.inset(3.5 if active else 1.5), theme.CARD, RADIUS - 2)
     upper, lower = box.inset(12, 3).cut_top(max(21, box.h * 0.36), 0)
@@ -159,7 +159,7 @@ def choices(
     chosen: _Value | None,
     choose: Callable[[_Value], object],
 ) -> None:
-    """One of a few, side by side. The chosen one is ticked as well as coloured."""
+    """Draw a few options side by side. The chosen one is ticked as well as coloured."""
     for (value, label), cell in zip(options.items(), box.columns(len(options), 6), strict=True):
         on = value == chosen
         style: Literal["primary", "plain"] = "primary" if on else "plain"
@@ -168,7 +168,7 @@ def choices(
 
 
 def tile(page: Page, box: Box, button: Button, note: str = "") -> None:
-    """A large button, with its icon beside a title and a note."""
+    """Draw a large button, with its icon beside its label and its note."""
     fill, edge, ink = _STYLES[button.style if button.action else "off"]
     page.rect(box, fill, RADIUS, edge and theme.RULE)
     words = box.inset(14, 3)
@@ -186,7 +186,7 @@ def tile(page: Page, box: Box, button: Button, note: str = "") -> None:
 
 
 def picture_tile(page: Page, box: Box, button: Button, chosen: bool) -> None:
-    """A picture over its words, which a tap turns on or off. On is ticked as well as coloured."""
+    """Draw a picture over its words, as a switch. On is ticked as well as coloured."""
     fill, edge, ink = _STYLES["primary" if chosen else "plain"]
     page.rect(box, fill, RADIUS, edge and theme.RULE)
     words, mark = box.inset(8, 6).cut_bottom(62, 2)
@@ -205,7 +205,7 @@ def progress(page: Page, box: Box, fraction: float) -> None:
 
 
 def figure(page: Page, box: Box, label: str, value: str, size: float = theme.HUGE) -> None:
-    """A number to be read from across the room."""
+    """Draw a number to be read from across the room."""
     page.text(card(page, box, label), value, size, bold=True, align="centre")
 
 
@@ -217,7 +217,7 @@ class Pager:
         self._turned = turned
 
     def draw(self, page: Page, box: Box, pages: int) -> Box:
-        """Arrows down the right of the box, where needed. Returns the space for the list."""
+        """Draw arrows down the right of the box, where needed. Returns the space for the list."""
         self.index = max(0, min(self.index, pages - 1))
         if pages <= 1:
             return box

@@ -18,7 +18,7 @@ from hrvscreen.gui.sweep import stroke_points
 
 
 def snapshot(screen: Screen, page: Page) -> Image.Image:
-    """`page` is the screen, already drawn; the moving parts are added to it."""
+    """Paint a screen as the window would show it, adding the moving parts to its drawn `page`."""
     if page.sweep:
         for stroke in screen.flow.sweep.strokes:
             if len(stroke.points) > 1:
@@ -56,7 +56,7 @@ def faults(page: Page) -> Iterator[str]:
 def render(
     folder: Path, sizes: Sequence[str], progress: Callable[[float], None]
 ) -> tuple[int, list[str]]:
-    """The number of screens written, and their faults."""
+    """Write every scene as a PNG file, and return how many there are, and their faults."""
     usable = [language for language in LANGUAGES.values() if language.available]
     found = [
         f"{language.english_name} cannot be drawn; install fonts-noto-core and libfribidi0"

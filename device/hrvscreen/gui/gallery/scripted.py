@@ -16,7 +16,7 @@ _SWEPT_S = 14.2
 
 
 class Scripted(Flow):
-    """Every request gets the same answer at once, from no daemon."""
+    """A flow with no daemon: every request gets the same answer at once."""
 
     answer: Json
 
@@ -37,7 +37,7 @@ def sweep_through(flow: Flow) -> None:
 
 
 def after(screen: Screen, *taps: str, answer: Json | None = None) -> Screen:
-    """Where these taps lead. `answer` is what the daemon says to whatever they ask."""
+    """The screen that these taps lead to. `answer` is the daemon's to whatever they ask."""
     flow = screen.flow
     assert isinstance(flow, Scripted)
     flow.screens, flow.answer = [screen], answer or {}

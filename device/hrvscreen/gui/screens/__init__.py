@@ -1,1 +1,1 @@
-"""One class for each screen: what it shows, and where each tap leads."""
+"""One class for each screen: what it shows, and where each tap leads. Shared kinds are here."""

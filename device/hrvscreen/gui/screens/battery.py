@@ -19,7 +19,7 @@ _MARKS = {
 
 
 def charge(status: Status) -> str:
-    """Empty where the battery does not report it."""
+    """The battery's charge in words; empty where it is not reported."""
     power = status["power"]
     if power["percent"] is None:
         return _("Charging") if power["charger"] else ""
@@ -33,7 +33,7 @@ def marks(status: Status) -> list[str]:
 
 
 def update_countdown(flow: Flow, before: Status) -> None:
-    """The countdown comes once, over whatever is on show but an alarm about the heart."""
+    """Open or close the shutdown countdown. It comes once, over anything but a heart alarm."""
     if flow.status["power"]["off_in_s"] is None:
         flow.screens[:] = [
             screen for screen in flow.screens if not isinstance(screen, BatteryEmpty)

@@ -47,7 +47,7 @@ class InputField:
         return f"{text} {words.unit(self.unit)}".strip()
 
     def value(self, text: str) -> float | str | None:
-        """Raises ValueError for what may not be sent."""
+        """Parse what was typed. Raises ValueError for what may not be sent."""
         if not text and not self.required:
             return None
         if self.name == "sex" and text:
@@ -98,7 +98,7 @@ class NumberForm(SubScreen):
         self._draw_pad(page, pad, entry)
 
     def refuse(self, problem: str) -> None:
-        """Each value is in its range, but they do not go together."""
+        """Show a problem with the values together, though each is in its range."""
         self.problem, self.blames_entry = problem, False
 
     @property

@@ -68,7 +68,7 @@ class Home(Screen):
             widgets.tile(page, cell, button)
 
     def _draw_state(self, page: Page, box: Box) -> None:
-        """The one thing that most needs attention; Check device lists them all."""
+        """Draw the one thing that most needs attention; Check device lists them all."""
         flow, status = self.flow, self.flow.status
         warnings = {warning["code"]: warning for warning in status["warnings"]}
         language = LANGUAGES[status["settings"]["language"]]

@@ -1,4 +1,4 @@
-"""Screens that are lists: of things to choose, and of things to read."""
+"""The base of the inner screens, and the kinds that are lists: menus, notes and paged records."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, field

@@ -31,7 +31,7 @@ _FAILED = N_("That did not work"), N_("Try again. If it happens again, tell a te
 
 
 def message(page: Page, box: Box, tone: theme.Tone, title: str, text: str, detail: str) -> None:
-    """`detail` is for a technician, and may be in English."""
+    """Draw a card with one message. `detail` is for a technician, and may be in English."""
     inside = card(page, box).inset(26, 6)
     said = sum(page.measure(inside, part, theme.BODY + 1)[1] + 8 for part in (text, detail) if part)
     mark, words = inside.cut_top(0, max(0, (inside.h - 166 - said) / 2))[1].cut_top(100, 0)
@@ -115,7 +115,7 @@ class Working(Screen):
 
 
 class DaemonAway(Screen):
-    """The daemon is starting, or has stopped. The screen carries on when it is back."""
+    """Shown while the daemon is starting or has stopped. The screen carries on when it is back."""
 
     def draw(self, page: Page) -> None:
         text = _(

@@ -55,7 +55,7 @@ def when(line: RecordLine | VisitLine, form: str = _DATE_TIME) -> str:
 
 
 def due(visit: VisitLine, action: Action) -> str:
-    """A date, where there is one: "tomorrow" is wrong when the visit is opened a week later."""
+    """When the action is due, as a date where "tomorrow" would be wrong a week later."""
     if not visit["due"]:
         return action_text.due_text(action)
     days = (date.fromisoformat(visit["due"]) - date.today()).days

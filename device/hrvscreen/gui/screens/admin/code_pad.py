@@ -15,7 +15,7 @@ from hrvscreen.i18n import _
 
 
 def make_code(flow: Flow, then: OnTap) -> None:
-    """Any staff request brings up the PIN pad, which must come before a code is written down."""
+    """Show a new recovery code. The request first brings up the PIN pad, if that is needed."""
     flow.ask("settings", lambda _data: flow.open(NewCode(flow, then)))
 
 
@@ -53,7 +53,7 @@ class CodePad(SubScreen):
         keypads.number_pad(page, pad, self._press, None, go)
 
     def refuse(self, problem: str) -> None:
-        """Each group has passed its check, so it is another code that is needed."""
+        """Clear the digits and say why. Each group passed its check, so another code is needed."""
         self.digits, self.problem = "", problem
 
     def _press(self, key: str) -> None:
@@ -72,7 +72,7 @@ class CodePad(SubScreen):
 
 @dataclass(eq=False)
 class NewCode(SubScreen):
-    """The device learns of the code only once it has been typed back."""
+    """Shows a new recovery code. The device learns of it only once it has been typed back."""
 
     then: OnTap
     code: str = field(default_factory=new_code)

@@ -43,7 +43,7 @@ _STEPS = {
 
 
 def is_wanted(flow: Flow) -> bool:
-    """Never while someone is being recorded, or waits for a result."""
+    """Whether to offer the first start: never during a recording, or while a result waits."""
     status = flow.status
     if not status or status["recording"] or status["last_record"] is not None:
         return False
@@ -51,7 +51,7 @@ def is_wanted(flow: Flow) -> bool:
 
 
 def open_first_start(flow: Flow) -> None:
-    """With what the device lacks, or with every step if it lacks nothing."""
+    """Open the steps that the device lacks, or every step if it lacks nothing."""
     flow.open(FirstStart(flow, list(flow.status["first_start"] or _STEPS)))
 
 

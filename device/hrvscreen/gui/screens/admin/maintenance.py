@@ -1,4 +1,4 @@
-"""Looking after the device: its checks, its date and name, and switching it off."""
+"""Looking after the device: its checks, its activity log, its date and name, and shutdown."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -34,7 +34,7 @@ def check_device(flow: Flow) -> None:
 
 
 def doctor(flow: Flow, data: Json) -> InfoList:
-    """The worst comes first."""
+    """The list of the device's checks, the worst first."""
     items = [
         Item(
             tone,
@@ -56,7 +56,7 @@ def clinic_form(flow: Flow, save: Callable[[str], object]) -> TextForm:
 
 
 def date_form(flow: Flow, then: OnTap | None = None) -> NumberForm:
-    """The fields start empty: a wrong date that is filled in would be accepted unread."""
+    """The form that sets the clock. It starts empty: a wrong date would be accepted unread."""
 
     def done(data: Json) -> None:
         if then:

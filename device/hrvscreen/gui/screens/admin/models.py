@@ -18,7 +18,7 @@ from hrvscreen.json_types import Json
 
 
 def _titles(models: list[Json]) -> list[str]:
-    """Those that share a title are numbered."""
+    """The models' titles. Those that share one are numbered."""
     plain = [_("Unusable model") if "error" in model else _(model["title"]) for model in models]
     seen: Counter[str] = Counter()
     titles = []

@@ -1,4 +1,4 @@
-"""The staff PIN: giving it, choosing it, and replacing a forgotten one."""
+"""The staff PIN and its recovery code: giving them, choosing them, and replacing them."""
 
 import math
 from abc import abstractmethod

@@ -39,7 +39,7 @@ def _option(flow: Flow, name: str, value: str, label: str, chosen: bool) -> Butt
 
 
 def missing_language(language: Language) -> str:
-    """In English, since that is all that such a machine may be able to draw."""
+    """Say that a language cannot be drawn. In English, which may be all that this machine has."""
     return f"{language.english_name} cannot be shown on this device. Call a technician."
 
 

@@ -44,7 +44,7 @@ def usb_menu(flow: Flow) -> Menu:
 
 
 def export(flow: Flow, **whose: object) -> None:
-    """`whose` names a record, a visit or a patient."""
+    """Ask for a stick and a format, and export. `whose` names a record, a visit or a patient."""
 
     def run(stick: Json, formats: list[str] | None) -> None:
         flow.ask("export", partial(_exported, flow), to=stick["path"], formats=formats, **whose)

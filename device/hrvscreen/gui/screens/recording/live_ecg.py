@@ -28,7 +28,7 @@ def advice_for(status: Status) -> tuple[theme.Tone, str]:
 
 
 def heart_rate(status: Status) -> str:
-    """A rate is never left standing when the board has gone quiet."""
+    """The heart rate as text. It is never left standing when the board has gone quiet."""
     live = status["live"] if status["link"]["state"] == "streaming" else None
     return words.amount(live["heart_rate"] if live else None)
 

@@ -63,7 +63,7 @@ def _ask_hours(flow: Flow, order: Json) -> None:
 
 
 def _ask_model_inputs(flow: Flow, visit: Visit, order: Json, model: Json) -> None:
-    """A clinic's own model may need a value before the recording ends."""
+    """Ask for any value that a clinic's own model needs before the recording ends."""
     held = {*visit["answers"], *(reading["name"] for reading in visit["readings"])}
     wanted = [COVARIATES.get(each["name"]) for each in model["inputs"] if each["name"] not in held]
     if entries := [InputField.of(asked) for asked in wanted if asked and asked.kind == "number"]:

@@ -1,4 +1,4 @@
-"""Where the electrodes go, beside the live signal that shows whether they are on well."""
+"""Starts a recording: asks what it needs, then shows where the electrodes go, with the signal."""
 
 from dataclasses import dataclass
 
@@ -25,7 +25,7 @@ _BOARD_WAIT_S = 5
 
 
 def prepare(flow: Flow, visit: Json) -> None:
-    """The daemon checks the entries and the disk, and arms the hardware button."""
+    """Open the placement, once the daemon has checked the entries and disk and armed the button."""
     flow.ask("prepare", lambda _data: flow.open(Placement(flow, visit)), **visit)
 
 
@@ -64,14 +64,14 @@ class Placement(SubScreen):
         banner(page, verdict, tone, advice)
 
     def _draw_charger(self, page: Page, box: Box) -> None:
-        """In place of the picture, which would invite staff to put the electrodes on."""
+        """Warn of the charger, in place of the picture that invites putting electrodes on."""
         anyway = Button("anyway", _("Continue anyway"), self._allow_charger)
         # Not at the right, where a finger goes by habit.
         box = button_bar(page, box, Button("no-ecg", _("No ECG"), self.flow.back), anyway, None)
         message(page, box, theme.BAD, _("The charger is plugged in"), _(UNPLUG_FIRST), "")
 
     def _allow_charger(self) -> None:
-        """The kernel may be wrong, or the charger medically isolated. The warning stays."""
+        """Go on under a warning: the kernel may be wrong, or the charger medically isolated."""
         self._charger_allowed = True
 
     def _draw_buttons(self, page: Page, box: Box, start: Button) -> Box:

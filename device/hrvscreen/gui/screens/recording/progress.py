@@ -88,7 +88,7 @@ class RecordingScreen(Screen):
         return header(page, title, words.who(self.recording), marks=marks)
 
     def _readings(self) -> None:
-        """Those already taken: the person must lie quiet."""
+        """Open the readings, to type those already taken: the person must lie quiet."""
         flow = self.flow
 
         def show(data: Json) -> None:

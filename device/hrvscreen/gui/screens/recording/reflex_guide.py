@@ -105,7 +105,7 @@ class ReflexGuide(RecordingScreen):
         widgets.figure(page, rate, _("Heart rate"), live_ecg.heart_rate(status), 36)
 
     def _buttons(self, reflex: ReflexStep) -> list[Button | None]:
-        """The way on is always at the right, and the ways out at the left."""
+        """The step's buttons. The way on is always at the right, and the ways out at the left."""
         act = self._act
         failed = bool(reflex["outcome"] and reflex["outcome"]["status"] == "refused")
         offered = {

@@ -1,4 +1,4 @@
-"""A person's visits, with their trend, and what staff may change about them."""
+"""A person's visits, the trends of their readings, and what staff may change about them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -33,7 +33,7 @@ def open_history(flow: Flow, patient: str) -> None:
 
 
 def _look_like_two_people(visits: Sequence[VisitLine]) -> bool:
-    """A mistyped ID files a visit under someone else, and the trend would join the two."""
+    """Whether the ages or sexes disagree, as when a mistyped ID files a visit wrongly."""
     born = [
         datetime.fromisoformat(visit["opened_at"]).year - visit["age"]
         for visit in visits

@@ -20,7 +20,7 @@ def action_outcome(action: Action | None) -> tuple[theme.Tone, str]:
 
 
 def visit_outcome(visit: VisitLine) -> tuple[theme.Tone, str, str, list[str]]:
-    """Its tone, its action, the first reason for that, and its tags."""
+    """A visit's tone, its action, the first reason for that, and its tags."""
     grounds = action_text.reasons_in_words(visit["action"]) if visit["action"] else []
     why = _(OUTCOMES[visit["outcome"]]) if visit["outcome"] else grounds[0][1] if grounds else ""
     return *action_outcome(visit["action"]), why, [_("Simulated")] if visit["simulated"] else []

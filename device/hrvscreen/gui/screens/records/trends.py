@@ -62,7 +62,7 @@ def trends_of(person: PersonFile, glucose_unit: str) -> list[Trend]:
 
 
 def draw_trend(page: Page, box: Box, trend: Trend) -> None:
-    """Points are spaced evenly, in the order that they were made: their dates may be wrong."""
+    """Plot a trend. Points are evenly spaced, in the order made, as their dates may be wrong."""
     points, inside = trend.points[-_MOST_POINTS:], widgets.card(page, box)
     if any(point.fasting for point in points):
         key, inside = inside.cut_bottom(20, 0)

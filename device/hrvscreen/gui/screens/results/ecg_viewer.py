@@ -1,4 +1,4 @@
-"""A stored ECG, ten seconds at a time."""
+"""Shows a stored ECG: ten seconds at a time, or the strip of each finding."""
 
 import math
 from dataclasses import dataclass

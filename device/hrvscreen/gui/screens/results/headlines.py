@@ -11,7 +11,7 @@ from hrvscreen.screening.results import Result
 
 
 def draw_cautions(page: Page, box: Box, remarks: Sequence[CodedMessageJson], most: int) -> Box:
-    """The first few along the foot of the box; Details has them all. Returns the space left."""
+    """Draw the first few cautions at the foot; Details has them all. Returns the space left."""
     found = presentation.cautions(remarks)
     lines = [_(remark["message"]) for remark in found[:most]]
     if len(found) > most:
@@ -22,7 +22,7 @@ def draw_cautions(page: Page, box: Box, remarks: Sequence[CodedMessageJson], mos
 
 
 def draw_headline(page: Page, box: Box, headline: presentation.Headline, height: float) -> Box:
-    """At the top of the box, with its evidence along the foot. Returns the space between."""
+    """Draw the headline at the top, and its evidence at the foot. Returns the space between."""
     top, box = box.cut_top(height, 8)
     title = f"{headline.subject}: {headline.text}"
     widgets.banner(page, top, theme.TONES[headline.tone], title, headline.advice, theme.TITLE)

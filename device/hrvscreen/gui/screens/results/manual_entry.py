@@ -18,7 +18,7 @@ from hrvscreen.screening import presentation
 
 
 def manual_form(flow: Flow, data: Json) -> NumberForm:
-    """`data` is the daemon's answer to `model`."""
+    """The form for a model's inputs. `data` is the daemon's answer to `model`."""
     model = data["model"]
 
     def submit(values: Json) -> None:

@@ -1,4 +1,4 @@
-"""One recording of a visit in detail: its values, its plots and its model's score."""
+"""One recording of a visit in detail: its plots, its notes and every value."""
 
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,4 +1,4 @@
-"""The way from Home to a recording: who it is, the questions, and then the electrodes."""
+"""Checks a person in: who it is, the questions, and then any recording that is wanted."""
 
 from functools import partial
 
@@ -15,7 +15,7 @@ _OWED = ("fasting_owed", "pressure_owed")
 
 
 def begin(flow: Flow, *, returning: bool, protocol: str | None = None) -> None:
-    """Without a `protocol`, the usual recording follows wherever one is wanted."""
+    """Start a visit. Without a `protocol`, the usual recording follows wherever one is wanted."""
     then = partial(_identified, flow, protocol)
     if returning:
         flow.open(IdentityForm(flow, then))
@@ -33,7 +33,7 @@ def _identified(flow: Flow, protocol: str | None, who: Json, known: PatientLooku
 
 
 def _seen_again(flow: Flow, protocol: str | None, who: Json, visit: Visit) -> None:
-    """Whoever comes back on the same day may be worse. What they said earlier still counts."""
+    """Ask the danger signs again on the same day, adding to what the person said earlier."""
 
     def add(answers: Json) -> None:
         new = answers.get("symptoms", ())
@@ -48,7 +48,7 @@ def _save(flow: Flow, protocol: str | None, answers: Json) -> None:
 
 
 def _opened(flow: Flow, protocol: str | None, visit: Visit) -> None:
-    """The visit lies under the next screen, so that going back leads to it."""
+    """Show the visit, and over it any recording that is wanted, so that Back leads to the visit."""
     flow.start_over(screen := VisitScreen(flow, visit))
     screen.announce()
     action = visit["action"]

@@ -1,4 +1,4 @@
-"""Who is here: a new person, or one whom the register knows."""
+"""Asks who is here: the ID, age and sex, and optionally the name, village and phone."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -100,7 +100,7 @@ class IdentityForm(SubScreen):
         self._activate(self.active)
 
     def _own_typing(self) -> str:
-        """An ID that is typed replaces the one that the form came with, and is not added to it."""
+        """The ID to type on from: empty at first, so that it replaces the form's own."""
         text = self.texts["patient"]
         is_untouched = self.purpose == "correct" and not self._has_typed
         self._has_typed = True
@@ -165,7 +165,7 @@ class IdentityForm(SubScreen):
 
 @dataclass(eq=False)
 class SamePerson(SubScreen):
-    """Asked before anything is recorded, since a mistyped ID may be someone else's."""
+    """Confirms who an ID belongs to before anything is recorded, since it may be mistyped."""
 
     patient: str
     known: PatientLookup

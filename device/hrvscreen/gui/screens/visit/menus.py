@@ -121,7 +121,7 @@ def _move(flow: Flow, visit: Visit, under: Screen) -> None:
         flow.refresh()
 
     def correct(who: Json, now: Visit) -> None:
-        """A recording is judged by age and sex, so each is assigned again."""
+        """Save the age and sex. A recording is judged by them, so each is assigned again."""
         details = {"age": who["age"], "sex": who["sex"]}
 
         def is_wrong(held: Mapping[str, object]) -> bool:

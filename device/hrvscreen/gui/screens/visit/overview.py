@@ -28,12 +28,12 @@ _UNSAVED = 0
 
 
 def open_visit(flow: Flow, visit: int) -> None:
-    """From a list."""
+    """Open a stored visit, from a list."""
     flow.ask("visit", lambda data: flow.open(VisitScreen(flow, data["visit"], True)), visit=visit)
 
 
 def unsaved_visit(screened: RecordingOutcome) -> Visit:
-    """A result that the disk would not take still has its action."""
+    """A stand-in visit for a result that the disk would not take, so that its action shows."""
     line, result = screened["record"], screened["result"]
     return {
         "id": _UNSAVED, "patient": line["patient"], "age": line["age"], "sex": line["sex"],
@@ -98,7 +98,7 @@ class VisitScreen(SubScreen):
             widgets.banner(page, body, theme.NEUTRAL, title, text, theme.TITLE)
 
     def _draw_notes(self, page: Page, box: Box) -> Box:
-        """At most two lines: the cautions, and the risk or what was left unchecked."""
+        """Draw at most two lines: the cautions, and the risk or what was left unchecked."""
         visit, action = self.visit, self.visit["action"]
         remarks = [each for r in visit["results"][-1:] if r for each in presentation.notes_of(r)]
         box = headlines.draw_cautions(page, box, presentation.pressing_notes(remarks), 1)

@@ -1,4 +1,4 @@
-"""The action as it leads a visit: one large line, what to do, why, and the button that does it."""
+"""Draws a visit's action, and the tiles under it: pulse, pressure, sugar and variability."""
 
 from collections.abc import Mapping
 
@@ -49,7 +49,7 @@ _NOTE_HEIGHT = 22
 def draw_vitals(
     page: Page, box: Box, visit: Visit, glucose_unit: str, actions: Mapping[str, OnTap | None]
 ) -> None:
-    """`actions` says what a tap does, for `ecg`, `bp`, `glucose` and `hrv`."""
+    """Draw the four tiles. `actions` says what a tap on `ecg`, `bp`, `glucose` or `hrv` does."""
     last, box = box.cut_right(244, 8)
     cells = dict(zip(("ecg", "bp", "glucose"), box.columns(3, 8), strict=True))
     pressure = action_text.last_pressure(visit["readings"], visit["results"])

@@ -30,7 +30,7 @@ _LONGEST_GLUCOSE = 4
 
 
 def _save(flow: Flow, visit: Visit, refuse: Callable[[str], object], /, **answers: Any) -> None:
-    """The form on show closes once the daemon has kept the answers."""
+    """Send the answers, and close the form on show once the daemon has kept them."""
 
     def saved(data: Json) -> None:
         flow.back()
@@ -70,7 +70,7 @@ def ask_others(flow: Flow, visit: Visit) -> None:
 
 @dataclass(eq=False)
 class SugarForm(SubScreen):
-    """Its kind is the button that saves it, so no value is kept as a kind that nobody chose."""
+    """Takes a blood sugar. The button that saves it gives its kind, so none is kept by default."""
 
     visit: Visit
     text: str = ""
@@ -103,7 +103,7 @@ class SugarForm(SubScreen):
             self.text = keypads.typed(self.text, key, _LONGEST_GLUCOSE)
 
     def _finish(self, kind: str) -> None:
-        """Meters show a point in mmol/L only, so a number can look like the other unit."""
+        """Save it, asking the unit if it looks like the other: only mmol/L shows a point."""
         unit = words.glucose_unit(self.flow)
         looks_like = "mmol/L" if "." in self.text else "mg/dL"
         if unit == looks_like or self.text.isalpha() or self._value(looks_like) is None:
@@ -122,7 +122,7 @@ class SugarForm(SubScreen):
         self.flow.open(Menu(self.flow, title, [(button, "") for button in buttons]))
 
     def _value(self, unit: str) -> float | str | None:
-        """In mg/dL; None if what is typed cannot be in that unit."""
+        """The typed value in mg/dL; None if it cannot be in that unit."""
         if self.text.isalpha():
             return self.text
         value = float(f"0{self.text}")

@@ -46,14 +46,14 @@ class SlipScreen(SubScreen):
 
 
 def _picture(page: Page, box: Box, name: str, side: float, colour: str) -> Box:
-    """At the left of the box. Returns the space beside it."""
+    """Draw a picture at the left of the box, and return the space beside it."""
     mark, rest = box.cut_left(side, side / 4)
     draw_strokes(page, PICTURES[name], mark.centre, side, colour)
     return rest
 
 
 def _draw_readings(page: Page, box: Box, readings: list[SlipItem]) -> Box:
-    """From the right, each as wide as it needs. Returns the space left."""
+    """Draw the readings from the right, each as wide as it needs. Returns the space left."""
     for reading in reversed(readings):
         label = page.measure(page.box, reading.text, theme.TINY)[0]
         value = page.measure(page.box, reading.value, _VALUE, bold=True)[0]
@@ -64,7 +64,7 @@ def _draw_readings(page: Page, box: Box, readings: list[SlipItem]) -> Box:
 
 
 def _draw_id(page: Page, box: Box, patient: str) -> None:
-    """Large, if it has room. A long one is only in the header: cut short, it could be another's."""
+    """Draw the ID large, if it fits whole: cut short, it could be another's. The header has it."""
     if 0.75 * page.measure(page.box, patient, _ID, bold=True)[0] < box.w - 52:
         page.rect(box, theme.CARD, widgets.RADIUS)
         page.text(_picture(page, box.inset(8, 2), "person", 28, theme.INK), patient, _ID, bold=True)
