@@ -10,7 +10,7 @@ from hrvscreen.gui.gallery import examples, simulated
 from hrvscreen.gui.gallery.examples import NOW, VISIT
 from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens.home import Home
-from hrvscreen.gui.screens.recording import ordering
+from hrvscreen.gui.screens.recording import placement
 from hrvscreen.gui.screens.recording.alarm import AlarmScreen
 from hrvscreen.gui.screens.records.follow_up import FollowUpList
 from hrvscreen.gui.screens.records.history import HistoryScreen
@@ -68,7 +68,7 @@ def _intake() -> Scenes:
     yield "about-them", after(DangerSigns(new_flow(), dict(_WHO), print), "none", "symptom:thirst")
     back = DangerSigns(new_flow(), dict(_WHO), print, ["known_diabetes", "pacemaker"])
     yield "about-them-returning", after(back, "none")
-    ordering.order_recording(flow := new_flow(), visit(), "long")
+    placement.order_recording(flow := new_flow(), visit(), "long")
     yield "hours", flow.screens[-1]
 
 

@@ -5,15 +5,8 @@ from typing import Any
 
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.gui.flow import PendingRequest
-from hrvscreen.gui.gallery import (
-    clinic_day,
-    examples,
-    power_scenes,
-    reflex_runs,
-    setup_scenes,
-    simulated,
-    slips,
-)
+from hrvscreen.gui.gallery import clinic_day, examples, power_scenes, setup_scenes, simulated, slips
+from hrvscreen.gui.gallery import simulated as reflex_runs
 from hrvscreen.gui.gallery.examples import VISIT
 from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens import notices
@@ -101,7 +94,7 @@ def _reflex() -> Scenes:
     yield "reflex-opening", after(ReflexSetup(new_flow(), VISIT, print), "handgrip")
     yield "reflex-opening-short", after(ReflexSetup(new_flow(), VISIT, print), "short:True")
     yield "reflex-opening-barred", ReflexSetup(new_flow(), {**VISIT, "pregnant": True}, print)
-    statuses, results = reflex_runs.unusual()
+    statuses, results = reflex_runs.unusual_batteries()
     yield from ((name, _under_way("reflex", dict(live))) for name, live in statuses.items())
     yield from ((name, _result(result)) for name, result in results.items())
     steps = simulated.battery("healthy")[0]

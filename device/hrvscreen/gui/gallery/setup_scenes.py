@@ -6,9 +6,8 @@ from hrvscreen.config.first_start import STEPS
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.gallery.examples import STICK_ANSWER
 from hrvscreen.gui.screens.admin import usb
-from hrvscreen.gui.screens.admin.code_pad import NewCode
 from hrvscreen.gui.screens.admin.first_start import FirstStart
-from hrvscreen.gui.screens.admin.pin_pad import Unlock
+from hrvscreen.gui.screens.admin.pin_pad import NewCode, Unlock
 from hrvscreen.gui.screens.admin.settings import SettingsScreen
 
 _CODE = "4812609506731310256790348"

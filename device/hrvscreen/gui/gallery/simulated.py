@@ -1,6 +1,7 @@
 """Results and live statuses for the gallery, from simulated people through the real pipeline."""
 
 import math
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -13,9 +14,13 @@ from hrvscreen.gui.autostart import move_for
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.model import Model
 from hrvscreen.inference.shipped import DEFAULT_MODEL
+from hrvscreen.json_types import Json
 from hrvscreen.link.players import FindingPlayer
 from hrvscreen.screening.long.assessment import assess_long
 from hrvscreen.screening.plan import SECONDS_A_DAY, Person, Plan, SignalSource
+from hrvscreen.screening.reflex.battery import ReflexSession
+from hrvscreen.screening.reflex.selection import ReflexSelection
+from hrvscreen.screening.results import LiveStatus, ReflexResult
 from hrvscreen.screening.session import SignalMonitor, open_session
 
 _FS_HZ = 250
@@ -95,3 +100,53 @@ def heart(kind: str) -> tuple[Any, Any]:
     session = open_session(Plan("quick", PERSON), _SOURCE, model(), None)
     session.push(samples)
     return session.result(), samples
+
+
+_ANSWERS = {"age": 52, "sex": "f"}
+_SKIP = {"action": "skip"}
+
+
+def _cuff(systolic: int, diastolic: int) -> Json:
+    return {"action": "cuff", "systolic": systolic, "diastolic": diastolic}
+
+
+def _run_battery(
+    kind: str, lineup: ReflexSelection, moves: Mapping[str, Json]
+) -> tuple[dict[str, LiveStatus], ReflexResult]:
+    """The first status at each place, and the result. `moves` are by place; others are as usual."""
+    person = SimulatedPerson(kind, _FS_HZ)
+    plan = Plan("reflex", Person(52, "f"), battery=lineup)
+    session = ReflexSession(plan, SignalSource(_FS_HZ, origin="simulated"))
+    seen: dict[str, LiveStatus] = {}
+    while not session.done:
+        live = session.status()
+        step, question = live["reflex"], live["reflex"]["question"]
+        place = f"{step['test']}-{question['name'] if question else step['step']}"
+        usual = {"action": "no"} if question else move_for(step)
+        again = place in seen
+        seen.setdefault(place, live)
+        if move := moves.get(f"{place}-again" if again else place, usual):
+            if cue := session.check(move):
+                person.cue(cue)
+            session.act(move)
+        else:
+            session.push(person.read(math.ceil((step["remaining_s"] or 0) * _FS_HZ)))
+    return seen, session.result()
+
+
+@cache
+def unusual_batteries() -> tuple[dict[str, LiveStatus], dict[str, ReflexResult]]:
+    """Statuses and results, by the names of their scenes."""
+    moves = {"valsalva-bp": _cuff(132, 84), "standing-cuff-after": _cuff(96, 70)}
+    steps, fall = _run_battery("healthy", ReflexSelection.of(_ANSWERS, handgrip=True), moves)
+    moves = {"deep-breathing-rest-again": _SKIP, "valsalva-eye_disease": {"action": "yes"}}
+    weak, unconfirmed = _run_battery(
+        "neuropathy", ReflexSelection.of(_ANSWERS), {**moves, "standing-rest": _SKIP}
+    )
+    shown = ("valsalva-valve", "valsalva-bp", *(name for name in steps if "handgrip" in name))
+    statuses = {f"reflex-{name}": steps[name] for name in shown}
+    statuses["reflex-fall"] = steps["standing-review"]
+    statuses["reflex-again"] = weak["deep-breathing-review"]
+    statuses["reflex-left-out"] = weak["standing-rest"]
+    short = _run_battery("healthy", ReflexSelection.of(_ANSWERS, short=True), {})[1]
+    return statuses, {"stage-fall": fall, "stage-unconfirmed": unconfirmed, "stage-short": short}

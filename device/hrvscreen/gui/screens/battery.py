@@ -2,9 +2,8 @@
 
 from hrvscreen.daemon.api.messages import Status
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, button_bar
+from hrvscreen.gui.drawing.widgets import Button, button_bar, header
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.notices import message

@@ -5,9 +5,8 @@ from functools import partial
 
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing.widgets import Button, header
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.language import LANGUAGES
 from hrvscreen.gui.screens import battery, words

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, Pager, banner, button_bar, tile
+from hrvscreen.gui.drawing.widgets import Button, Pager, banner, button_bar, header, tile
 from hrvscreen.gui.flow import Screen
 from hrvscreen.i18n import CodedMessageJson, _
 from hrvscreen.json_types import Json

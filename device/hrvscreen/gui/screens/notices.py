@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import Button, button_bar, card, icon, progress
+from hrvscreen.gui.drawing.widgets import Button, button_bar, card, header, icon, progress
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.i18n import N_, _
 from hrvscreen.link.status import staff_message

@@ -5,15 +5,13 @@ from functools import partial
 
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import Button, button_bar, card, icon, progress
+from hrvscreen.gui.drawing.widgets import Button, button_bar, card, header, icon, progress
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.language import LANGUAGES
 from hrvscreen.gui.screens import words
-from hrvscreen.gui.screens.admin.code_pad import make_code
 from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form
-from hrvscreen.gui.screens.admin.pin_pad import NewPin
+from hrvscreen.gui.screens.admin.pin_pad import NewPin, make_code
 from hrvscreen.gui.screens.notices import Notice
 from hrvscreen.i18n import N_, _
 

@@ -10,12 +10,10 @@ from hrvscreen.gui.drawing.widgets import Button
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.language import LANGUAGES, Language
 from hrvscreen.gui.screens import words
-from hrvscreen.gui.screens.admin.activity_log import open_activity_log
-from hrvscreen.gui.screens.admin.code_pad import make_code
 from hrvscreen.gui.screens.admin.first_start import open_first_start
-from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form
+from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form, open_activity_log
 from hrvscreen.gui.screens.admin.models import model_menu
-from hrvscreen.gui.screens.admin.pin_pad import NewPin
+from hrvscreen.gui.screens.admin.pin_pad import NewPin, make_code
 from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm, Notice
 from hrvscreen.i18n import _

@@ -10,7 +10,7 @@ from hrvscreen.gui.drawing.page import OnTap
 from hrvscreen.gui.drawing.widgets import Button
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens.admin import models
-from hrvscreen.gui.screens.admin.code_pad import CodePad
+from hrvscreen.gui.screens.admin.pin_pad import CodePad
 from hrvscreen.gui.screens.lists import Menu
 from hrvscreen.gui.screens.notices import Confirm, Notice, error_text, refusal
 from hrvscreen.i18n import _

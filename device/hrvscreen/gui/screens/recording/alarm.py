@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, icon
+from hrvscreen.gui.drawing.widgets import Button, header, icon
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.recording import live_ecg

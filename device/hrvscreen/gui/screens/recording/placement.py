@@ -1,7 +1,10 @@
 """Starts a recording: asks what it needs, then shows where the electrodes go, with the signal."""
 
 from dataclasses import dataclass
+from functools import partial
 
+from hrvscreen.care.questions import COVARIATES
+from hrvscreen.config.settings import Settings
 from hrvscreen.daemon.hardware.power import UNPLUG_FIRST, on_charger
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import illustrations, theme
@@ -9,11 +12,72 @@ from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.widgets import Button, banner, button_bar, card
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import battery, words
-from hrvscreen.gui.screens.lists import SubScreen
+from hrvscreen.gui.screens.forms import InputField, NumberForm
+from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm, message
 from hrvscreen.gui.screens.recording import live_ecg
+from hrvscreen.gui.screens.recording.reflex_setup import ReflexSetup
 from hrvscreen.i18n import N_, _
 from hrvscreen.json_types import Json
+from hrvscreen.screening import action_text
+from hrvscreen.screening.protocols import PROTOCOLS
+from hrvscreen.store.visit_line import Visit
+
+_HOURS = (1, 2, 4, 8, 12, 24)
+
+
+def resting_protocol(flow: Flow) -> str:
+    usual: str = flow.status["settings"]["protocol"]
+    return usual if PROTOCOLS[usual].kind == "rest" else "quick"
+
+
+def order_recording(flow: Flow, visit: Visit, protocol: str | None = None) -> None:
+    protocol = protocol or flow.status["settings"]["protocol"]
+    order = {key: visit.get(key) for key in ("patient", "age", "sex")} | {"protocol": protocol}
+    order["visit"] = visit["id"]
+    kind = PROTOCOLS[protocol].kind
+    if kind == "long":
+        _ask_hours(flow, order)
+    elif kind == "reflex":
+        flow.open(ReflexSetup(flow, _known(visit), partial(_go_on, flow, order)))
+    elif kind == "rest" and flow.status["settings"]["model"] != Settings.model:
+        # A model that will not load must not stop a recording: the result says so.
+        ask = partial(_ask_model_inputs, flow, visit, order)
+        flow.ask("model", ask, lambda _error: prepare(flow, order))
+    else:
+        prepare(flow, order)
+
+
+def _known(visit: Visit) -> Json:
+    """What decides which reflex tests are offered, as the daemon will decide it."""
+    pressure = action_text.last_pressure(visit["readings"], visit["results"])
+    barred = {"no_strain": True} if action_text.is_urgent(visit["action"]) else {}
+    return {**visit["answers"], **barred, "patient": visit["patient"], "bp": pressure}
+
+
+def _go_on(flow: Flow, order: Json, more: Json) -> None:
+    flow.back()
+    prepare(flow, order | more)
+
+
+def _ask_hours(flow: Flow, order: Json) -> None:
+    entries = [
+        (Button(f"hours:{h}", str(h), partial(_go_on, flow, order, {"hours": h}), icon="clock"), "")
+        for h in _HOURS
+    ]
+    flow.open(Menu(flow, _("Length in hours"), entries, columns=2))
+
+
+def _ask_model_inputs(flow: Flow, visit: Visit, order: Json, model: Json) -> None:
+    """Ask for any value that a clinic's own model needs before the recording ends."""
+    held = {*visit["answers"], *(reading["name"] for reading in visit["readings"])}
+    wanted = [COVARIATES.get(each["name"]) for each in model["inputs"] if each["name"] not in held]
+    if entries := [InputField.of(asked) for asked in wanted if asked and asked.kind == "number"]:
+        title, submit = _("The model also uses"), partial(_go_on, flow, order)
+        flow.open(NumberForm(flow, title, entries, submit, _("Next"), words.who(visit)))
+    else:
+        prepare(flow, order)
+
 
 _PLACES = {
     "RA": N_("Below the right collarbone"),

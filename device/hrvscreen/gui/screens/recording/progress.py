@@ -6,9 +6,8 @@ from functools import partial
 from hrvscreen.daemon.api.messages import RecordingStatus
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing.widgets import Button, header
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.screens import battery, notices, words
 from hrvscreen.gui.screens.lists import Item

@@ -3,7 +3,7 @@
 from functools import partial
 
 from hrvscreen.gui.flow import Flow
-from hrvscreen.gui.screens.recording.ordering import order_recording
+from hrvscreen.gui.screens.recording.placement import order_recording
 from hrvscreen.gui.screens.visit.identity import IdentityForm, new_person
 from hrvscreen.gui.screens.visit.overview import VisitScreen
 from hrvscreen.gui.screens.visit.questions import DangerSigns

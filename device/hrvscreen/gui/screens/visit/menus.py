@@ -13,7 +13,7 @@ from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.admin import usb
 from hrvscreen.gui.screens.lists import InfoList, Item, Menu
 from hrvscreen.gui.screens.notices import Confirm
-from hrvscreen.gui.screens.recording.ordering import order_recording
+from hrvscreen.gui.screens.recording.placement import order_recording
 from hrvscreen.gui.screens.results.result import ResultScreen
 from hrvscreen.gui.screens.visit.identity import IdentityForm
 from hrvscreen.gui.screens.visit.questions import DangerSigns

@@ -6,13 +6,12 @@ from functools import partial
 from hrvscreen.care.questions import OUTCOMES
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.header import header
 from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing.widgets import Button, header
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
-from hrvscreen.gui.screens.recording.ordering import order_recording, resting_protocol
+from hrvscreen.gui.screens.recording.placement import order_recording, resting_protocol
 from hrvscreen.gui.screens.results import ecg_viewer, headlines
 from hrvscreen.gui.screens.results.result import correct
 from hrvscreen.gui.screens.visit import menus
