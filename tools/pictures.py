@@ -9,7 +9,7 @@ from hrvscreen import durable
 from hrvscreen.gui.drawing import theme
 from hrvscreen.gui.gallery.render import pages, snapshot
 from hrvscreen.gui.gallery.scripted import sweep_through
-from hrvscreen.gui.language import ENGLISH
+from hrvscreen.i18n import ENGLISH
 
 FOLDER = Path(__file__).parents[1] / "docs/images"
 # Each picture, and the scenes that stand side by side in it.

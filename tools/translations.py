@@ -13,10 +13,10 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
 
 import hrvscreen
-from hrvscreen.gui.language import LANGUAGES
-from hrvscreen.i18n import DOMAIN, LOCALE_DIR
+from hrvscreen.i18n import DOMAIN, LANGUAGES, LOCALE_DIR
 
 TRANSLATED = [code for code, language in LANGUAGES.items() if language.machine_translated]
+_UNCHECKED = "# Machine-translated: no speaker or clinician has checked it."
 
 
 def sentences() -> dict[str, str]:
@@ -37,6 +37,9 @@ def po_path(code: str) -> Path:
 
 
 def read(code: str) -> Catalog:
+    """A language's catalogue; an empty one if the language is new."""
+    if not po_path(code).exists():
+        return Catalog(project=DOMAIN, header_comment=_UNCHECKED, fuzzy=False)
     with po_path(code).open("rb") as file:
         return read_po(file, abort_invalid=True)
 
@@ -50,6 +53,7 @@ def update(code: str, wanted: dict[str, str]) -> list[str]:
     for sentence, source in wanted.items():
         message = catalogue.add(sentence, known.get(sentence, ""), auto_comments=[source])
         message.flags.discard("python-format")  # a percent sign here is only a percent sign
+    po_path(code).parent.mkdir(parents=True, exist_ok=True)
     with po_path(code).open("wb") as file:
         write_po(file, catalogue, width=0, sort_output=True)
     with po_path(code).with_suffix(".mo").open("wb") as file:

@@ -54,7 +54,7 @@ def analyze(
         start_s: Where the five minutes begin. By default they are the last five.
         whole: Analyse all of the recording as one window, in place of `start_s`.
         detrend: The lambda of smoothness-priors detrending. By default it is the model's.
-        correction: "lipponen" or "none". By default it is the model's.
+        correction: "lipponen", "sd-rom" or "none". By default it is the model's.
         model: An installed model's name, or the path of a bundle.
         **answers: What is known of the person, named as the command's flags are: `age=55`,
             `sex="f"`, `bp="150/95"`, `known_diabetes=True`. `glucose` is always in mg/dL.

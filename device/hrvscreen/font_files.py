@@ -1,6 +1,7 @@
 """The installed fonts that the touchscreen and the reports choose from."""
 
 import os
+import unicodedata
 from functools import cache
 from pathlib import Path
 
@@ -9,7 +10,7 @@ _FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts"
 
 @cache
 def installed() -> dict[str, str]:
-    """Each file's path, by its name without `.ttf`."""
+    """The path of each usable font file, by its name without `.ttf`."""
     return {
         name.removesuffix(".ttf"): str(Path(folder, name))
         for root in _FOLDERS
@@ -17,3 +18,10 @@ def installed() -> dict[str, str]:
         for name in names
         if name.startswith(("NotoSans", "DejaVuSans")) and name.endswith(".ttf")
     }
+
+
+@cache
+def script_of(character: str) -> str:
+    """The script of a letter, as Unicode and Noto name it; "Latin" if NotoSans itself has it."""
+    script = unicodedata.name(character, "Latin").split()[0].title()
+    return "Latin" if character.isascii() or script in ("Greek", "Cyrillic") else script

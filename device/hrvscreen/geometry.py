@@ -1,9 +1,12 @@
 """Rectangles for laying out screens (in an 800x480 panel's pixels) and pages (in millimetres)."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 Point = tuple[float, float]
+Range = tuple[float, float]
+Align = Literal["left", "centre", "right"]
+SHARE_BEFORE = {"left": 0.0, "centre": 0.5, "right": 1.0}
 GAP = 10
 
 
@@ -48,8 +51,11 @@ class Box(NamedTuple):
         down = across if down is None else down
         return Box(self.x + across, self.y + down, self.w - 2 * across, self.h - 2 * down)
 
+    def trim(self, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0) -> "Box":
+        return Box(self.x + left, self.y + top, self.w - left - right, self.h - top - bottom)
+
     def cut_top(self, height: float, gap: float = GAP) -> tuple["Box", "Box"]:
-        """The strip, and what is left. So too the other cuts."""
+        """Split off a strip, and return it and what is left. So too the other cuts."""
         rest = Box(self.x, self.y + height + gap, self.w, self.h - height - gap)
         return self._replace(h=height), rest
 
@@ -70,6 +76,18 @@ class Box(NamedTuple):
     def rows(self, count: int, gap: float = GAP) -> list["Box"]:
         height = (self.h - gap * (count - 1)) / count
         return [self._replace(y=self.y + i * (height + gap), h=height) for i in range(count)]
+
+    def split(self, *weights: float, gap: float = 6) -> list["Box"]:
+        """Columns whose widths are in proportion to the weights."""
+        unit = (self.w - gap * (len(weights) - 1)) / sum(weights)
+        return [
+            self._replace(x=self.x + sum(weights[:i]) * unit + i * gap, w=weight * unit)
+            for i, weight in enumerate(weights)
+        ]
+
+    def split_down(self, upper: float, lower: float, gap: float) -> tuple["Box", "Box"]:
+        """Two rows whose heights are in that proportion."""
+        return self.cut_top((self.h - gap) / (upper + lower) * upper, gap)
 
     def grid(self, columns: int, rows: int, gap: float = GAP) -> list["Box"]:
         return [cell for row in self.rows(rows, gap) for cell in row.columns(columns, gap)]

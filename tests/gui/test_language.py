@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import fonts, typeset
+from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.gallery.render import pages
-from hrvscreen.gui.language import ENGLISH, LANGUAGES
-from hrvscreen.i18n import DOMAIN, LOCALE_DIR
+from hrvscreen.i18n import DOMAIN, ENGLISH, LANGUAGES, LOCALE_DIR
 from tests.support.daemon_rig import Rig
 from tests.support.staff import AtApp
 from tools import translations
@@ -34,12 +34,12 @@ def test_the_compiled_catalogue_has_every_sentence(code, sentences):
     for sentence in sentences:
         assert fields(source[sentence]) == fields(sentence), sentence
         scripts = {fonts.script_of(letter) for letter in source[sentence].replace("।", "")}
-        assert scripts <= {"latin", LANGUAGES[code].script}, sentence
+        assert scripts <= {"Latin", fonts.script_of(LANGUAGES[code].own_name[0])}, sentence
 
 
 @pytest.mark.parametrize(("code", "conjunct"), [("hi", "क्ष"), ("bn", "ক্ষ")])
 def test_a_conjunct_is_shaped_into_one_letter(code, conjunct):
-    if not LANGUAGES[code].available:
+    if not can_draw(LANGUAGES[code]):
         pytest.skip("needs fonts-noto-core and libfribidi0")
     apart = sum(typeset.width_px(letter, 40, False) for letter in conjunct[::2])
     assert typeset.width_px(conjunct, 40, False) < 0.8 * apart

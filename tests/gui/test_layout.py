@@ -17,16 +17,17 @@ from hrvscreen.care.rules import RULES
 from hrvscreen.cli.main import main
 from hrvscreen.gui import screens
 from hrvscreen.gui.drawing import plots, theme
+from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.paint import changes, paint
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.gallery import render
-from hrvscreen.gui.language import ENGLISH, LANGUAGES, speaking
-from hrvscreen.i18n import CodedMessage
+from hrvscreen.i18n import ENGLISH, LANGUAGES, CodedMessage, speaking
 from hrvscreen.inference.model import BANDS
 from hrvscreen.inference.sentences import WORDINGS
 from hrvscreen.screening.reflex.definitions import HEART_RATE_TESTS
 from hrvscreen.screening.reflex.staging import STAGES
 
+PANEL_MM = (154.0, 85.9)  # the lit area of a 7-inch panel
 pages = cache(render.pages)
 every_layout = pytest.mark.parametrize(
     ("language", "size"),
@@ -40,13 +41,13 @@ every_layout = pytest.mark.parametrize(
 
 @every_layout
 def test_nothing_is_clipped_and_every_target_is_9_mm(language, size):
-    if not language.available:
+    if not can_draw(language):
         pytest.skip("needs fonts-noto-core and libfribidi0")
     found = []
     for name, _, page in pages(language, size):
         found += [(name, fault) for fault in render.faults(page)]
         for target in page.targets:
-            sides = zip((target.box.w, target.box.h), theme.PANEL_MM, page.size_px, strict=True)
+            sides = zip((target.box.w, target.box.h), PANEL_MM, page.size_px, strict=True)
             if min(side * page.scale * mm / px for side, mm, px in sides) < 9:
                 found.append((name, f"small: {target.name}"))
             if not all(page.box.inset(-0.01).holds(target.box.at(end, end)) for end in (0, 1)):
@@ -72,8 +73,8 @@ def test_an_axis_has_enough_numbers_to_give_its_scale(low, width, most):
 
 
 def test_the_gallery_has_every_screen():
-    for module in pkgutil.iter_modules(screens.__path__):
-        importlib.import_module(f"{screens.__name__}.{module.name}")
+    for module in pkgutil.walk_packages(screens.__path__, f"{screens.__name__}."):
+        importlib.import_module(module.name)
 
     def kinds(base):
         return {kind for child in base.__subclasses__() for kind in (child, *kinds(child))}
@@ -127,7 +128,7 @@ def remarks_of(*modules):
 
 @every_layout
 def test_every_reason_note_and_advice_fits_wherever_it_can_stand(language, size):
-    if not language.available:
+    if not can_draw(language):
         pytest.skip("needs fonts-noto-core and libfribidi0")
     shown = {name: screen for name, screen, _ in pages(language, size)}
     found = []
@@ -159,7 +160,7 @@ def test_every_reason_note_and_advice_fits_wherever_it_can_stand(language, size)
 
 @every_layout
 def test_every_rule_fits_on_the_visit(language, size):
-    if not language.available:
+    if not can_draw(language):
         pytest.skip("needs fonts-noto-core and libfribidi0")
     shown = next(screen for name, screen, _ in pages(language, size) if name == "visit-test")
     found = []

@@ -8,8 +8,8 @@ import pytest
 from hrvscreen.clinic import backups
 from hrvscreen.config import pin
 from hrvscreen.config.settings import update_settings
-from hrvscreen.gui.language import ENGLISH
 from hrvscreen.gui.screens.admin.first_start import is_wanted, open_first_start
+from hrvscreen.i18n import ENGLISH
 from hrvscreen.inference.bundle import encode_bundle
 from hrvscreen.store.database import Store
 from tests.gui.test_layout import pages

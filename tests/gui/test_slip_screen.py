@@ -2,11 +2,12 @@ import pytest
 
 from hrvscreen.care.facts import Reading
 from hrvscreen.care.rules import RULES
+from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.gallery.render import faults
 from hrvscreen.gui.gallery.scripted import new_flow
-from hrvscreen.gui.language import LANGUAGES, speaking
 from hrvscreen.gui.screens.visit.slip import open_slip
+from hrvscreen.i18n import LANGUAGES, speaking
 from tests.formats.samples import visit
 
 
@@ -26,7 +27,7 @@ def test_it_shows_the_id_the_action_and_the_sugar_in_the_clinics_unit():
 
 @pytest.mark.parametrize("language", LANGUAGES.values(), ids=LANGUAGES)
 def test_the_words_of_every_rule_fit(language):
-    if not language.available:
+    if not can_draw(language):
         pytest.skip("needs fonts-noto-core and libfribidi0")
     line, found = visit().visit | {"due": "2025-09-30"}, []
     for rule in RULES:

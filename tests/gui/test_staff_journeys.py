@@ -7,11 +7,12 @@ from datetime import datetime
 import pytest
 
 from hrvscreen.config.clock import Clock
-from hrvscreen.gui.language import LANGUAGES
+from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.screens.records.history import _look_like_two_people
 from hrvscreen.hrv.catalogue import FEATURES, Options
 from hrvscreen.hrv.features import compute_features
 from hrvscreen.hrv.series import NNSeries
+from hrvscreen.i18n import LANGUAGES
 from hrvscreen.inference.bundle import encode_bundle
 from hrvscreen.inference.bundle_section import pack_array
 from hrvscreen.inference.library import ModelLibrary
@@ -173,7 +174,7 @@ def test_settings_are_saved_and_a_broken_line_is_named(clinic):
     staff.sees("ECG board: The ECG board is not connected")
 
 
-@pytest.mark.skipif(not LANGUAGES["hi"].available, reason="needs fonts-noto-core and libfribidi0")
+@pytest.mark.skipif(not can_draw(LANGUAGES["hi"]), reason="needs fonts-noto-core and libfribidi0")
 def test_a_language_takes_effect_at_once_and_is_marked(clinic):
     _, staff = clinic
     staff.tap("globe", "language:hi")

@@ -10,6 +10,9 @@ from hrvscreen.care.questions import MG_DL_PER_MMOL_L, MOST_MMOL_L, QUESTIONS
 from hrvscreen.cli.printing import warn
 from hrvscreen.errors import InputError
 
+_TYPED = re.compile(r"(.*?)\s*(?:(mmol)(?:/l)?|(mg)(?:/dl)?)?", re.IGNORECASE | re.DOTALL)
+_METER_TOP_MMOL_L = 33.3
+
 
 def finite(text: str) -> float:
     try:
@@ -31,6 +34,10 @@ def not_negative(text: str) -> float:
     if (value := finite(text)) < 0:
         raise argparse.ArgumentTypeError(f"{text} must be 0 or more")
     return value
+
+
+def absolute_path(text: str) -> Path:
+    return Path(text).absolute()
 
 
 def add_data_dir(parser: argparse.ArgumentParser) -> None:
@@ -76,17 +83,15 @@ def add_questions(parser: argparse.ArgumentParser, *names: str, required: bool =
 
 
 def answers(args: argparse.Namespace) -> dict[str, Any]:
-    given = {name: getattr(args, name, None) for name in QUESTIONS}
-    if (typed := given["glucose"]) is not None:
-        given["glucose"] = glucose_mg_dl(typed)
-    return given
+    return {name: in_stored_unit(name, getattr(args, name, None)) for name in QUESTIONS}
 
 
-_TYPED = re.compile(r"(.*?)\s*(?:(mmol)(?:/l)?|(mg)(?:/dl)?)?", re.IGNORECASE | re.DOTALL)
-_METER_TOP_MMOL_L = 33.3
+def in_stored_unit(name: str, typed: Any) -> Any:
+    """Convert a value that may be typed with its unit. Any other is returned as it is."""
+    return _glucose_mg_dl(typed) if name == "glucose" and typed is not None else typed
 
 
-def glucose_mg_dl(typed: str) -> float | str:
+def _glucose_mg_dl(typed: str) -> float | str:
     """Convert a typed blood sugar. A bare number is mg/dL, with a warning if it looks otherwise."""
     if typed.isalpha():
         return typed.upper()

@@ -5,7 +5,7 @@ import difflib
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from hrvscreen.cli.options import add_data_dir, add_json, glucose_mg_dl
+from hrvscreen.cli.options import add_data_dir, add_json, in_stored_unit
 from hrvscreen.cli.printing import print_json
 from hrvscreen.cli.result_text import headline_lines
 from hrvscreen.errors import InputError
@@ -55,9 +55,8 @@ def _values(words: Sequence[str], model: "Model") -> dict[str, str | None]:
             raise InputError(f"{word!r} has no value; write NAME=VALUE, such as sdnn=31")
         if (name := _input_name(typed.strip(), model)) in values:
             raise InputError(f"{name} is given twice; give it once")
-        values[name] = None if value.strip().lower() in _MISSING else value
-        if name == "glucose" and values[name]:
-            values[name] = str(glucose_mg_dl(value))
+        is_missing = value.strip().lower() in _MISSING
+        values[name] = None if is_missing else str(in_stored_unit(name, value))
     return values
 
 

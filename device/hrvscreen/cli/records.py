@@ -10,8 +10,9 @@ from typing import Any
 
 from hrvscreen import durable, progress
 from hrvscreen.cli import pin_prompts, records_text, records_visits
-from hrvscreen.cli.options import add_data_dir, add_json, glucose_mg_dl
+from hrvscreen.cli.options import absolute_path, add_data_dir, add_json, in_stored_unit
 from hrvscreen.cli.printing import ProgressLog, print_json, warn
+from hrvscreen.cli.records_visits import calling
 from hrvscreen.clinic.operations import backups, corrections, exports, history
 from hrvscreen.config import paths
 from hrvscreen.daemon.api.requests import as_refusal
@@ -41,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     sub.add_argument("record", type=int, nargs="*")
     sub.add_argument("--patient", type=clean_id, metavar="ID", help="all of this patient's")
     sub.add_argument("--visit", type=int, action="append", metavar="N", help="a whole visit")
-    sub.add_argument("--to", "--out", type=Path, required=True, metavar="DIR")
+    sub.add_argument("--to", "--out", type=absolute_path, required=True, metavar="DIR")
     sub.add_argument("--format", metavar="A,B", help="of pdf, csv, rr, edf, fhir (default: all)")
     sub.add_argument("--cohort", action="store_true", help="one pseudonymised table for training")
     sub.add_argument(
@@ -49,10 +50,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     records_visits.configure(action)
     sub = action("backup", "write a verified backup")
-    sub.add_argument("to", type=Path, metavar="DIR|FILE.zip")
+    sub.add_argument("to", type=absolute_path, metavar="DIR|FILE.zip")
     sub.add_argument("--locked", action="store_true", help="only the recovery code will open it")
     sub = action("restore", "add a backup's records to those that are here")
-    sub.add_argument("path", type=Path, metavar="FILE.zip|DIR")
+    sub.add_argument("path", type=absolute_path, metavar="FILE.zip|DIR")
     sub = action("diagnose", "add to a patient's confirmed diagnosis")
     sub.add_argument("patient", type=clean_id, metavar="ID")
     sub.add_argument("values", nargs="+", metavar="NAME=VALUE", help="as diabetes=yes hba1c=7.9")
@@ -123,11 +124,10 @@ def _show(store: Store, args: argparse.Namespace) -> Any:
 
 
 def _export(store: Store, args: argparse.Namespace) -> Any:
-    to = args.to.absolute()
     if args.cohort:
         if args.record or args.patient or args.visit or args.format:
             raise InputError("a cohort is one CSV of everyone; name no record, patient or format")
-        return exports.export_cohort(store.folder, to=to, simulated=args.simulated)
+        return exports.export_cohort(store.folder, to=args.to, simulated=args.simulated)
     ids, visits = args.record, args.visit or []
     if args.patient or not (ids or visits):
         theirs, bare = exports.all_of(store, args.patient)
@@ -135,52 +135,33 @@ def _export(store: Store, args: argparse.Namespace) -> Any:
     if not (ids or visits):
         raise InputError("there are no records to export; record someone first")
     formats = args.format and [name.strip().lower() for name in args.format.split(",")]
-    return exports.export_records(store, ids, to, formats, visits)
+    return exports.export_records(store, ids, args.to, formats, visits)
 
 
 def _diagnose(store: Store, args: argparse.Namespace) -> Any:
     values = history.diagnosis(store.folder, patient=args.patient)["diagnosis"] or {}
     for pair in args.values:
         name, equals, text = pair.lower().partition("=")
-        if name == "glucose" and text not in _WORDS:
-            values[name] = glucose_mg_dl(text)
-            continue
         try:
-            values[name] = _WORDS[text] if equals and text in _WORDS else float(text)
+            if equals and text in _WORDS:
+                values[name] = _WORDS[text]
+            else:
+                values[name] = float(in_stored_unit(name, text))
         except ValueError:
             raise InputError(f"{pair} is not understood; give NAME=yes, no or a number") from None
     return corrections.diagnose(store.folder, patient=args.patient, diagnosis=values)
-
-
-def _backup(store: Store, args: argparse.Namespace) -> Any:
-    return backups.backup(store.folder, to=args.to.absolute(), locked=args.locked)
-
-
-def _delete(store: Store, args: argparse.Namespace) -> Any:
-    what = {"record": args.record, "visit": args.visit, "patient": args.patient}
-    return corrections.delete(store.folder, **what)
-
-
-def _pin(store: Store, args: argparse.Namespace) -> Any:
-    return pin_prompts.change_pin(store.folder, remove=args.remove, forgotten=args.forgotten)
 
 
 _ACTIONS: records_visits.Actions = {
     "list": (_list, records_text.print_list),
     "show": (_show, records_text.print_show),
     "export": (_export, records_text.print_export),
-    "backup": (_backup, records_text.print_backup),
-    "restore": (
-        lambda store, args: pin_prompts.restore(store.folder, args.path.absolute()),
-        records_text.print_restore,
-    ),
+    "backup": (calling(backups.backup), records_text.print_backup),
+    "restore": (calling(pin_prompts.restore), records_text.print_restore),
     "diagnose": (_diagnose, records_text.print_diagnose),
-    "delete": (_delete, records_text.print_delete),
+    "delete": (calling(corrections.delete), records_text.print_delete),
     "audit": (lambda store, _: audit.page(store, -1, 0)["entries"], records_text.print_audit),
-    "pin": (_pin, records_text.print_pin),
-    "code": (
-        lambda store, _: pin_prompts.make_recovery_code(store.folder),
-        records_text.print_code,
-    ),
+    "pin": (calling(pin_prompts.change_pin), records_text.print_pin),
+    "code": (calling(pin_prompts.make_recovery_code), records_text.print_code),
     **records_visits.ACTIONS,
 }

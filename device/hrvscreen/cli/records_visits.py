@@ -1,8 +1,8 @@
 """The actions of `hrvscreen records` that are about people and visits, and how they are printed."""
 
 import argparse
+import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from hrvscreen.care.questions import OUTCOMES, QUESTIONS
@@ -16,8 +16,9 @@ from hrvscreen.store.database import Store
 from hrvscreen.store.patients import CONTACT, clean_id
 from hrvscreen.store.register import LASTING
 
+_Act = Callable[[Store, argparse.Namespace], Any]
 # For each action, what does it and what prints its answer.
-Actions = dict[str, tuple[Callable[[Store, argparse.Namespace], Any], Callable[[Any], None]]]
+Actions = dict[str, tuple[_Act, Callable[[Any], None]]]
 _REOPEN = "reopen"
 
 
@@ -45,15 +46,28 @@ def configure(action: Callable[[str, str], argparse.ArgumentParser]) -> None:
     counts.add_argument("--period", choices=("day", "month"), default="day")
     counts.add_argument("--simulated", action="store_true", help="count simulated visits too")
     for sub in (counts, action("register", "write the register, with its names, as CSV")):
-        sub.add_argument("--to", "--out", type=Path, required=True, metavar="DIR|FILE.csv")
+        sub.add_argument(
+            "--to", "--out", type=options.absolute_path, required=True, metavar="DIR|FILE.csv"
+        )
+
+
+def calling(operation: Callable[..., Json], key: str | None = None) -> _Act:
+    """An action that gives the operation the arguments that it names, and keeps `key`."""
+
+    def act(store: Store, args: argparse.Namespace) -> Any:
+        names = inspect.signature(operation).parameters.keys() & vars(args)
+        answer = operation(store.folder, **{name: getattr(args, name) for name in names})
+        return answer[key] if key else answer
+
+    return act
 
 
 def _entries(page: Json) -> list[Json]:
-    return [_with_level(line) for line in page["visits"]]
+    return [line | {"level": line["action"] and line["action"]["level"]} for line in page["visits"]]
 
 
-def _with_level(line: Json) -> Json:
-    return {**line, "level": line["action"] and line["action"]["level"]}
+def _visit(store: Store, args: argparse.Namespace) -> Any:
+    return visiting.visit(store.folder, patient=args.patient, **options.answers(args))["visit"]
 
 
 def _person(store: Store, args: argparse.Namespace) -> Any:
@@ -120,34 +134,11 @@ def _print_readings(readings: list[Json]) -> None:
 ACTIONS: Actions = {
     "today": (lambda store, _: _entries(due.today(store, -1, 0)), _print_entries),
     "due": (lambda store, _: _entries(due.due(store, -1, 0)), _print_entries),
-    "visit": (
-        lambda store, args: visiting.visit(
-            store.folder, patient=args.patient, **options.answers(args)
-        )["visit"],
-        _print_visit,
-    ),
+    "visit": (_visit, _print_visit),
     "person": (_person, _print_person),
     "close": (_close, _print_visit),
-    "merge": (
-        lambda store, args: follow_up.merge(store.folder, patient=args.patient, into=args.into)[
-            "person"
-        ],
-        _print_person,
-    ),
-    "move": (
-        lambda store, args: follow_up.move_visit(
-            store.folder, visit=args.visit, patient=args.patient
-        )["visit"],
-        _print_visit,
-    ),
-    "counts": (
-        lambda store, args: exports.export_counts(
-            store.folder, to=args.to.absolute(), period=args.period, simulated=args.simulated
-        ),
-        print_export,
-    ),
-    "register": (
-        lambda store, args: exports.export_register(store.folder, to=args.to.absolute()),
-        print_export,
-    ),
+    "merge": (calling(follow_up.merge, "person"), _print_person),
+    "move": (calling(follow_up.move_visit, "visit"), _print_visit),
+    "counts": (calling(exports.export_counts), print_export),
+    "register": (calling(exports.export_register), print_export),
 }

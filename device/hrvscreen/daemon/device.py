@@ -186,7 +186,7 @@ class Device:
         if self.recorder.state == "starting":
             self.recorder.discard()
         elif recording := self.recorder.recording:
-            if recording.header.plan.descriptor.kind == "long":
+            if recording.kind == "long":
                 self.recorder.release()
             else:
                 self.recorder.stop("switched_off")
@@ -197,7 +197,7 @@ class Device:
         """Shut the computer down. A long recording goes on until then, in case it does not."""
         self.host.require_appliance()
         recording = self.recorder.recording
-        if not (recording and recording.header.plan.descriptor.kind == "long"):
+        if not (recording and recording.kind == "long"):
             self.put_away()
         return self.background.in_thread(self.host.power_off)
 
@@ -227,7 +227,7 @@ class Device:
         twice = self._pressed_s - earlier_s < _SECOND_PRESS_S
         if recording := self.recorder.recording:
             # For the others, a second press is the same finger: it must not undo the start.
-            if twice == (recording.header.plan.descriptor.kind == "long"):
+            if twice == (recording.kind == "long"):
                 self.recorder.stop()
         elif self.recorder.state == "idle" and not twice:
             self._attempt(

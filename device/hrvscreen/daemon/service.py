@@ -101,7 +101,7 @@ class Service:
         recorder, last = self._device.recorder, self._device.last
         told, self._told = self._told, (recorder.state, id(last))
         # The breathing pacer is animated from the status, so the reflex tests get it oftener.
-        paced = recorder.recording and recorder.recording.header.plan.descriptor.kind == "reflex"
+        paced = recorder.recording and recorder.recording.kind == "reflex"
         due = tick and (paced or self._is_due("status", _STATUS_S - _TICK_S / 2))
         if due or told != self._told or (tick and any(client.is_new for client in clients)):
             status = self._device.status()
@@ -122,10 +122,10 @@ class Service:
         request_id = None
         try:
             request = requests.parse(line)
-            request_id = request.id
+            request_id = request["id"] if isinstance(request.get("id"), int | str) else None
             if client.waiting >= _MOST_WAITING:
                 raise Refusal("busy", "too many requests are waiting; wait for their replies")
-            answer = self._commands.run(client, *request.unpack())
+            answer = self._commands.run(client, *requests.command_of(request))
             if isinstance(answer, Future):
                 client.waiting += 1
                 self._background.when_done(answer, partial(self._reply_later, client, request_id))

@@ -21,7 +21,7 @@ from hrvscreen.screening.results import Result
 
 class SlipItem(NamedTuple):
     picture: str
-    """A key of `slip_pictures.PICTURES`."""
+    """A key of `icons.ICONS`."""
     text: str
     value: str = ""
     unit: str = ""

@@ -11,9 +11,9 @@ from pathlib import Path
 from hrvscreen.daemon.api.messages import DaemonEvent, Reply, Status
 from hrvscreen.daemon.client import DaemonError, data_of
 from hrvscreen.gui.connection import DaemonConnection, Lost
+from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.flow import AWAY, Flow, Screen
-from hrvscreen.gui.language import ENGLISH, LANGUAGES, speaking
 from hrvscreen.gui.screens import battery, notices
 from hrvscreen.gui.screens.admin import first_start
 from hrvscreen.gui.screens.admin.pin_pad import Unlock
@@ -24,6 +24,7 @@ from hrvscreen.gui.screens.recording.progress import RecordingScreen
 from hrvscreen.gui.screens.recording.reflex_guide import ReflexGuide
 from hrvscreen.gui.screens.visit.overview import VisitScreen, unsaved_visit
 from hrvscreen.gui.screens.visit.readings import ReadingsScreen
+from hrvscreen.i18n import ENGLISH, LANGUAGES, speaking
 from hrvscreen.screening import action_text
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import FindingJson
@@ -169,7 +170,7 @@ class App:
         before, returned = flow.status, not flow.status
         flow.status, flow.status_age_s = status, 0.0
         wanted = LANGUAGES.get(status["settings"]["language"], ENGLISH)
-        if (language := wanted if wanted.available else ENGLISH) != self.language:
+        if (language := wanted if can_draw(wanted) else ENGLISH) != self.language:
             self.language, self._page = language, None
         shown, now = self._recording(), status["recording"]
         if isinstance(self.screen, notices.Crash):

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar, cast
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, cast, dataclass_transform
 
 from hrvscreen.daemon.api.messages import ProgressEvent, Status
 from hrvscreen.daemon.client import DaemonError
@@ -122,13 +122,19 @@ class Flow:
             self.waiting[number] = request
 
 
+@dataclass_transform(eq_default=False, field_specifiers=(field,))
 @dataclass(eq=False)
 class Screen(ABC):
+    """The base of every screen. Each subclass is a dataclass, whose fields are its state."""
+
     flow: Flow
     live: ClassVar[bool] = False
     """Whether it follows the daemon's status, and so is drawn again as that changes."""
 
     shows_visit: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        dataclass(eq=False)(cls)
 
     @abstractmethod
     def draw(self, page: Page) -> None:

@@ -12,7 +12,7 @@ from hrvscreen.care.rules import RULES
 from hrvscreen.exports.pdf import fonts
 from hrvscreen.exports.slip import slip_of
 from hrvscreen.i18n import SPOKEN
-from hrvscreen.icons import PICTURES
+from hrvscreen.icons import ICONS
 from hrvscreen.screening.action_text import risk_text
 from tests.formats.samples import WHEN, battery, paused, released, rest, visit, with_pressures
 from tests.support.pdf_reader import misplaced_words, needs_script, pages_of
@@ -118,7 +118,7 @@ def test_every_rule_gives_the_patient_a_pictured_step(rule):
     steps = " ".join(step.text for step in made.steps)
     assert steps and "health worker" not in steps and rule.why in made.why
     assert ("hospital now" in steps) == (rule.level == "urgent")
-    assert {made.picture, *(step.picture for step in made.steps)} <= PICTURES.keys()
+    assert {made.picture, *(step.picture for step in made.steps)} <= ICONS.keys()
     assert [sign.picture for sign in made.danger_signs] == list(DANGER_SYMPTOMS)
 
 

@@ -46,14 +46,12 @@ class Commands:
         self._access = PinAccess(device.folder)
         self._runner = OperationRunner(device, self._access)
         methods = [name.removeprefix("_do_") for name in dir(self) if name.startswith("_do_")]
+        operations = [name for name, each in OPERATIONS.items() if each.asker != "daemon"]
         self._routes: dict[str, Callable[[Connection, str, Json], _Answer]] = {
-            **{
-                name: self._runner.run
-                for name, each in OPERATIONS.items()
-                if each.asker != "daemon"
-            },
+            **dict.fromkeys(operations, self._runner.run),
             **dict.fromkeys(methods, self._here),
             **dict.fromkeys(("start", "prepare"), self._order),
+            **dict.fromkeys(("set_pin", "reset_pin"), self._change_pin),
         }
 
     def run(self, client: Connection, name: str, args: Json) -> _Answer:
@@ -121,11 +119,9 @@ class Commands:
     def _do_cancel(self, _: Connection) -> _Answer:
         recorder = self._device.recorder
         recording = recorder.recording
-        is_long = recording and recording.header.plan.descriptor.kind == "long"
         # Hours of signal are not thrown away without the PIN, and nor is a sign of danger.
-        if recording and (
-            (is_long and recording.length_s > WINDOW_S) or recording.has_shown_danger()
-        ):
+        is_long = recording and recording.kind == "long" and recording.length_s > WINDOW_S
+        if is_long or (recording and recording.has_shown_danger()):
             return self._background.then(recorder.stop("cancelled"), lambda _: {"kept": True})
         if (record := recorder.discard()) is not None:
             # Here and not in a thread: whoever hears of the cancelling must find the record gone.
@@ -149,19 +145,6 @@ class Commands:
         self._device.last = None
         return {}
 
-    def _do_delete(
-        self,
-        client: Connection,
-        *,
-        record: int | None = None,
-        patient: str | None = None,
-        visit: int | None = None,
-    ) -> _Answer:
-        self._device.last = None
-        return self._runner.run(
-            client, "delete", {"record": record, "patient": patient, "visit": visit}
-        )
-
     def _do_unlock(self, client: Connection, *, pin: str) -> _Answer:
         ticket = self._access.ticket(client)
 
@@ -175,12 +158,6 @@ class Commands:
     def _do_lock(self, client: Connection) -> Json:
         self._access.lock(client)
         return {}
-
-    def _do_set_pin(self, client: Connection, *, pin: str | None = None) -> _Answer:
-        return self._change_pin(client, "set_pin", {"pin": pin})
-
-    def _do_reset_pin(self, client: Connection, *, code: str, pin: str) -> _Answer:
-        return self._change_pin(client, "reset_pin", {"code": code, "pin": pin})
 
     def _change_pin(self, client: Connection, name: str, args: Json) -> _Answer:
         ticket = self._access.ticket(client)

@@ -10,6 +10,9 @@ from hrvscreen.screening.results import LiveStatus, Origin
 from hrvscreen.store.record_line import RecordingOutcome
 from hrvscreen.store.visit_line import Counts
 
+VERSION = 1
+_ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False, separators=(",", ":"))
+
 
 class LinkJson(TypedDict):
     state: str
@@ -111,11 +114,6 @@ class Reply(TypedDict):
 
 
 DaemonEvent = StatusEvent | TraceEvent | ResultEvent | RecordEvent | ProgressEvent | Reply
-
-
-VERSION = 1
-
-_ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False, separators=(",", ":"))
 
 
 def encode(message: Mapping[str, object]) -> bytes:

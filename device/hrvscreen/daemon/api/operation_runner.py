@@ -56,6 +56,8 @@ class OperationRunner:
             answer = self._background.in_thread(partial(briefly, work))
         else:
             answer = self.in_worker(client, name, name, args)
+        if name == "delete":
+            device.last = None
         return self._background.then(answer, afterwards)
 
     def _bedside(self, client: Connection) -> RequestContext:

@@ -10,7 +10,6 @@ import traceback
 import typing
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
 from pathlib import Path
 from types import UnionType
 from typing import Any
@@ -38,29 +37,24 @@ _NAMES = {
 }
 
 
-@dataclass(frozen=True)
-class Request:
-    id: int | str | None
-    message: Json
-
-    def unpack(self) -> tuple[str, Json]:
-        if self.message.get("v") != VERSION:
-            raise Refusal("version", f"this daemon speaks version {VERSION}; send that as v")
-        command, args = self.message.get("command"), self.message.get("args") or {}
-        if not isinstance(command, str) or not isinstance(args, dict):
-            raise Refusal("bad_request", "the request is incomplete; send command and args")
-        return command, args
-
-
-def parse(line: bytes) -> Request:
+def parse(line: bytes) -> Json:
     try:
         message = json.loads(line.decode(), parse_constant=_finite, parse_float=_finite)
     except (ValueError, RecursionError):
         message = None
     if not isinstance(message, dict):
         raise Refusal("bad_request", "the request is not understood; send one JSON object a line")
-    request_id = message.get("id")
-    return Request(request_id if isinstance(request_id, int | str) else None, message)
+    return message
+
+
+def command_of(request: Json) -> tuple[str, Json]:
+    """A parsed request's command and arguments."""
+    if request.get("v") != VERSION:
+        raise Refusal("version", f"this daemon speaks version {VERSION}; send that as v")
+    command, args = request.get("command"), request.get("args") or {}
+    if not isinstance(command, str) or not isinstance(args, dict):
+        raise Refusal("bad_request", "the request is incomplete; send command and args")
+    return command, args
 
 
 def _finite(text: str) -> float:

@@ -162,9 +162,8 @@ class Server:
             peer, _ = self._listener.accept()
             if len(self.connections) >= _MOST_CONNECTIONS:
                 # Idle connections must not keep out a touchscreen that is restarting.
-                min(
-                    self.connections, key=lambda c: (c.subscribed, c.waiting, c.heard_s)
-                ).open = False
+                idlest = min(self.connections, key=lambda c: (c.subscribed, c.waiting, c.heard_s))
+                idlest.open = False
             self.connections.append(Connection(peer))
 
     def _prune(self) -> None:

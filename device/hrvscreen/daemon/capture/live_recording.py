@@ -63,6 +63,7 @@ class LiveRecording:
         """As it was listed at the start."""
         self.record = line["id"]
         self.header = playback.header
+        self.kind = playback.header.plan.descriptor.kind
         self.session = playback.session
         self.writer = writer
         self._playback = playback

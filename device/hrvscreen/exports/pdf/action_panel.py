@@ -8,9 +8,10 @@ from hrvscreen.exports.case import NO_ACTION, Case
 from hrvscreen.exports.pdf import styles
 from hrvscreen.exports.pdf.doctor_pages import Pages
 from hrvscreen.exports.pdf.sections import BULLET, bullet
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.exports.pdf.typeset import Style, fit
 from hrvscreen.exports.slip import LEVEL_PICTURES
+from hrvscreen.geometry import Box
 from hrvscreen.icons import ICONS
 from hrvscreen.screening import action_text
 
@@ -35,7 +36,7 @@ def draw_action(pages: Pages) -> None:
     head_height = 16.0 if urgent else 10.0
     body_height = step.height + sum(block.height for block in grounds) + more.height
     box = pages.take(head_height + body_height + (5 if urgent else 2.5), 3)
-    head, body = box.take(head_height, 2 if urgent else 0)
+    head, body = box.cut_top(head_height, 2 if urgent else 0)
     _draw_head(sheet, head, action, case.due)
     colour, weight = styles.LEVELS[action["level"]]
     sheet.rect(box, stroke=colour, weight=weight)

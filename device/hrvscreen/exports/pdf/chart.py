@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hrvscreen.arrays import Floats
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.exports.pdf.styles import MUTED, RULE, TICK
-
-Range = tuple[float, float]
+from hrvscreen.geometry import Box, Range
 
 _GRID = "#e4e9ed"
 _LEFT, _BELOW = 9.0, 7.5  # room for the numbers and the axis's name

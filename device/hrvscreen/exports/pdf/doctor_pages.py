@@ -6,9 +6,10 @@ from dataclasses import replace
 from hrvscreen import __version__
 from hrvscreen.exports.case import Case
 from hrvscreen.exports.pdf import styles
-from hrvscreen.exports.pdf.sheet import HEIGHT, WIDTH, Box, Sheet
+from hrvscreen.exports.pdf.sheet import HEIGHT, WIDTH, Sheet
 from hrvscreen.exports.pdf.typeset import fit
 from hrvscreen.formats.write.document import Document
+from hrvscreen.geometry import Box
 from hrvscreen.screening import presentation
 
 PAGE = Box(15, 12, WIDTH - 30, HEIGHT - 22)
@@ -45,7 +46,7 @@ class Pages:
 
     def take(self, height: float, gap: float = 0) -> Box:
         self.need(height)
-        box, self.room = self.room.take(height, gap)
+        box, self.room = self.room.cut_top(height, gap)
         return box
 
     def _begin(self) -> Box:
@@ -54,7 +55,7 @@ class Pages:
         room = self._identity(self._masthead(PAGE))
         # Pages get parted, and any one of them must show that the person cannot wait.
         if sheet.page > 1 and action and action["level"] == "urgent":
-            band, room = room.take(5.6, 1.2)
+            band, room = room.cut_top(5.6, 1.2)
             sheet.rect(band, styles.URGENT)
             words, style = (
                 f"{action['title']}: see page 1",
@@ -62,7 +63,7 @@ class Pages:
             )
             sheet.write(band.trim(2, 0.75, 2), words, style, align="centre")
         for warning in self._warnings():
-            banner, room = room.take(5.6, 1.2)
+            banner, room = room.cut_top(5.6, 1.2)
             sheet.rect(banner, styles.CAUTION_PALE, styles.CAUTION, 0.3)
             sheet.write(banner.trim(2, 0.75, 2), warning, styles.STRONG, align="centre")
         self._foot()
@@ -70,8 +71,8 @@ class Pages:
 
     def _masthead(self, room: Box) -> Box:
         sheet = self.sheet
-        head, room = room.take(13, 2.5)
-        left, right = head.columns(105, 69)
+        head, room = room.cut_top(13, 2.5)
+        left, right = head.split(105, 69)
         below = sheet.write(left, self._title, styles.TITLE)
         sheet.write(below, self._subtitle, replace(styles.BODY, colour=styles.MUTED))
         clinic = fit(self.case.clinic, styles.FIELD, right.w, 2)
@@ -95,7 +96,7 @@ class Pages:
             fields["Signal"] = _SOURCES.get(recording.origin, recording.origin)
         else:
             fields["Recordings"] = str(len(case.recordings) or "None")
-        bottom, boxes = room.y, room.columns(68, 34, 33, 30, gap=5)
+        bottom, boxes = room.y, room.split(68, 34, 33, 30, gap=5)
         for box, (caption, value) in zip(boxes, fields.items(), strict=True):
             below = self.sheet.write(box, caption, styles.SMALL)
             lines = 2 if box.x == room.x else 1
@@ -115,7 +116,7 @@ class Pages:
         sheet, recording, visit = self.sheet, self._recording, self.case.visit
         foot = PAGE.trim(top=PAGE.h - _FOOT + 2)
         sheet.line([foot.x, foot.right], foot.y, styles.RULE)
-        left, right = foot.trim(top=0.8).columns(115, 59)
+        left, right = foot.trim(top=0.8).split(115, 59)
         sheet.write(left, _LIMITS, styles.TICK, 2)
         software = recording.result["software"] if recording else __version__
         sheet.number_page(right, f"hrvscreen {software}", styles.TICK)

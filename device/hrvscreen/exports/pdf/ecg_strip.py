@@ -1,18 +1,19 @@
 """Draws ECG strips at 25 mm a second on a millimetre grid, and each finding with its strip."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hrvscreen.arrays import Bools, Floats, true_runs
 from hrvscreen.exports.pdf import styles
 from hrvscreen.exports.pdf.doctor_pages import Pages
 from hrvscreen.exports.pdf.sections import HEADING, duration_text, section
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.exports.pdf.typeset import INK
 from hrvscreen.formats.recording import EcgRecording
 from hrvscreen.formats.write.document import Document
+from hrvscreen.geometry import Box, Range
 from hrvscreen.screening.results import FindingJson
 
 MM_PER_S = 25
@@ -23,16 +24,6 @@ _MM_PER_MV = (10, 5, 2.5)
 _PULSE_MM = 10
 _PEN_MM = 0.2
 _STEPS_A_READ = 1024
-
-
-@dataclass(frozen=True)
-class StripOptions:
-    """A strip's title, its caption, the span that it marks, and its paper speed."""
-
-    title: str = "ECG"
-    where: str = ""
-    span_s: tuple[float, float] | None = None
-    mm_per_s: float = MM_PER_S
 
 
 def strip_height(rows: int = 1) -> float:
@@ -48,23 +39,26 @@ def draw_strip(
     box: Box,
     ecg: EcgRecording,
     start_s: float,
-    beats_s: Floats,
-    shown: StripOptions | None = None,
+    beats_s: ArrayLike = (),
+    *,
+    title: str = "ECG",
+    where: str = "",
+    span_s: Range | None = None,
+    speed: float = MM_PER_S,
 ) -> None:
     """Draw as many rows as the box holds, from `start_s`, or earlier if the ECG ends first."""
-    shown = shown or StripOptions()
     count = max(1, int((box.h - HEADING + _ROW_GAP + 0.01) // (_ROW + _ROW_GAP)))
-    lead_in, speed = _lead_in(ecg), shown.mm_per_s
+    lead_in, beats_s = _lead_in(ecg), np.asarray(beats_s, np.float64)
     row_s = row_seconds(box, ecg, speed)
     start_s = max(0.0, min(start_s, ecg.duration_s - count * row_s))
     time_s, samples, lead_off = _read(ecg, start_s, count * row_s, speed)
     height_mm, mm_per_mv = _heights(samples, ecg.mv_per_unit)
     scale = f"{mm_per_mv:g} mm/mV" if mm_per_mv else "amplitude uncalibrated"
-    caption = [shown.where or f"from {duration_text(start_s)}", f"{speed:.3g} mm/s", scale]
+    caption = [where or f"from {duration_text(start_s)}", f"{speed:.3g} mm/s", scale]
     caption += ["dots mark the beats used"] if len(beats_s) else []
-    below = section(sheet, box, shown.title, " · ".join(caption))
+    below = section(sheet, box, title, " · ".join(caption))
     for index in range(count):
-        row, below = below.take(_ROW, _ROW_GAP)
+        row, below = below.cut_top(_ROW, _ROW_GAP)
         left = row.x + lead_in - (start_s + index * row_s) * speed
         xs, middle = left + time_s * speed, row.y + row.h / 2
         mine = (xs >= row.x + lead_in) & (xs <= row.right)
@@ -77,8 +71,8 @@ def draw_strip(
             beats = left + beats_s * speed
             beats = beats[(beats > row.x + lead_in) & (beats < row.right)]
             sheet.dots(beats, row.y + 1.3, 0.55, styles.ACCENT)
-            if shown.span_s:
-                _bracket(sheet, row.trim(left=lead_in), left + np.array(shown.span_s) * speed)
+            if span_s:
+                _bracket(sheet, row.trim(left=lead_in), left + np.array(span_s) * speed)
             for name, mask in (("Signal lost", np.isnan(samples)), ("Lead off", lead_off)):
                 for a, b in list(zip(*true_runs(mask[mine]), strict=True))[:20]:
                     _mark(sheet, row, xs[mine][a], xs[mine][b - 1], name)
@@ -183,5 +177,5 @@ def _draw_finding(pages: Pages, recording: Document, found: FindingJson, rows: i
         while (rows := math.ceil(whole_s / row_seconds(pages.room, ecg, speed))) > _MOST_ROWS:
             speed /= 2
         from_s = start_s - (rows * row_seconds(pages.room, ecg, speed) - duration_s) / 2
-    shown = StripOptions(title, where, span_s, speed)
-    draw_strip(pages.sheet, pages.take(strip_height(rows), 4), ecg, from_s, np.empty(0), shown)
+    box = pages.take(strip_height(rows), 4)
+    draw_strip(pages.sheet, box, ecg, from_s, title=title, where=where, span_s=span_s, speed=speed)

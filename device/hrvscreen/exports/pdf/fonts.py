@@ -13,12 +13,11 @@ from PIL import ImageFont, features
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
-from hrvscreen.font_files import installed
+from hrvscreen.font_files import installed, script_of
 
 SHAPING_PX = 160
 """The size at which Pillow draws: over 800 dots an inch for the largest text."""
 
-_SELF_SET = ("LATIN", "GREEK", "CYRILLIC")
 _NEUTRAL = " \u0964\u0965\u200c\u200d"  # spaces, dandas and joiners stay with the script before
 
 
@@ -64,9 +63,8 @@ def _is_mark_of(face: Face, character: str) -> bool:
 
 
 def _face_for(character: str, body: Face, bold: bool) -> Face | None:
-    script = unicodedata.name(character, "?").split()[0]
-    if script not in _SELF_SET and not character.isascii():
-        own = _face(f"NotoSans{script.title()}", bold, True)
+    if (script := script_of(character)) != "Latin":
+        own = _face(f"NotoSans{script}", bold, True)
         if own and own.has(character):
             return own
         if unicodedata.category(character)[0] in "LM" and ord(character) > 0x58F:

@@ -6,13 +6,14 @@ import numpy as np
 
 from hrvscreen.arrays import Floats, true_runs
 from hrvscreen.exports.pdf import sections, styles
-from hrvscreen.exports.pdf.chart import Chart, Range, span_of
+from hrvscreen.exports.pdf.chart import Chart, span_of
 from hrvscreen.exports.pdf.ecg_strip import draw_strip, strip_height
 from hrvscreen.exports.pdf.recording_frame import draw_frame
 from hrvscreen.exports.pdf.sections import figure, section, value_rows
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.formats.time_of_day import clock_text
 from hrvscreen.formats.write.document import Document
+from hrvscreen.geometry import Box, Range
 from hrvscreen.screening.measurement import WINDOW_S
 from hrvscreen.screening.plan import SECONDS_A_DAY
 from hrvscreen.screening.presentation import WHOLE_DAY
@@ -31,20 +32,20 @@ def draw_long(sheet: Sheet, document: Document, result: LongResult) -> None:
     room = draw_frame(sheet, document, "Heart rate variability by the hour", subtitle)
     if not result["windows"]:
         return
-    box, room = room.take(sections.HEADING + _TABLE_ROWS * sections.ROW, 4)
+    box, room = room.cut_top(sections.HEADING + _TABLE_ROWS * sections.ROW, 4)
     _tables(sheet, box, result)
     if document.ecg and document.ecg.n_samples and room.h - strip_height() - 4 >= _MIN_PLOTS_HEIGHT:
-        box, room = room.take(strip_height(), 4)
+        box, room = room.cut_top(strip_height(), 4)
         accepted = [w for w in result["windows"] if w["features"]] or result["windows"]
         start_s = accepted[len(accepted) // 2]["start_s"] + WINDOW_S / 2
-        draw_strip(sheet, box, document.ecg, start_s, np.empty(0))
-    upper, lower = room.take(min(room.h, _MAX_PLOTS_HEIGHT))[0].rows(3, 2, gap=2)
+        draw_strip(sheet, box, document.ecg, start_s)
+    upper, lower = room._replace(h=min(room.h, _MAX_PLOTS_HEIGHT)).split_down(3, 2, 2)
     _circadian(sheet, upper, result)
     _variability(sheet, lower, result)
 
 
 def _tables(sheet: Sheet, box: Box, result: LongResult) -> None:
-    day, fit, quality = box.columns(1, 1, 1)
+    day, fit, quality = box.split(1, 1, 1)
     rows = [(label, figure(result["day"][name], 1), "ms") for name, label in WHOLE_DAY.items()]
     value_rows(sheet, section(sheet, day, "Whole recording"), rows)
     fit = section(sheet, fit, "Cosinor of mean RR")

@@ -11,10 +11,11 @@ from hrvscreen.exports.pdf.action_panel import draw_action
 from hrvscreen.exports.pdf.doctor_pages import Pages
 from hrvscreen.exports.pdf.ecg_strip import draw_findings
 from hrvscreen.exports.pdf.sections import HEADING, bullet, figure, headline_panel, section
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.exports.pdf.typeset import Block, Style, fit
 from hrvscreen.formats.time_of_day import clock_text
 from hrvscreen.formats.write.document import Document
+from hrvscreen.geometry import Box
 from hrvscreen.inference.result_types import HierarchyJson
 from hrvscreen.screening import presentation
 
@@ -96,10 +97,10 @@ def draw_path(sheet: Sheet, room: Box, hierarchy: HierarchyJson | None) -> Box:
     """Draws the path, if there is one, and gives the room that is left."""
     if not hierarchy or not hierarchy["path"]:
         return room
-    box, room = room.take(_PATH_HEIGHT, 3)
+    box, room = room.cut_top(_PATH_HEIGHT, 3)
     caption = "" if hierarchy["complete"] else "stopped early: see the notes"
     box = section(sheet, box, "Path through the hierarchy", caption)
-    cells = box.columns(*[1] * max(_STAGES, len(hierarchy["path"])), gap=5)
+    cells = box.columns(max(_STAGES, len(hierarchy["path"])), 5)
     for index, (cell, step) in enumerate(zip(cells, hierarchy["path"], strict=False)):
         sheet.rect(cell, styles.PANEL, styles.RULE)
         if index:

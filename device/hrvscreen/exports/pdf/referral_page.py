@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-import numpy as np
-
 from hrvscreen.exports.case import Case, time_of
 from hrvscreen.exports.pdf import case_text, styles
 from hrvscreen.exports.pdf.action_panel import draw_action
@@ -13,9 +11,10 @@ from hrvscreen.exports.pdf.case_text import LabelledValue
 from hrvscreen.exports.pdf.doctor_pages import Pages
 from hrvscreen.exports.pdf.ecg_strip import draw_findings, draw_strip, strip_height
 from hrvscreen.exports.pdf.sections import HEADING, ROW, section
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.exports.pdf.typeset import fit
 from hrvscreen.formats.write.document import Document
+from hrvscreen.geometry import Box
 from hrvscreen.screening import presentation
 
 _KINDS = {"rest": "resting ECG", "reflex": "reflex tests", "long": "long recording"}
@@ -41,12 +40,12 @@ def _contact(pages: Pages) -> None:
     """Draw the name, village and phone. What the register lacks is a line to write on."""
     sheet, person = pages.sheet, pages.case.person
     values = (person["name"], person["village"], person["phone"]) if person else ("", "", "")
-    widths = [box.w for box in pages.room.columns(68, 62, 40, gap=5)]
+    widths = [box.w for box in pages.room.split(68, 62, 40, gap=5)]
     blocks = [
         fit(value, styles.FIELD, width, 2) for value, width in zip(values, widths, strict=True)
     ]
     height = styles.SMALL.leading + max(styles.FIELD.leading, *(block.height for block in blocks))
-    boxes = pages.take(height, 4).columns(68, 62, 40, gap=5)
+    boxes = pages.take(height, 4).split(68, 62, 40, gap=5)
     for box, caption, block in zip(boxes, ("Name", "Village", "Phone"), blocks, strict=True):
         sheet.block(sheet.write(box, caption, styles.SMALL), block)
         if not block.lines:
@@ -55,7 +54,7 @@ def _contact(pages: Pages) -> None:
 
 def _signatures(sheet: Sheet, room: Box) -> None:
     captions = "Health worker's name", "Signature", "Date"
-    for box, caption in zip(room.columns(68, 62, 40, gap=5), captions, strict=True):
+    for box, caption in zip(room.split(68, 62, 40, gap=5), captions, strict=True):
         below = box.trim(top=box.h - styles.SMALL.leading - 0.5)
         sheet.line([box.x, box.right], below.y, styles.MUTED)
         sheet.write(below.trim(top=0.3), caption, styles.SMALL)
@@ -75,13 +74,13 @@ def _readings(pages: Pages) -> None:
     ]
     caption = f"the last {_MOST_EARLIER} of {len(earlier)}" if len(earlier) > _MOST_EARLIER else ""
     pages.need(HEADING + ROW)
-    left, right = pages.take(HEADING).columns(1, 1)
+    left, right = pages.take(HEADING).split(1, 1)
     section(sheet, left, "Readings at this visit")
     section(sheet, right, "Earlier readings", caption)
     none = [("None", "", "")]
     pairs = zip_longest(list(_todays(case)) or none, earlier[:_MOST_EARLIER] or none)
     for index, pair in enumerate(pairs):
-        for box, row in zip(pages.take(ROW).columns(1, 1), pair, strict=True):
+        for box, row in zip(pages.take(ROW).split(1, 1), pair, strict=True):
             if row:
                 _row(sheet, box, row, shaded=bool(index % 2))
     pages.take(0, 3)
@@ -148,5 +147,5 @@ def _rhythm(pages: Pages) -> None:
         result, ecg = recording.result, recording.ecg
         if result["kind"] == "rest" and ecg and ecg.n_samples and pages.room.h >= strip_height():
             middle_s = result["window"]["start_s"] + result["window"]["duration_s"] / 2
-            draw_strip(pages.sheet, pages.take(strip_height()), ecg, middle_s, np.empty(0))
+            draw_strip(pages.sheet, pages.take(strip_height()), ecg, middle_s)
             return

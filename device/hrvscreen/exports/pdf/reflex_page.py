@@ -11,8 +11,9 @@ from hrvscreen.exports.pdf.chart import Chart, span_of
 from hrvscreen.exports.pdf.ecg_strip import draw_strip, strip_height
 from hrvscreen.exports.pdf.recording_frame import draw_frame
 from hrvscreen.exports.pdf.sections import section
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.formats.write.document import Document
+from hrvscreen.geometry import Box
 from hrvscreen.screening.presentation import GRADE_TONES, normal_range
 from hrvscreen.screening.reflex.definitions import (
     BREATH_S,
@@ -47,13 +48,13 @@ def draw_reflex(sheet: Sheet, document: Document, result: ReflexResult) -> None:
     spare = room.h - sum(plain) - 2 * (len(tests) - 1)
     curve_height = min(_MAX_CURVE_HEIGHT, spare / max(curves, 1))
     for test in tests:
-        box, room = room.take(curve_height if test["curve"] else _plain_height(test), 2)
+        box, room = room.cut_top(curve_height if test["curve"] else _plain_height(test), 2)
         _test(sheet, box, test)
     first = next((test for test in tests if test["curve"]), None)
     rows = next((n for n in (3, 2, 1) if strip_height(n) + 2 <= room.h), 0)
     if document.ecg and document.ecg.n_samples and first and rows:
-        box = room.trim(top=2).take(strip_height(rows))[0]
-        draw_strip(sheet, box, document.ecg, first["start_s"] or 0, np.empty(0))
+        box = room.trim(top=2)._replace(h=strip_height(rows))
+        draw_strip(sheet, box, document.ecg, first["start_s"] or 0)
 
 
 def _plain_height(test: ScoreJson) -> float:
@@ -84,12 +85,12 @@ def _test(sheet: Sheet, box: Box, test: ScoreJson) -> None:
     measures = list(test["measures"] or ())
     if not test["curve"]:
         box = sheet.write(box, _remark(test), styles.BODY)
-        for name, cell in zip(measures, box.columns(1, 1, 1), strict=False):
+        for name, cell in zip(measures, box.split(1, 1, 1), strict=False):
             _measure(sheet, cell, test, name)
         return
-    side, plot = box.columns(56, 118)
+    side, plot = box.split(56, 118)
     for name in measures:
-        cell, side = side.take(min(_MEASURE_HEIGHT, (box.h - 5) / len(measures)))
+        cell, side = side.cut_top(min(_MEASURE_HEIGHT, (box.h - 5) / len(measures)), 0)
         _measure(sheet, cell, test, name)
     style = styles.STRONG if test["reasons"] else replace(styles.BODY, size=7.5)
     sheet.write(side, _remark(test), style, max(1, int(side.h / style.leading)))

@@ -12,9 +12,10 @@ from hrvscreen.exports.pdf.chart import Chart, span_of
 from hrvscreen.exports.pdf.ecg_strip import MM_PER_S, draw_strip, strip_height
 from hrvscreen.exports.pdf.recording_frame import draw_frame
 from hrvscreen.exports.pdf.sections import blank, section, value_rows
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.formats.recording import EcgRecording
 from hrvscreen.formats.write.document import Document
+from hrvscreen.geometry import Box
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.hrv.spectrum import BANDS_HZ, spectrum
@@ -39,10 +40,8 @@ _FAULTS = {
 
 
 def draw_rest(sheet: Sheet, document: Document, result: RestResult) -> None:
-    length, start_s = (
-        sections.duration_text(result["window"]["duration_s"]),
-        result["window"]["start_s"],
-    )
+    start_s = result["window"]["start_s"]
+    length = sections.duration_text(result["window"]["duration_s"])
     start = f", from {sections.duration_text(start_s)}" if start_s >= 1 else ""
     subtitle = f"Resting recording · {length} analysed{start}"
     room = draw_frame(sheet, document, "Heart rate variability screening", subtitle)
@@ -52,10 +51,10 @@ def draw_rest(sheet: Sheet, document: Document, result: RestResult) -> None:
 def _accepted(sheet: Sheet, room: Box, document: Document, result: RestResult) -> None:
     series, features = document.series, result["features"] or {}
     if result["norms"]:
-        box, room = room.take(_NORMS_HEIGHT, 3)
+        box, room = room.cut_top(_NORMS_HEIGHT, 3)
         _norms(sheet, box, features, result["norms"])
-    box, room = room.take(_TABLE_HEIGHT, 4)
-    time, shape, quality = box.columns(1, 1, 1)
+    box, room = room.cut_top(_TABLE_HEIGHT, 4)
+    time, shape, quality = box.split(1, 1, 1)
     for column, title, names in (
         (time, "Values", _TIME_ROWS),
         (shape, "Spectrum and shape", _SHAPE_ROWS),
@@ -67,18 +66,18 @@ def _accepted(sheet: Sheet, room: Box, document: Document, result: RestResult) -
         value_rows(sheet, section(sheet, column, title), rows)
     value_rows(sheet, section(sheet, quality, "Signal quality"), _quality_rows(result["quality"]))
     if document.ecg and document.ecg.n_samples:
-        box, room = room.take(strip_height(), 4)
+        box, room = room.cut_top(strip_height(), 4)
         start_s = _unbroken_start_s(series, box.w / MM_PER_S)
         draw_strip(sheet, box, document.ecg, start_s, _beats_s(series))
     detrended = result["options"]["detrend"] is not None
     if room.h < _NO_PLOTS_HEIGHT:
         return  # only under a hierarchy's path and a page of warnings, which matter more
     if room.h < _MIN_PLOTS_HEIGHT:
-        trend, power, cloud = room.columns(72, 54, 44, gap=5)
+        trend, power, cloud = room.split(72, 54, 44, gap=5)
     else:
-        trend, lower = room.take(min(room.h, _MAX_PLOTS_HEIGHT))[0].rows(2, 3, gap=2)
+        trend, lower = room._replace(h=min(room.h, _MAX_PLOTS_HEIGHT)).split_down(2, 3, 2)
         side = max(lower.h - 5, 42)
-        power, cloud = lower.columns(lower.w - 6 - side, side)
+        power, cloud = lower.split(lower.w - 6 - side, side)
     tachogram(sheet, trend, series, result["window"])
     spectrum_plot(sheet, power, series, detrended)
     poincare_plot(sheet, cloud, series, features)
@@ -94,13 +93,13 @@ def _refused(sheet: Sheet, room: Box, document: Document, result: RestResult) ->
     if document.ecg and document.ecg.n_samples:
         needed = 95 if plotted else _TABLE_HEIGHT + 4
         rows = next((n for n in (3, 2) if room.h - strip_height(n) > needed), 1)
-        box, room = room.take(strip_height(rows), 4)
+        box, room = room.cut_top(strip_height(rows), 4)
         start_s = window["start_s"] + (window["duration_s"] - rows * box.w / MM_PER_S) / 2
-        draw_strip(sheet, box, document.ecg, start_s, np.empty(0))
+        draw_strip(sheet, box, document.ecg, start_s)
     if plotted:
-        trend, room = room.take(min(room.h, 110))[0].rows(2, 3, gap=3)
+        trend, room = room._replace(h=min(room.h, 110)).split_down(2, 3, 3)
         tachogram(sheet, trend, series, window, caption)
-    counts, faults, *cloud = room.columns(*[1] * (2 + plotted))
+    counts, faults, *cloud = room.columns(2 + plotted, 6)
     value_rows(sheet, section(sheet, counts, "Signal quality"), _quality_rows(quality))
     marked = [
         (label, str(quality["faults_s"].get(name, 0)), "s") for name, label in _FAULTS.items()
@@ -147,9 +146,7 @@ def _unbroken_start_s(series: NNSeries, length_s: float) -> float:
 def _norms(sheet: Sheet, box: Box, features: Features, norms: Mapping[str, NormJson]) -> None:
     caption = "bar: 5th to 95th percentile, with the median · dot: this recording"
     box = section(sheet, box, "Against healthy people of this age and sex", caption)
-    for cell, (name, norm) in zip(
-        box.columns(*[1] * len(norms), gap=10), norms.items(), strict=True
-    ):
+    for cell, (name, norm) in zip(box.columns(len(norms), 10), norms.items(), strict=True):
         feature, value = FEATURES[name], features[name] or 0.0
         line = f"{feature.label} {feature.format(value)} {feature.unit}"
         sheet.text(cell.x, cell.y + 3.6, line, styles.FIELD)
@@ -179,11 +176,7 @@ _NO_BEATS = "Too few usable beats to draw."
 
 
 def tachogram(
-    sheet: Sheet,
-    box: Box,
-    series: NNSeries,
-    window: SpanJson,
-    caption: str = "shaded: left out",
+    sheet: Sheet, box: Box, series: NNSeries, window: SpanJson, caption: str = "shaded: left out"
 ) -> None:
     box = section(sheet, box, "Tachogram", f"RR interval, ms · {caption}")
     if len(series) < _MIN_INTERVALS:

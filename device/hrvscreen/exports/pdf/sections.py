@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hrvscreen.exports.pdf import styles
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.exports.pdf.typeset import Block, Style, fit
+from hrvscreen.geometry import Box
 from hrvscreen.screening.presentation import Headline
 
 ROW = 4.7
@@ -27,16 +28,16 @@ def duration_text(seconds: float) -> str:
 
 def headline_panel(sheet: Sheet, room: Box, headline: Headline) -> Box:
     """Draw the headline at the top, quieter than the action, and return the room that is left."""
-    left, right = room.trim(5, 2, 4).columns(60, 105)
+    left, right = room.trim(5, 2, 4).split(60, 105)
     colour = styles.TONES[headline.tone]
     subject = fit(headline.subject, replace(styles.BODY, colour=styles.MUTED), left.w, 2)
     text = fit(headline.text, Style(11, True, colour), left.w, 2)
     advice = fit(headline.advice, styles.BODY, right.w, 6)
     evidence = fit(headline.evidence, styles.SMALL, right.w, 3)
     height = max(subject.height + text.height, advice.height + evidence.height + 0.6)
-    panel, rest = room.take(height + 4, 3.5)
+    panel, rest = room.cut_top(height + 4, 3.5)
     sheet.rect(panel, styles.PANEL)
-    sheet.rect(replace(panel, w=1.8), colour)
+    sheet.rect(panel._replace(w=1.8), colour)
     sheet.block(sheet.block(left, subject), text)
     sheet.block(sheet.block(right, advice).trim(top=0.6), evidence)
     return rest
@@ -65,7 +66,7 @@ def value_rows(sheet: Sheet, box: Box, rows: Sequence[tuple[str, str, str]]) -> 
     """Draw rows of label, value and unit, with the values lined up. Returns the room below."""
     units = max((styles.SMALL.width(unit) for _, _, unit in rows), default=0) + 1.5
     for index, (label, value, unit) in enumerate(rows):
-        row, box = box.take(ROW)
+        row, box = box.cut_top(ROW, 0)
         if index % 2:
             sheet.rect(row, styles.PANEL)
         end, baseline = row.right - units - 0.5, row.y + 3.4

@@ -3,8 +3,6 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,51 +14,12 @@ from reportlab.pdfgen.canvas import Canvas
 
 from hrvscreen.exports.pdf.fonts import SHAPING_PX, runs
 from hrvscreen.exports.pdf.typeset import Block, Style, fit
+from hrvscreen.geometry import SHARE_BEFORE, Align, Box
 from hrvscreen.icons import Stroke
 
 WIDTH, HEIGHT = 210.0, 297.0
 
-Align = Literal["left", "centre", "right"]
-_SHARE_BEFORE = {"left": 0.0, "centre": 0.5, "right": 1.0}
 _INVISIBLE = 3  # PDF's text rendering mode
-
-
-@dataclass(frozen=True)
-class Box:
-    x: float
-    y: float
-    w: float
-    h: float
-
-    @property
-    def right(self) -> float:
-        return self.x + self.w
-
-    @property
-    def bottom(self) -> float:
-        return self.y + self.h
-
-    def trim(self, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0) -> Self:
-        return type(self)(self.x + left, self.y + top, self.w - left - right, self.h - top - bottom)
-
-    def take(self, height: float, gap: float = 0) -> tuple[Self, Self]:
-        """The top part, and what is left below it."""
-        return type(self)(self.x, self.y, self.w, height), self.trim(top=height + gap)
-
-    def columns(self, *weights: float, gap: float = 6) -> list[Self]:
-        return [type(self)(x, self.y, w, self.h) for x, w in _shares(self.x, self.w, weights, gap)]
-
-    def rows(self, *weights: float, gap: float = 4) -> list[Self]:
-        return [type(self)(self.x, y, self.w, h) for y, h in _shares(self.y, self.h, weights, gap)]
-
-
-def _shares(
-    start: float, length: float, weights: Sequence[float], gap: float
-) -> Iterator[tuple[float, float]]:
-    unit = (length - gap * (len(weights) - 1)) / sum(weights)
-    for weight in weights:
-        yield start, weight * unit
-        start += weight * unit + gap
 
 
 class Sheet:
@@ -162,7 +121,7 @@ class Sheet:
         return self.block(box, fit(text, style, box.w, lines), align)
 
     def block(self, box: Box, block: Block, align: Align = "left") -> Box:
-        style, x = block.style, box.x + box.w * _SHARE_BEFORE[align]
+        style, x = block.style, box.x + box.w * SHARE_BEFORE[align]
         for index, line in enumerate(block.lines):
             self.text(x, box.y + style.em + index * style.leading, line, style, align)
         return box.trim(top=block.height)
@@ -171,7 +130,7 @@ class Sheet:
         self, x: float, baseline: float, text: str, style: Style, align: Align = "left"
     ) -> None:
         """Draw one line that is known to fit."""
-        x -= style.width(text) * _SHARE_BEFORE[align]
+        x -= style.width(text) * SHARE_BEFORE[align]
         self._pen(None, style.colour, 0)
         for face, part in runs(text, style.bold):
             self._canvas.saveState()

@@ -7,12 +7,13 @@ from hrvscreen.exports.case import Case
 from hrvscreen.exports.pdf import styles
 from hrvscreen.exports.pdf.doctor_pages import PAGE
 from hrvscreen.exports.pdf.fonts import runs
-from hrvscreen.exports.pdf.sheet import Box, Sheet
+from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.exports.pdf.typeset import INK, Style, fit
 from hrvscreen.exports.slip import Slip, SlipItem, slip_of
 from hrvscreen.formats.write.visit_parts import VisitParts
-from hrvscreen.i18n import SPOKEN, _
-from hrvscreen.icons import PICTURES
+from hrvscreen.geometry import Box
+from hrvscreen.i18n import ENGLISH, LANGUAGES, _, speaking, spoken
+from hrvscreen.icons import ICONS
 from hrvscreen.screening import presentation
 
 _PLAIN, _LARGE = Style(12), Style(17, True)
@@ -21,11 +22,10 @@ _SIGNS_A_ROW = 4
 
 
 def draw_slip(sheet: Sheet, case: Case, visit: VisitParts, language: str) -> None:
-    token = SPOKEN.set(language)
-    try:
-        # Without the fonts, every letter would be printed as its code.
-        if any("[U+" in part for _face, part in runs(_("Today"), False)):
-            SPOKEN.set("en")
+    wanted = LANGUAGES[language]
+    # Without the fonts, every letter would be printed as its code.
+    is_printable = all("[U+" not in part for _face, part in runs(wanted.own_name, False))
+    with speaking(wanted if is_printable else ENGLISH):
         results = [recording.result for recording in case.recordings]
         slip = slip_of(visit, results, case.glucose_unit, date.today())
         sheet.begin_page()
@@ -34,8 +34,6 @@ def draw_slip(sheet: Sheet, case: Case, visit: VisitParts, language: str) -> Non
         room = _readings(sheet, room, slip.readings)
         _danger_signs(sheet, room, slip)
         _foot(sheet, PAGE.trim(top=PAGE.h - 6))
-    finally:
-        SPOKEN.reset(token)
 
 
 def _beside(sheet: Sheet, box: Box, text: str, style: Style, lines: int = 2) -> None:
@@ -46,19 +44,19 @@ def _beside(sheet: Sheet, box: Box, text: str, style: Style, lines: int = 2) -> 
 
 def _picture(sheet: Sheet, box: Box, name: str, side: float, colour: str = INK) -> Box:
     """Draw a picture at the left of the box, and return the room beside it."""
-    sheet.icon(PICTURES[name], Box(box.x, box.y + (box.h - side) / 2, side, side), colour)
+    sheet.icon(ICONS[name], Box(box.x, box.y + (box.h - side) / 2, side, side), colour)
     return box.trim(left=side + 4)
 
 
 def _head(sheet: Sheet, room: Box, slip: Slip, clinic: str) -> Box:
-    head, room = room.take(17, 3)
-    left, right = head.columns(105, 69)
+    head, room = room.cut_top(17, 3)
+    left, right = head.split(105, 69)
     _beside(sheet, _picture(sheet, left, "person", 13), slip.patient, Style(30, True), 1)
     below = sheet.write(right.trim(top=2), clinic, replace(_PLAIN, bold=True), align="right")
     sheet.write(below, slip.seen_on, _PLAIN, align="right")
-    machine = [_("Machine-translated")] if SPOKEN.get() != "en" else []
+    machine = [_("Machine-translated")] if spoken().machine_translated else []
     if marks := slip.marks + machine:
-        banner, room = room.take(7, 3)
+        banner, room = room.cut_top(7, 3)
         sheet.rect(banner, styles.CAUTION_PALE if slip.marks else styles.PANEL, styles.CAUTION, 0.3)
         sheet.write(banner.trim(2, 1, 2), " · ".join(marks), Style(11, True), align="centre")
     return room
@@ -69,8 +67,8 @@ def _action(sheet: Sheet, room: Box, slip: Slip) -> Box:
     why = fit(" · ".join(slip.why), Style(11), room.w - 2 * _MARGIN, 3)
     due = [SlipItem("calendar", " · ".join(filter(None, [slip.due, slip.due_on])))]
     rows = slip.steps + (due if slip.due or slip.due_on else [])
-    box, room = room.take(26 + len(rows) * _STEP + why.height + 3, 5)
-    head, body = box.take(24, 2)
+    box, room = room.cut_top(26 + len(rows) * _STEP + why.height + 3, 5)
+    head, body = box.cut_top(24, 2)
     ink = colour
     if slip.level == "urgent":
         sheet.rect(head, colour)
@@ -79,7 +77,7 @@ def _action(sheet: Sheet, room: Box, slip: Slip) -> Box:
     words = _picture(sheet, head.trim(_MARGIN, 0, _MARGIN), slip.picture, 18, ink)
     _beside(sheet, words, slip.title, Style(30, True, ink), 1)
     for step in rows:
-        row, body = body.take(_STEP)
+        row, body = body.cut_top(_STEP, 0)
         words = _picture(sheet, row.trim(_MARGIN, 0, _MARGIN), step.picture, 18)
         _beside(sheet, words, step.text, _LARGE)
     sheet.block(body.trim(_MARGIN, 0, _MARGIN), why)
@@ -89,8 +87,8 @@ def _action(sheet: Sheet, room: Box, slip: Slip) -> Box:
 def _readings(sheet: Sheet, room: Box, readings: list[SlipItem]) -> Box:
     if not readings:
         return room
-    box, room = room.take(_READING, 5)
-    cells = box.columns(*[1] * max(3, len(readings)), gap=3)
+    box, room = room.cut_top(_READING, 5)
+    cells = box.columns(max(3, len(readings)), 3)
     for cell, reading in zip(cells, readings, strict=False):
         sheet.rect(cell, stroke=styles.MUTED)
         inside = sheet.write(cell.trim(2.5, 1.5, 2, 1), reading.text, Style(10))
@@ -102,18 +100,18 @@ def _readings(sheet: Sheet, room: Box, readings: list[SlipItem]) -> Box:
 
 
 def _danger_signs(sheet: Sheet, room: Box, slip: Slip) -> None:
-    head, room = room.take(11, 2)
+    head, room = room.cut_top(11, 2)
     _beside(sheet, _picture(sheet, head, "hospital", 10), slip.warning, _LARGE, 1)
     for first in range(0, len(slip.danger_signs), _SIGNS_A_ROW):
-        row, room = room.take(_SIGN)
-        cells = row.columns(*[1] * _SIGNS_A_ROW, gap=3)
+        row, room = room.cut_top(_SIGN, 0)
+        cells = row.columns(_SIGNS_A_ROW, 3)
         for cell, sign in zip(cells, slip.danger_signs[first:], strict=False):
-            sheet.icon(PICTURES[sign.picture], Box(cell.x + cell.w / 2 - 8.5, cell.y, 17, 17), INK)
+            sheet.icon(ICONS[sign.picture], Box(cell.x + cell.w / 2 - 8.5, cell.y, 17, 17), INK)
             sheet.write(cell.trim(top=18), sign.text, Style(11), 2, "centre")
 
 
 def _foot(sheet: Sheet, foot: Box) -> None:
     sheet.line([foot.x, foot.right], foot.y, styles.RULE)
-    left, right = foot.trim(top=1).columns(135, 39)
+    left, right = foot.trim(top=1).split(135, 39)
     sheet.write(left, _(presentation.NOT_VALIDATED), Style(8, False, styles.MUTED))
     sheet.number_page(right, "hrvscreen", styles.TICK)

@@ -17,7 +17,8 @@ def write_report(path: Path, document: Document) -> None:
     case = Case.of_record(document)
     sheet = _sheet(case)
     _draw_recording(sheet, case.recordings[0])
-    _write(path, sheet)
+    with writing(path) as file:
+        file.write(sheet.finish())
 
 
 def write_visit_report(path: Path, document: VisitDocument) -> None:
@@ -27,7 +28,8 @@ def write_visit_report(path: Path, document: VisitDocument) -> None:
     for recording in case.recordings:
         _draw_recording(sheet, recording)
     draw_slip(sheet, case, document.visit, document.language)
-    _write(path, sheet)
+    with writing(path) as file:
+        file.write(sheet.finish())
 
 
 def _sheet(case: Case) -> Sheet:
@@ -42,8 +44,3 @@ def _draw_recording(sheet: Sheet, document: Document) -> None:
         draw_reflex(sheet, document, result)
     else:
         draw_long(sheet, document, result)
-
-
-def _write(path: Path, sheet: Sheet) -> None:
-    with writing(path) as file:
-        file.write(sheet.finish())

@@ -4,16 +4,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from hrvscreen.geometry import Box, Point
+from hrvscreen.geometry import SHARE_BEFORE, Align, Box, Point
 from hrvscreen.gui.drawing import fonts, theme, typeset
 
 OnTap = Callable[[], object]
-Align = Literal["left", "centre", "right"]
 
 _DESIGN_SIZE = (800, 480)
 # Text may shrink this far to fit a longer language, and never below what can be read.
 _SHRINK, _SMALLEST = 0.7, 13
-_SHARE = {"left": 0.0, "centre": 0.5, "right": 1.0}
 
 
 class Shape(NamedTuple):
@@ -98,10 +96,10 @@ class Page:
         y = box.y if top else box.y + (box.h - height) / 2
         widths = [typeset.width_px(line, block.size_px, bold) / self.scale for line in block.lines]
         for i, (line, width) in enumerate(zip(block.lines, widths, strict=True)):
-            bounds = Box(box.x + (box.w - width) * _SHARE[align], y + i * step, width, step)
+            bounds = Box(box.x + (box.w - width) * SHARE_BEFORE[align], y + i * step, width, step)
             if line:
                 self.lines.append(TextLine(bounds, colour, line, block.size_px, bold))
-        return Box(box.x + (box.w - max(widths)) * _SHARE[align], y, max(widths), height)
+        return Box(box.x + (box.w - max(widths)) * SHARE_BEFORE[align], y, max(widths), height)
 
     def measure(self, box: Box, text: str, size: float, *, bold: bool = False) -> Point:
         """The width and height that `text` would take in the box."""

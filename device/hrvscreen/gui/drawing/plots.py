@@ -4,11 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
-from hrvscreen.geometry import Box, Point
+from hrvscreen.geometry import Box, Point, Range
 from hrvscreen.gui.drawing import theme
 from hrvscreen.gui.drawing.page import Page
-
-Range = tuple[float, float]
 
 
 def span(values: Sequence[float], least: float) -> Range:

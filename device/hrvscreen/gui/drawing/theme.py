@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 SIZES = {"800x480": (800, 480), "1024x600": (1024, 600), "1280x720": (1280, 720)}
-# The lit area of a 7-inch panel, in any of these. A smaller panel has smaller targets.
-PANEL_MM = (154.0, 85.9)
-# 9 mm on that panel, rounded up.
+# 9 mm on a 7-inch panel in any of these, rounded up. A smaller panel has smaller targets.
 TARGET = 52
 
 PAPER = "#EEF3F5"

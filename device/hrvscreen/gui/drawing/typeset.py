@@ -58,7 +58,7 @@ def _shorten(line: str, room_px: float, size_px: int, bold: bool) -> str:
 def fit(text: str, room_px: tuple[float, float], sizes_px: range, bold: bool) -> FittedText:
     """Wrap the text at the first of the sizes that fits; failing all, cut it and mark it so."""
     across, down = room_px
-    indic = any(fonts.script_of(character) != "latin" for character in text)
+    indic = any(fonts.script_of(character) != "Latin" for character in text)
     for size in sizes_px:
         line_px = size * (_INDIC_LEADING if indic else _LEADING)
         lines = _wrap(text, across, size, bold)

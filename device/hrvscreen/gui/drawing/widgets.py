@@ -8,28 +8,15 @@ from typing import Literal, TypeVar
 from hrvscreen.geometry import Box, Point
 from hrvscreen.gui.drawing import theme
 from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.language import spoken
-from hrvscreen.i18n import _
-from hrvscreen.icons import ICONS, Stroke
-
-
-def icon(page: Page, name: str, centre: Point, size: float, colour: str) -> None:
-    draw_strokes(page, ICONS[name], centre, size, colour)
-
-
-def draw_strokes(
-    page: Page, strokes: Sequence[Stroke], centre: Point, size: float, colour: str
-) -> None:
-    unit = size / 24
-    for stroke in strokes:
-        points = [(centre[0] + (x - 12) * unit, centre[1] + (y - 12) * unit) for x, y in stroke]
-        page.line(points, colour, min(5, max(2, 2 * unit)) * (1.25 if len(points) == 1 else 1))
-
+from hrvscreen.i18n import _, spoken
+from hrvscreen.icons import ICONS
 
 _Value = TypeVar("_Value")
 
 RADIUS = 10
 _BAR_HEIGHT = 58
+_HEADER_HEIGHT = 56
+_HEADER_KEY_WIDTH = 64
 _NOTE = 24
 _SLACK = 0.01  # so that rounding never makes text miss the height that was measured for it
 # Fill, edge and ink.
@@ -51,6 +38,8 @@ class Button:
     icon: str | None = None
     typed: bool = False
     """Its words are a person's own, of any length, and may be cut short."""
+    note: str = ""
+    """Shown under the label of a `tile`."""
 
     def draw(self, page: Page, box: Box, size: float = theme.BODY) -> None:
         fill, edge, ink = _STYLES[self.style if self.action else "off"]
@@ -66,6 +55,19 @@ class Button:
             page.text(room, self.label, size, ink, bold=True, align="centre")
         if self.action:
             page.target(self.name, box, self.action)
+
+
+def icon(page: Page, name: str, centre: Point, size: float, colour: str) -> None:
+    unit = size / 24
+    for stroke in ICONS[name]:
+        points = [(centre[0] + (x - 12) * unit, centre[1] + (y - 12) * unit) for x, y in stroke]
+        page.line(points, colour, min(5, max(2, 2 * unit)) * (1.25 if len(points) == 1 else 1))
+
+
+def option(name: str, label: str, choose: OnTap, chosen: bool, note: str) -> Button:
+    """One of a menu's alternatives. The chosen one is ticked as well as coloured."""
+    icon = "tick" if chosen else "next"
+    return Button(name, label, choose, "primary" if chosen else "plain", icon, True, note)
 
 
 def button_bar(page: Page, box: Box, *buttons: Button | None) -> Box:
@@ -169,7 +171,7 @@ def choices(
         Button(f"{name}:{value}", label, action, style, "tick" if on else None).draw(page, cell)
 
 
-def tile(page: Page, box: Box, button: Button, note: str = "") -> None:
+def tile(page: Page, box: Box, button: Button) -> None:
     """Draw a large button, with its icon beside its label and its note."""
     fill, edge, ink = _STYLES[button.style if button.action else "off"]
     page.rect(box, fill, RADIUS, edge and theme.RULE)
@@ -182,7 +184,7 @@ def tile(page: Page, box: Box, button: Button, note: str = "") -> None:
         icon(page, button.icon, mark.centre, side, theme.ACCENT if plain else ink)
     sizes = (32, theme.BODY) if large else (theme.BODY + 1, theme.SMALL)
     colours = ink, theme.MUTED if plain else ink
-    titled(page, words, button.label, note, sizes, colours, button.typed)
+    titled(page, words, button.label, button.note, sizes, colours, button.typed)
     if button.action:
         page.target(button.name, box, button.action)
 
@@ -229,17 +231,12 @@ class Pager:
         after = partial(self._turn, 1) if self.index < pages - 1 else None
         Button("page-up", "", before, icon="up").draw(page, up)
         Button("page-down", "", after, icon="down").draw(page, down)
-        page.text(
-            middle,
-            f"{self.index + 1}\n/ {pages}" if pages > 9 else f"{self.index + 1} / {pages}",
-            theme.SMALL,
-            theme.MUTED,
-            align="centre",
-        )
+        place = f"{self.index + 1}\n/ {pages}" if pages > 9 else f"{self.index + 1} / {pages}"
+        page.text(middle, place, theme.SMALL, theme.MUTED, align="centre")
         return rest
 
     def rows(
-        self, page: Page, box: Box, items: list[_Value], rows: int, columns: int = 1
+        self, page: Page, box: Box, items: Sequence[_Value], rows: int, columns: int = 1
     ) -> list[tuple[_Value, Box]]:
         """The items of the present page, each with its cell."""
         count = rows * columns
@@ -249,10 +246,6 @@ class Pager:
     def _turn(self, step: int) -> None:
         self.index += step
         self._turned()
-
-
-_HEADER_HEIGHT = 56
-_HEADER_KEY_WIDTH = 64
 
 
 def header(

@@ -7,14 +7,15 @@ from pathlib import Path
 from PIL import Image
 
 from hrvscreen.gui.drawing import theme
+from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.paint import paint
 from hrvscreen.gui.drawing.plots import pacer_box
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.gallery.scenes import scenes
 from hrvscreen.gui.gallery.scripted import sweep_through
-from hrvscreen.gui.language import LANGUAGES, Language, speaking
 from hrvscreen.gui.sweep import stroke_points
+from hrvscreen.i18n import LANGUAGES, Language, speaking
 
 
 def snapshot(screen: Screen, page: Page) -> Image.Image:
@@ -57,7 +58,7 @@ def render(
     folder: Path, sizes: Sequence[str], progress: Callable[[float], None]
 ) -> tuple[int, list[str]]:
     """Write every scene as a PNG file, and return how many there are, and their faults."""
-    usable = [language for language in LANGUAGES.values() if language.available]
+    usable = [language for language in LANGUAGES.values() if can_draw(language)]
     found = [
         f"{language.english_name} cannot be drawn; install fonts-noto-core and libfribidi0"
         for language in LANGUAGES.values()

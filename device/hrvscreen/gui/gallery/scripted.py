@@ -6,7 +6,7 @@ from hrvscreen.gui.connection import DaemonConnection
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.flow import Flow, PendingRequest, Screen
 from hrvscreen.gui.gallery import examples, simulated
-from hrvscreen.gui.language import spoken
+from hrvscreen.i18n import spoken
 from hrvscreen.json_types import Json
 from hrvscreen.link.status import Condition
 

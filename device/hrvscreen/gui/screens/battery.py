@@ -1,9 +1,8 @@
 """What the screens say of the battery, the charger and the supply voltage."""
 
 from hrvscreen.daemon.api.messages import Status
-from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, button_bar, header
+from hrvscreen.gui.drawing import Button, Page, theme
+from hrvscreen.gui.drawing.widgets import button_bar, header
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.notices import message

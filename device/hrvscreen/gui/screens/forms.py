@@ -5,10 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from hrvscreen.care.questions import DIASTOLIC_MMHG, SEXES, SYSTOLIC_MMHG, Question
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import keypads, theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, Pager
+from hrvscreen.gui.drawing import Box, Button, Page, keypads, theme, widgets
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.i18n import N_, _
@@ -64,7 +61,6 @@ CUFF = [
 ]
 
 
-@dataclass(eq=False)
 class NumberForm(SubScreen):
     title: str
     entries: list[InputField]
@@ -78,7 +74,6 @@ class NumberForm(SubScreen):
     problem: str = ""
     blames_entry: bool = True
     """Whether the problem is with the active entry alone, so that its range is a help."""
-    pager: Pager = field(default_factory=Pager)
     any_order: bool = False
     """Whether a few entries out of many are enough, so that it can be saved at any time."""
 
@@ -127,10 +122,8 @@ class NumberForm(SubScreen):
         point = None if entry.whole else Button("key:.", ".", partial(self._press, "."))
         sign = [Button("key:-", "+/-", partial(self._press, "-"))] if entry.low < 0 else []
         if self.any_order and not finished:
-            sign, go = (
-                [replace(go, style="plain")],
-                Button("save", self.verb, self._finish, "primary"),
-            )
+            sign = [replace(go, style="plain")]
+            go = Button("save", self.verb, self._finish, "primary")
         keypads.number_pad(page, box, self._press, point, *sign, go)
 
     def _press(self, key: str) -> None:
@@ -168,7 +161,6 @@ class NumberForm(SubScreen):
             self.submit({name: value for name, value in values.items() if value is not None})
 
 
-@dataclass(eq=False)
 class TextForm(SubScreen):
     title: str
     text: str

@@ -3,12 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, header
+from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
+from hrvscreen.gui.drawing.fonts import can_draw
+from hrvscreen.gui.drawing.widgets import header
 from hrvscreen.gui.flow import Screen
-from hrvscreen.gui.language import LANGUAGES
 from hrvscreen.gui.screens import battery, words
 from hrvscreen.gui.screens.admin import first_start, maintenance
 from hrvscreen.gui.screens.admin.settings import SettingsScreen, language_menu, missing_language
@@ -18,7 +16,7 @@ from hrvscreen.gui.screens.records.follow_up import FollowUpList
 from hrvscreen.gui.screens.records.search import RecordSearch
 from hrvscreen.gui.screens.results.manual_entry import manual_form
 from hrvscreen.gui.screens.visit import check_in
-from hrvscreen.i18n import _
+from hrvscreen.i18n import LANGUAGES, _
 from hrvscreen.link.status import staff_message
 from hrvscreen.screening.protocols import PROTOCOLS
 
@@ -39,11 +37,8 @@ class Home(Screen):
         state, body = body.cut_bottom(62)
         self._draw_state(page, state)
         top, body = body.cut_top(164)
-        new, returning = (partial(check_in.begin, flow, returning=back) for back in (False, True))
-        left, right = top.columns(2)
-        widgets.tile(page, left, Button("new", _("New person"), new, "primary", "new-person"))
-        again = Button("returning", _("Returning person"), returning, "primary", "person")
-        widgets.tile(page, right, again)
+        for button, cell in zip(self._who_buttons(None), top.columns(2), strict=True):
+            widgets.tile(page, cell, replace(button, style="primary"))
         counts = status["counts"]
         label = f"{_('Due')}: {counts['due']}"
         due = Button("due", label, FollowUpList(flow, "due").open, icon="calendar")
@@ -88,7 +83,7 @@ class Home(Screen):
         elif warnings:
             first = warnings.get("disk_low") or next(iter(warnings.values()))
             widgets.banner(page, box, theme.CAUTION, _(first["message"]))
-        elif not language.available:
+        elif not can_draw(language):
             widgets.banner(page, box, theme.CAUTION, missing_language(language))
         else:
             text = _("For screening only. This is not a medical device.")
@@ -101,18 +96,19 @@ class Home(Screen):
             for name, protocol in PROTOCOLS.items()
         ]
         entries.append(Button("manual", _("Manual entry"), self._manual, icon="keypad"))
-        flow.open(Menu(flow, _("More"), [(button, "") for button in entries], columns=2))
+        flow.open(Menu(flow, _("More"), entries, columns=2))
 
     def _begin(self, protocol: str) -> None:
-        new, returning = (
-            partial(check_in.begin, self.flow, returning=back, protocol=protocol)
-            for back in (False, True)
-        )
-        entries = [
-            (Button("new", _("New person"), new, icon="new-person"), ""),
-            (Button("returning", _("Returning person"), returning, icon="person"), ""),
+        self.flow.open(Menu(self.flow, words.protocol(protocol), self._who_buttons(protocol)))
+
+    def _who_buttons(self, protocol: str | None) -> list[Button]:
+        begin = partial(check_in.begin, self.flow, protocol=protocol)
+        return [
+            Button("new", _("New person"), partial(begin, returning=False), icon="new-person"),
+            Button(
+                "returning", _("Returning person"), partial(begin, returning=True), icon="person"
+            ),
         ]
-        self.flow.open(Menu(self.flow, words.protocol(protocol), entries))
 
     def _manual(self) -> None:
         self.flow.ask("model", lambda data: self.flow.open(manual_form(self.flow, data)))

@@ -1,14 +1,13 @@
 """The base of the inner screens, and the kinds that are lists: menus, notes and paged records."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import field
 from textwrap import shorten
 from typing import NamedTuple
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, Pager, banner, button_bar, header, tile
+from hrvscreen.gui.drawing import Box, Button, Page, Pager, theme
+from hrvscreen.gui.drawing.widgets import banner, button_bar, header, tile
 from hrvscreen.gui.flow import Screen
 from hrvscreen.i18n import CodedMessageJson, _
 from hrvscreen.json_types import Json
@@ -29,9 +28,10 @@ def note_items(tone: theme.Tone, found: list[CodedMessageJson]) -> list[Item]:
     ]
 
 
-@dataclass(eq=False)
 class SubScreen(Screen):
-    """A screen that is left by going back, or home."""
+    """A screen that is left by going back, or home. `pager` is for any list that it holds."""
+
+    pager: Pager = field(default_factory=Pager, kw_only=True)
 
     def header(self, page: Page, title: str, subtitle: str = "", *marks: str) -> Box:
         back, home = ("back", self.flow.back), ("home", self.flow.home)
@@ -41,20 +41,29 @@ class SubScreen(Screen):
         )
 
 
-@dataclass(eq=False)
+class DetailScreen(SubScreen):
+    """A header over a body that a function draws."""
+
+    title: str
+    subtitle: str
+    marks: list[str]
+    draw_body: Callable[[Page, Box], object]
+
+    def draw(self, page: Page) -> None:
+        self.draw_body(page, self.header(page, self.title, self.subtitle, *self.marks))
+
+
 class Menu(SubScreen):
     title: str
-    entries: list[tuple[Button, str]]
+    entries: Sequence[Button]
     columns: int = 1
-    pager: Pager = field(default_factory=Pager)
 
     def draw(self, page: Page) -> None:
         body = self.header(page, self.title)
-        for (button, note), cell in self.pager.rows(page, body, self.entries, 4, self.columns):
-            tile(page, cell, button, note)
+        for button, cell in self.pager.rows(page, body, self.entries, 4, self.columns):
+            tile(page, cell, button)
 
 
-@dataclass(eq=False)
 class InfoList(SubScreen):
     title: str
     items: list[Item]
@@ -62,7 +71,6 @@ class InfoList(SubScreen):
     marks: list[str] = field(default_factory=list)
     button: Button | None = None
     rows: int = 4
-    pager: Pager = field(default_factory=Pager)
 
     def draw(self, page: Page) -> None:
         body = self.header(page, self.title, self.subtitle, *self.marks)
@@ -75,7 +83,6 @@ class InfoList(SubScreen):
 ROWS = 5
 
 
-@dataclass(eq=False)
 class PagedList(SubScreen):
     def __post_init__(self) -> None:
         self.pager = Pager(self.refresh)

@@ -1,13 +1,10 @@
 """Screens that tell or ask one thing. They stand in for pop-ups, which hide behind a kiosk."""
 
 import logging
-from dataclasses import dataclass
 
 from hrvscreen.daemon.client import DaemonError
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import Button, button_bar, card, header, icon, progress
+from hrvscreen.gui.drawing import Box, Button, OnTap, Page, theme
+from hrvscreen.gui.drawing.widgets import button_bar, card, header, icon, progress
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.i18n import N_, _
 from hrvscreen.link.status import staff_message
@@ -44,7 +41,6 @@ def message(page: Page, box: Box, tone: theme.Tone, title: str, text: str, detai
     page.text(rest, detail, size, colour, align="centre", top=True, elide=True)
 
 
-@dataclass(eq=False)
 class Notice(Screen):
     tone: theme.Tone
     title: str
@@ -57,7 +53,6 @@ class Notice(Screen):
         message(page, body, self.tone, self.title, self.text, self.detail)
 
 
-@dataclass(eq=False)
 class Confirm(Screen):
     title: str
     text: str
@@ -135,7 +130,6 @@ class SwitchingOff(Screen):
         self.flow.home()
 
 
-@dataclass(eq=False)
 class Crash(Screen):
     where: str
 

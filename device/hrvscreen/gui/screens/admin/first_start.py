@@ -1,19 +1,16 @@
 """First start: language, date, clinic name, PIN and recovery code. Any step can be left."""
 
-from dataclasses import dataclass
 from functools import partial
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import Button, button_bar, card, header, icon, progress
+from hrvscreen.gui.drawing import Box, Button, OnTap, Page, theme
+from hrvscreen.gui.drawing.fonts import can_draw
+from hrvscreen.gui.drawing.widgets import button_bar, card, header, icon, progress
 from hrvscreen.gui.flow import Flow, Screen
-from hrvscreen.gui.language import LANGUAGES
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form
 from hrvscreen.gui.screens.admin.pin_pad import NewPin, make_code
 from hrvscreen.gui.screens.notices import Notice
-from hrvscreen.i18n import N_, _
+from hrvscreen.i18n import LANGUAGES, N_, _
 
 # Icon, title, why it is asked, and the button that does it.
 _STEPS = {
@@ -53,7 +50,6 @@ def open_first_start(flow: Flow) -> None:
     flow.open(FirstStart(flow, list(flow.status["first_start"] or _STEPS)))
 
 
-@dataclass(eq=False)
 class FirstStart(Screen):
     steps: list[str]
     done: int = 0
@@ -83,7 +79,7 @@ class FirstStart(Screen):
             Button("do", _(verb), self._action(step), "primary").draw(page, keys, theme.LARGE)
 
     def _draw_languages(self, page: Page, box: Box) -> None:
-        usable = [language for language in LANGUAGES.values() if language.available]
+        usable = [language for language in LANGUAGES.values() if can_draw(language)]
         for language, cell in zip(usable, box.columns(len(usable)), strict=True):
             choose = partial(self._set, language=language.code)
             button = Button(f"language:{language.code}", language.own_name, choose, "primary")

@@ -4,9 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 
-from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.page import OnTap
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Button, OnTap, theme
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import InputField, NumberForm, TextForm

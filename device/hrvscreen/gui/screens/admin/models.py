@@ -6,8 +6,8 @@ from pathlib import PurePath
 
 from hrvscreen.config.settings import Settings
 from hrvscreen.daemon.client import DaemonError
-from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Button, theme
+from hrvscreen.gui.drawing.widgets import option
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import Menu
@@ -36,8 +36,8 @@ def _note(model: Json) -> str:
     return words.joined(own, use, *words.marks(None, model["demonstration"]), _(model["evidence"]))
 
 
-def _unusable(name: str, title: str) -> tuple[Button, str]:
-    return Button(name, title, None, icon="caution"), _("Ask a technician for a new copy.")
+def _unusable(name: str, title: str) -> Button:
+    return Button(name, title, None, icon="caution", note=_("Ask a technician for a new copy."))
 
 
 def model_menu(flow: Flow, settings: Json, data: Json) -> Menu:
@@ -51,16 +51,14 @@ def model_menu(flow: Flow, settings: Json, data: Json) -> Menu:
             entries.append(_unusable(model["name"], title))
             continue
         if model["name"] == RISK_MODEL:
-            entries.append((Button(RISK_MODEL, title, None, icon="tick"), _("Always in use")))
+            entries.append(Button(RISK_MODEL, title, None, icon="tick", note=_("Always in use")))
             continue
         setting = "long_model" if model["kind"] == "hierarchy" else "model"
         in_use = settings[setting] == model["name"]
         # Tapping the long recordings' model again turns it off; a resting model is always needed.
         value = "" if in_use and setting == "long_model" else model["name"]
         choose = partial(flow.ask, "set_settings", chosen, settings={setting: value})
-        name, icon = f"{setting}:{value}", "tick" if in_use else "next"
-        button = Button(name, title, choose, "primary" if in_use else "plain", icon, True)
-        entries.append((button, _note(model)))
+        entries.append(option(f"{setting}:{value}", title, choose, in_use, _note(model)))
     return Menu(flow, _("Model"), entries)
 
 
@@ -79,7 +77,7 @@ def install(flow: Flow, stick: Json) -> None:
                 entries.append(_unusable(name, title))
                 continue
             take = partial(flow.ask, "install_model", partial(_installed, flow), failed, path=path)
-            entries.append((Button(name, title, take, icon="chip", typed=True), _note(model)))
+            entries.append(Button(name, title, take, icon="chip", typed=True, note=_note(model)))
         none = Notice(flow, theme.CAUTION, _("There is no model on this stick"))
         flow.open(Menu(flow, _("Install a model"), entries) if entries else none)
 

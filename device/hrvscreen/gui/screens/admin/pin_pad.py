@@ -3,15 +3,13 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 
 from hrvscreen.config.recovery_code import GROUP_DIGITS, GROUPS, fits, groups_of, new_code
 from hrvscreen.daemon.client import DaemonError
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import keypads, theme
-from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import RADIUS, Button, banner, button_bar, card, icon
+from hrvscreen.gui.drawing import Box, Button, OnTap, Page, keypads, theme
+from hrvscreen.gui.drawing.widgets import RADIUS, banner, button_bar, card, icon
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
@@ -22,7 +20,6 @@ from hrvscreen.json_types import Json
 _SHORTEST, _LONGEST = 4, 12
 
 
-@dataclass(eq=False)
 class _PinPad(SubScreen):
     digits: str = ""
     problem: str = ""
@@ -55,9 +52,8 @@ class _PinPad(SubScreen):
     def _take(self, pin: str) -> None: ...
 
 
-@dataclass(eq=False, kw_only=True)
 class Unlock(_PinPad):
-    then: OnTap
+    then: OnTap = field(kw_only=True)
 
     def draw(self, page: Page) -> None:
         forgot = Button("forgot", _("Forgot the PIN?"), self._forgot)
@@ -101,7 +97,6 @@ def _why(error: DaemonError, if_wrong: str) -> str:
     return if_wrong if error.code == "wrong_pin" else error_text(error)
 
 
-@dataclass(eq=False)
 class NewPin(_PinPad):
     first: str = ""
     then: OnTap | None = None
@@ -148,7 +143,6 @@ def _draw_groups(page: Page, cells: list[Box], digits: str, size: float) -> None
             page.text(box, groups[index], size, bold=True, align="centre")
 
 
-@dataclass(eq=False)
 class CodePad(SubScreen):
     prompt: str
     take: Callable[[str], object]
@@ -188,7 +182,6 @@ class CodePad(SubScreen):
         self.digits, self.problem = self.digits[:-GROUP_DIGITS], problem.format(number=place)
 
 
-@dataclass(eq=False)
 class NewCode(SubScreen):
     """Shows a new recovery code. The device learns of it only once it has been typed back."""
 

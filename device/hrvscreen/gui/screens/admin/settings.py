@@ -1,14 +1,12 @@
 """The settings, and the choice of language."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 
 from hrvscreen.care.questions import GLUCOSE_UNITS
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Button, OnTap, Page, theme, widgets
+from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.flow import Flow
-from hrvscreen.gui.language import LANGUAGES, Language
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.admin.first_start import open_first_start
 from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form, open_activity_log
@@ -16,7 +14,7 @@ from hrvscreen.gui.screens.admin.models import model_menu
 from hrvscreen.gui.screens.admin.pin_pad import NewPin, make_code
 from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm, Notice
-from hrvscreen.i18n import _
+from hrvscreen.i18n import LANGUAGES, Language, _
 from hrvscreen.json_types import Json
 from hrvscreen.screening.protocols import PROTOCOLS
 
@@ -30,10 +28,9 @@ def _change(flow: Flow, leave: bool, **changes: object) -> None:
     flow.ask("set_settings", done, settings=changes)
 
 
-def _option(flow: Flow, name: str, value: str, label: str, chosen: bool) -> Button:
+def _option(flow: Flow, name: str, value: str, label: str, now: str, note: str = "") -> Button:
     choose = partial(_change, flow, True, **{name: value})
-    icon = "tick" if chosen else "next"
-    return Button(f"{name}:{value}", label, choose, "primary" if chosen else "plain", icon, True)
+    return widgets.option(f"{name}:{value}", label, choose, value == now, note)
 
 
 def missing_language(language: Language) -> str:
@@ -42,21 +39,19 @@ def missing_language(language: Language) -> str:
 
 
 def language_menu(flow: Flow) -> Menu:
-    entries = []
-    for code, language in LANGUAGES.items():
-        if not language.available:
-            note = "Not available. Call a technician."
-            entries.append((Button(code, language.english_name, None, icon="caution"), note))
-            continue
-        chosen = code == flow.status["settings"]["language"]
-        note = ""
-        if language.machine_translated:
-            note = words.joined(language.english_name, _("Machine-translated"))
-        entries.append((_option(flow, "language", code, language.own_name, chosen), note))
-    return Menu(flow, _("Language"), entries)
+    def entry(language: Language) -> Button:
+        code, name = language.code, language.english_name
+        if not can_draw(language):
+            return Button(
+                code, name, None, icon="caution", note="Not available. Call a technician."
+            )
+        note = words.joined(name, _("Machine-translated")) if language.machine_translated else ""
+        now = flow.status["settings"]["language"]
+        return _option(flow, "language", code, language.own_name, now, note)
+
+    return Menu(flow, _("Language"), [entry(language) for language in LANGUAGES.values()])
 
 
-@dataclass(eq=False)
 class SettingsScreen(SubScreen):
     settings: Json = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
@@ -81,17 +76,17 @@ class SettingsScreen(SubScreen):
             top, body = body.cut_top(76, 8)
             title = _("A line of the settings file was passed over.")
             widgets.banner(page, top, theme.CAUTION, title, self.problems[0])
-        for (button, note), cell in zip(self._entries(), body.grid(3, 4, 6), strict=False):
-            widgets.tile(page, cell, button, note)
+        for button, cell in zip(self._entries(), body.grid(3, 4, 6), strict=False):
+            widgets.tile(page, cell, button)
 
-    def _entries(self) -> list[tuple[Button, str]]:
+    def _entries(self) -> list[Button]:
         flow, settings = self.flow, self.settings
         language = LANGUAGES[settings["language"]]
         toggle = partial(_change, flow, False, sound=not settings["sound"])
         turn = partial(_change, flow, False, upside_down=not settings["upside_down"])
         rows: list[tuple[str, str, str, OnTap, str]] = [
             ("language", _("Language"), "globe", lambda: flow.open(language_menu(flow)),
-             language.own_name if language.available else language.english_name),
+             language.own_name if can_draw(language) else language.english_name),
             ("protocol", _("Usual recording"), "pulse", self._protocols,
              words.protocol(settings["protocol"])),
             ("model", _("Model"), "chip", self._models, _("For heart rate variability")),
@@ -109,7 +104,7 @@ class SettingsScreen(SubScreen):
              _("Set the device up, step by step")),
         ]  # fmt: skip
         return [
-            (Button(name, label, action, icon=icon, typed=name == "clinic"), note)
+            Button(name, label, action, icon=icon, typed=name == "clinic", note=note)
             for name, label, icon, action, note in rows
         ]
 
@@ -119,27 +114,13 @@ class SettingsScreen(SubScreen):
         return _("On") if self.flow.status["recovery_code_set"] else _("On, with no recovery code")
 
     def _protocols(self) -> None:
-        entries = [
-            (
-                _option(
-                    self.flow,
-                    "protocol",
-                    name,
-                    words.protocol(name),
-                    name == self.settings["protocol"],
-                ),
-                "",
-            )
-            for name in PROTOCOLS
-        ]
-        self.flow.open(Menu(self.flow, _("Usual recording"), entries))
+        flow, now = self.flow, self.settings["protocol"]
+        entries = [_option(flow, "protocol", name, words.protocol(name), now) for name in PROTOCOLS]
+        flow.open(Menu(flow, _("Usual recording"), entries))
 
     def _units(self) -> None:
-        chosen, note = self.settings["glucose_unit"], _("Choose it if your glucometer shows it.")
-        entries = [
-            (_option(self.flow, "glucose_unit", unit, unit, unit == chosen), note)
-            for unit in GLUCOSE_UNITS
-        ]
+        now, note = self.settings["glucose_unit"], _("Choose it if your glucometer shows it.")
+        entries = [_option(self.flow, "glucose_unit", u, u, now, note) for u in GLUCOSE_UNITS]
         self.flow.open(Menu(self.flow, _("Glucose unit"), entries))
 
     def _models(self) -> None:
@@ -158,13 +139,12 @@ class SettingsScreen(SubScreen):
         remove = partial(flow.ask, "set_pin", lambda _data: flow.back_to(self), pin=None)
         text = _("Anyone will be able to open, export and delete the records.")
         confirm = Confirm(flow, _("Remove the PIN?"), text, _("Remove the PIN"), remove)
-        change = Button(
-            "change", _("Choose a new PIN"), partial(flow.replace, NewPin(flow)), icon="lock"
-        )
-        drop = Button("remove", _("Remove the PIN"), partial(flow.open, confirm), icon="bin")
         saved = partial(flow.replace, Notice(flow, theme.GOOD, _("The recovery code is set")))
-        code = Button(
-            "code", _("Make a recovery code"), partial(make_code, flow, saved), icon="paper"
-        )
+        change, code = partial(flow.replace, NewPin(flow)), partial(make_code, flow, saved)
         why = _("It resets a forgotten PIN and opens locked backups. Fetch a pen and paper.")
-        flow.open(Menu(flow, _("Staff PIN"), [(change, ""), (code, why), (drop, "")]))
+        entries = [
+            Button("change", _("Choose a new PIN"), change, icon="lock"),
+            Button("code", _("Make a recovery code"), code, icon="paper", note=why),
+            Button("remove", _("Remove the PIN"), partial(flow.open, confirm), icon="bin"),
+        ]
+        flow.open(Menu(flow, _("Staff PIN"), entries))

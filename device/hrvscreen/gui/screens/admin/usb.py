@@ -5,9 +5,7 @@ from functools import partial
 from pathlib import PurePath
 
 from hrvscreen.daemon.client import DaemonError
-from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.page import OnTap
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Button, OnTap, theme
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens.admin import models
 from hrvscreen.gui.screens.admin.pin_pad import CodePad
@@ -17,28 +15,25 @@ from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
 
 _MOST_NAMED = 10
+_EVERY_FORMAT = "PDF, CSV, RR, EDF+, FHIR"
 
 
 def usb_menu(flow: Flow) -> Menu:
-    def entry(name: str, label: str, icon: str, job: Callable[[Flow, Json], None]) -> Button:
-        return Button(name, label, partial(_with_stick, flow, partial(job, flow)), icon=icon)
+    def entry(
+        name: str, label: str, icon: str, job: Callable[[Flow, Json], None], note: str
+    ) -> Button:
+        start = partial(_with_stick, flow, partial(job, flow))
+        return Button(name, label, start, icon=icon, note=note)
 
+    table = _("One table of all patients, without their IDs, to train a model on.")
+    checked = _("The model is checked before it is used.")
     entries = [
-        (entry("backup", _("Back up"), "up", _backup), _("Copy every record to the stick.")),
-        (entry("restore", _("Restore"), "down", _restore), _("Add the records from a backup.")),
-        (entry("counts", _("Counts"), "calendar", _counts), _("For the day or the month.")),
-        (
-            entry("register", _("Register"), "list", _register),
-            _("Everyone, with names and phones."),
-        ),
-        (
-            entry("cohort", _("Export for research"), "folder", _cohort),
-            _("One table of all patients, without their IDs, to train a model on."),
-        ),
-        (
-            entry("install", _("Install a model"), "chip", models.install),
-            _("The model is checked before it is used."),
-        ),
+        entry("backup", _("Back up"), "up", _backup, _("Copy every record to the stick.")),
+        entry("restore", _("Restore"), "down", _restore, _("Add the records from a backup.")),
+        entry("counts", _("Counts"), "calendar", _counts, _("For the day or the month.")),
+        entry("register", _("Register"), "list", _register, _("Everyone, with names and phones.")),
+        entry("cohort", _("Export for research"), "folder", _cohort, table),
+        entry("install", _("Install a model"), "chip", models.install, checked),
     ]
     return Menu(flow, _("USB stick"), entries, columns=2)
 
@@ -50,9 +45,11 @@ def export(flow: Flow, **whose: object) -> None:
         flow.ask("export", partial(_exported, flow), to=stick["path"], formats=formats, **whose)
 
     def choose(stick: Json) -> None:
-        report = Button("pdf", _("Report"), partial(run, stick, ["pdf"]), icon="pulse")
-        every = Button("all", _("Report and data"), partial(run, stick, None), icon="folder")
-        entries = [(report, _("A PDF page for the referral.")), (every, "PDF, CSV, RR, EDF+, FHIR")]
+        pdf, every = partial(run, stick, ["pdf"]), partial(run, stick, None)
+        entries = [
+            Button("pdf", _("Report"), pdf, icon="pulse", note=_("A PDF page for the referral.")),
+            Button("all", _("Report and data"), every, icon="folder", note=_EVERY_FORMAT),
+        ]
         flow.open(Menu(flow, _("Save to USB"), entries))
 
     _with_stick(flow, choose)
@@ -61,22 +58,18 @@ def export(flow: Flow, **whose: object) -> None:
 def _counts(flow: Flow, stick: Json) -> None:
     save = partial(flow.ask, "export_counts", partial(_exported, flow), to=stick["path"])
     entries = [
-        (Button(period, label, partial(save, period=period), icon="calendar"), "")
+        Button(period, label, partial(save, period=period), icon="calendar")
         for period, label in (("day", _("Today")), ("month", _("This month")))
     ]
     flow.open(Menu(flow, _("Counts"), entries))
 
 
 def _register(flow: Flow, stick: Json) -> None:
-    def done(data: Json) -> None:
-        flow.open(_outcome(flow, data))
-
-    title, save = (
-        _("Save the register?"),
-        partial(flow.ask, "export_register", done, to=stick["path"]),
+    save = partial(
+        flow.ask, "export_register", lambda data: flow.open(_outcome(flow, data)), to=stick["path"]
     )
     text = _("Anyone who finds the stick can read the names and phones. Keep it locked away.")
-    flow.open(Confirm(flow, title, text, _("Save to USB"), save, danger=False))
+    flow.open(Confirm(flow, _("Save the register?"), text, _("Save to USB"), save, danger=False))
 
 
 def _exported(flow: Flow, data: Json) -> None:
@@ -108,19 +101,17 @@ def _losses(lost: list[int]) -> tuple[str, str]:
 
 
 def _with_stick(flow: Flow, then: Callable[[Json], object]) -> None:
-    flow.ask("sticks", partial(_choose_stick, flow, then))
+    def choose(data: Json) -> None:
+        if not (sticks := data["sticks"]):
+            text = _("Plug one in, wait a few seconds, and try again.")
+            flow.open(Notice(flow, theme.CAUTION, _("There is no USB stick"), text))
+        elif len(sticks) == 1:
+            then(sticks[0])
+        else:
+            options = [(s["name"], f"{s['free_mb']:.0f} MB", partial(then, s)) for s in sticks]
+            _pick(flow, _("Which stick?"), "usb", options)
 
-
-def _choose_stick(flow: Flow, then: Callable[[Json], object], data: Json) -> None:
-    sticks = data["sticks"]
-    if not sticks:
-        text = _("Plug one in, wait a few seconds, and try again.")
-        flow.open(Notice(flow, theme.CAUTION, _("There is no USB stick"), text))
-    elif len(sticks) == 1:
-        then(sticks[0])
-    else:
-        options = [(s["name"], f"{s['free_mb']:.0f} MB", partial(then, s)) for s in sticks]
-        _pick(flow, _("Which stick?"), "usb", options)
+    flow.ask("sticks", choose)
 
 
 def _pick(flow: Flow, title: str, icon: str, options: Sequence[tuple[str, str, OnTap]]) -> None:
@@ -129,7 +120,7 @@ def _pick(flow: Flow, title: str, icon: str, options: Sequence[tuple[str, str, O
         action()
 
     entries = [
-        (Button(f"pick:{name}", name, partial(picked, action), icon=icon, typed=True), note)
+        Button(f"pick:{name}", name, partial(picked, action), icon=icon, typed=True, note=note)
         for name, note, action in options
     ]
     flow.open(Menu(flow, title, entries))
@@ -152,13 +143,11 @@ def _backup(flow: Flow, stick: Json) -> None:
     if not flow.status["recovery_code_set"]:
         flow.ask("backup", done, to=stick["path"])
         return
-    locked = Button("locked", _("Locked"), partial(make, True), "primary", "lock")
-    plain = Button("plain", _("Not locked"), partial(make, False), icon="folder")
-    entries = [
-        (locked, _("Only the recovery code opens it. Be sure that you have the paper.")),
-        (plain, _("Anyone who finds the stick can read the records.")),
-    ]
-    flow.open(Menu(flow, _("Back up"), entries))
+    safe = _("Only the recovery code opens it. Be sure that you have the paper.")
+    unsafe = _("Anyone who finds the stick can read the records.")
+    locked = Button("locked", _("Locked"), partial(make, True), "primary", "lock", note=safe)
+    plain = Button("plain", _("Not locked"), partial(make, False), icon="folder", note=unsafe)
+    flow.open(Menu(flow, _("Back up"), [locked, plain]))
 
 
 def _restore(flow: Flow, stick: Json) -> None:

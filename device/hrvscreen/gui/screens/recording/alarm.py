@@ -1,10 +1,7 @@
 """Tells staff at once that the live ECG shows something for which the person must be checked."""
 
-from dataclasses import dataclass
-
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, header, icon
+from hrvscreen.gui.drawing import Button, Page, theme, widgets
+from hrvscreen.gui.drawing.widgets import header, icon
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.recording import live_ecg
@@ -16,7 +13,6 @@ from hrvscreen.screening.results import FindingJson
 _REPEAT_S = 3.0
 
 
-@dataclass(eq=False)
 class AlarmScreen(Screen):
     finding: FindingJson
     order: Json | None = None

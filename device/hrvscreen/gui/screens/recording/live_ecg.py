@@ -2,9 +2,7 @@
 
 from hrvscreen.daemon.api.messages import Status
 from hrvscreen.daemon.hardware.power import on_charger
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import plots, theme
-from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing import Box, Page, plots, theme
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.sweep import SPAN_S
 from hrvscreen.i18n import _

@@ -1,15 +1,12 @@
 """Starts a recording: asks what it needs, then shows where the electrodes go, with the signal."""
 
-from dataclasses import dataclass
 from functools import partial
 
 from hrvscreen.care.questions import COVARIATES
 from hrvscreen.config.settings import Settings
 from hrvscreen.daemon.hardware.power import UNPLUG_FIRST, on_charger
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import illustrations, theme
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, banner, button_bar, card
+from hrvscreen.gui.drawing import Box, Button, Page, illustrations, theme
+from hrvscreen.gui.drawing.widgets import banner, button_bar, card
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import battery, words
 from hrvscreen.gui.screens.forms import InputField, NumberForm
@@ -62,7 +59,7 @@ def _go_on(flow: Flow, order: Json, more: Json) -> None:
 
 def _ask_hours(flow: Flow, order: Json) -> None:
     entries = [
-        (Button(f"hours:{h}", str(h), partial(_go_on, flow, order, {"hours": h}), icon="clock"), "")
+        Button(f"hours:{h}", str(h), partial(_go_on, flow, order, {"hours": h}), icon="clock")
         for h in _HOURS
     ]
     flow.open(Menu(flow, _("Length in hours"), entries, columns=2))
@@ -93,7 +90,6 @@ def prepare(flow: Flow, visit: Json) -> None:
     flow.ask("prepare", lambda _data: flow.open(Placement(flow, visit)), **visit)
 
 
-@dataclass(eq=False)
 class Placement(SubScreen):
     visit: Json
     live = True

@@ -1,13 +1,10 @@
 """A recording under way: the ECG, the heart rate, the time left and what to fix."""
 
-from dataclasses import dataclass
 from functools import partial
 
 from hrvscreen.daemon.api.messages import RecordingStatus
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, header
+from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
+from hrvscreen.gui.drawing.widgets import header
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.screens import battery, notices, words
 from hrvscreen.gui.screens.lists import Item
@@ -35,7 +32,6 @@ _CAUSES = {
 _OVERDUE_STATUSES = 240
 
 
-@dataclass(eq=False)
 class RecordingScreen(Screen):
     recording: RecordingStatus
     live = True

@@ -1,14 +1,11 @@
 """Guides the reflex tests. The daemon holds the script; this shows the step that it is on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 
 from hrvscreen.daemon.client import DaemonError
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import illustrations, theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Box, Button, Page, illustrations, theme, widgets
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import CUFF, NumberForm
 from hrvscreen.gui.screens.lists import Menu
@@ -34,7 +31,6 @@ _AT_REST = {
 }
 
 
-@dataclass(eq=False)
 class ReflexGuide(RecordingScreen):
     place: tuple[str, str] | None = None
     breath: str | None = None
@@ -106,29 +102,22 @@ class ReflexGuide(RecordingScreen):
 
     def _buttons(self, reflex: ReflexStep) -> list[Button | None]:
         """The step's buttons. The way on is always at the right, and the ways out at the left."""
-        act = self._act
+        act, again = self._act, reflex.get("again")
         failed = bool(reflex["outcome"] and reflex["outcome"]["status"] == "refused")
+        repeat = Button("repeat", _("Repeat"), partial(act, "repeat"))
+        go_on = Button("next", _("Do it again") if again else _("Next"), partial(act, "next"))
         offered = {
-            "skip": [Button("skip", _("Skip test"), self._skip)],
-            "no-cuff": [Button("no-cuff", _("No cuff"), partial(act, "no-cuff"))],
-            "cuff": [Button("cuff", _("Enter reading"), self._cuff, "primary")],
-            "no": [Button("safe", _("No"), partial(act, "no"))],
+            "skip": Button("skip", _("Skip test"), self._skip),
+            "no-cuff": Button("no-cuff", _("No cuff"), partial(act, "no-cuff")),
+            "cuff": Button("cuff", _("Enter reading"), self._cuff, "primary"),
+            "no": Button("safe", _("No"), partial(act, "no")),
             # Where Next was, so that a double tap errs on the side of leaving the test out.
-            "yes": [Button("unsafe", _("Yes"), partial(act, "yes"))],
-            "begin": [Button("begin", _("Begin"), partial(act, "begin"), "primary")],
-            "repeat": [
-                Button(
-                    "repeat", _("Repeat"), partial(act, "repeat"), "primary" if failed else "plain"
-                )
-            ],
-            "next": [
-                Button("next", _("Next"), partial(act, "next"), "plain" if failed else "primary")
-            ],
+            "yes": Button("unsafe", _("Yes"), partial(act, "yes")),
+            "begin": Button("begin", _("Begin"), partial(act, "begin"), "primary"),
+            "repeat": None if again else replace(repeat, style="primary") if failed else repeat,
+            "next": go_on if failed and not again else replace(go_on, style="primary"),
         }
-        if reflex.get("again"):
-            offered["repeat"] = []
-            offered["next"] = [Button("next", _("Do it again"), partial(act, "next"), "primary")]
-        found = [b for name in offered if name in reflex["actions"] for b in offered[name]]
+        found = [button for name, button in offered.items() if button and name in reflex["actions"]]
         left = [Button("end", _("End tests"), self._end), *(b for b in found if b.name == "skip")]
         right = [button for button in found if button.name != "skip"]
         return [*left, *[None] * (4 - len(left) - len(right)), *right]
@@ -144,13 +133,11 @@ class ReflexGuide(RecordingScreen):
         self.flow.open(Confirm(self.flow, _("Skip this test?"), text, verb, skip, danger=False))
 
     def _end(self) -> None:
-        finish = Button("stop", _("Finish now"), self.stop, icon="tick")
-        cancel = Button("cancel", _("Cancel the tests"), self.cancel, icon="bin")
-        entries = [
-            (finish, _("The result will use what has been recorded so far.")),
-            (cancel, _("The recording will be thrown away.")),
-        ]
-        self.flow.open(Menu(self.flow, _("End tests"), entries))
+        kept = _("The result will use what has been recorded so far.")
+        lost = _("The recording will be thrown away.")
+        finish = Button("stop", _("Finish now"), self.stop, icon="tick", note=kept)
+        cancel = Button("cancel", _("Cancel the tests"), self.cancel, icon="bin", note=lost)
+        self.flow.open(Menu(self.flow, _("End tests"), [finish, cancel]))
 
     def _cuff(self) -> None:
         flow = self.flow

@@ -1,13 +1,10 @@
 """Before the reflex tests: which of them to do, how long they take, and what to fetch."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, icon
+from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
+from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.i18n import _
@@ -17,7 +14,6 @@ from hrvscreen.screening.reflex.script import minutes, needs
 from hrvscreen.screening.reflex.selection import ReflexSelection
 
 
-@dataclass(eq=False)
 class ReflexSetup(SubScreen):
     known: Json
     """The patient's ID, and the answers that their record holds, by name."""

@@ -1,12 +1,9 @@
 """The confirmed diagnosis that staff add later, from which a clinic can train its own model."""
 
-from dataclasses import dataclass
 from functools import partial
 
 from hrvscreen.care.questions import DIAGNOSIS
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Button, Page, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens.forms import InputField, NumberForm
 from hrvscreen.gui.screens.lists import SubScreen
@@ -25,7 +22,6 @@ def open_diagnosis(flow: Flow, patient: str) -> None:
     flow.ask("diagnosis", show, patient=patient)
 
 
-@dataclass(eq=False)
 class DiagnosisForm(SubScreen):
     patient: str
     known: Json

@@ -1,12 +1,10 @@
 """Today's visits, and who is due: the most urgent first."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 from typing import Literal
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing import Box, Page, theme, widgets
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import ROWS, PagedList
 from hrvscreen.gui.screens.records.rows import draw_row_outcome, draw_two_lines, visit_outcome
@@ -16,7 +14,6 @@ from hrvscreen.json_types import Json
 from hrvscreen.store.visit_line import ListedVisit
 
 
-@dataclass(eq=False)
 class FollowUpList(PagedList):
     listing: Literal["today", "due"] = "today"
     found: Json = field(default_factory=dict)

@@ -1,16 +1,12 @@
 """A person's visits, the trends of their readings, and what staff may change about them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
 from hrvscreen.care.questions import MG_DL_PER_MMOL_L, QUESTIONS
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import plots, theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, Pager
+from hrvscreen.gui.drawing import Box, Button, Page, plots, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.admin import usb
@@ -46,11 +42,9 @@ def _look_like_two_people(visits: Sequence[VisitLine]) -> bool:
     return len(sexes) > 1 or max(born, default=0) - min(born, default=0) > _AGE_SLACK_YEARS
 
 
-@dataclass(eq=False)
 class HistoryScreen(SubScreen):
     person: PersonFile
     trend: int = 0
-    pager: Pager = field(default_factory=Pager)
 
     def refresh(self) -> None:
         def gone(_error: Exception) -> None:
@@ -102,20 +96,14 @@ class HistoryScreen(SubScreen):
         self.trend += 1
 
     def _more(self) -> None:
-        flow = self.flow
+        flow, why = self.flow, _("For one person who has two IDs.")
         contact = partial(flow.replace, ContactForm(flow, self.person, self._save))
-        other = TextForm(
-            flow, _("Their other ID, which they will keep"), "", self._merge, LONGEST_ID
-        )
+        title = _("Their other ID, which they will keep")
+        merge = partial(flow.replace, TextForm(flow, title, "", self._merge, LONGEST_ID))
         entries = [
-            (Button("contact", _("Name, village and phone"), contact, icon="person"), ""),
-            (
-                Button(
-                    "merge", _("Merge with another ID"), partial(flow.replace, other), icon="plus"
-                ),
-                _("For one person who has two IDs."),
-            ),
-            (Button("delete", _("Delete patient"), self._delete, icon="bin"), ""),
+            Button("contact", _("Name, village and phone"), contact, icon="person"),
+            Button("merge", _("Merge with another ID"), merge, icon="plus", note=why),
+            Button("delete", _("Delete patient"), self._delete, icon="bin"),
         ]
         flow.open(Menu(flow, _("More"), entries))
 

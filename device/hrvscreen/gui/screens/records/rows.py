@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 from hrvscreen.care.action import Action
 from hrvscreen.care.questions import OUTCOMES
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing import Box, Page, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.i18n import _
 from hrvscreen.screening import action_text

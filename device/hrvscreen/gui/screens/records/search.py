@@ -1,12 +1,9 @@
 """Finding a person or a recording."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import TextForm
 from hrvscreen.gui.screens.lists import ROWS, PagedList
@@ -21,7 +18,6 @@ from hrvscreen.store.record_line import RecordLine
 _TAGS = {"simulated": N_("Simulated"), "replay": N_("Replayed"), "interrupted": N_("Interrupted")}
 
 
-@dataclass(eq=False)
 class RecordSearch(PagedList):
     listing: str = "patients"
     search: str = ""

@@ -1,13 +1,10 @@
 """Shows a stored ECG: ten seconds at a time, or the strip of each finding."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import plots, theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, button_bar
+from hrvscreen.gui.drawing import Box, Button, Page, plots, theme, widgets
+from hrvscreen.gui.drawing.widgets import button_bar
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
@@ -36,7 +33,6 @@ def draw_rows(page: Page, box: Box, strip: Json, length_s: int) -> None:
         plot.curve(list(enumerate(values[i * count : (i + 1) * count])), theme.TRACE)
 
 
-@dataclass(eq=False)
 class EcgViewer(SubScreen):
     record: RecordLine
     strip: Json
@@ -91,7 +87,6 @@ def open_strip(flow: Flow, visit: Visit, index: int = 0, *, replace: bool = Fals
     flow.ask("strip", show, record=record["id"], start_s=start_s, duration_s=length_s)
 
 
-@dataclass(eq=False)
 class FindingStrip(SubScreen):
     visit: Visit
     index: int

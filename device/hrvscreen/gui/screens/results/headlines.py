@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing import Box, Page, theme, widgets
 from hrvscreen.i18n import CodedMessageJson, _
 from hrvscreen.screening import presentation
 from hrvscreen.screening.results import Result

@@ -1,15 +1,11 @@
 """A long recording's result: the rhythm over the day, and the path through the hierarchy."""
 
 import math
-from dataclasses import dataclass
 
 from hrvscreen.formats.time_of_day import clock_text
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import plots, theme, widgets
-from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing import Box, Page, plots, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.screens import words
-from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.gui.screens.results import headlines
 from hrvscreen.i18n import _
 from hrvscreen.inference.hierarchy_stages import SEQUENCE, hour_name
@@ -81,25 +77,17 @@ def _time_labels(result: LongResult) -> dict[float, str]:
     return {at_s: clock_text(start_s + at_s) for at_s in times_s}
 
 
-@dataclass(eq=False)
-class HierarchyPath(SubScreen):
-    hierarchy: HierarchyJson
-    subtitle: str
-    marks: list[str]
-
-    def draw(self, page: Page) -> None:
-        hierarchy = self.hierarchy
-        body = self.header(page, _("Model path"), self.subtitle, *self.marks)
-        top, body = body.cut_top(70, 8)
-        tone = theme.NEUTRAL if hierarchy["complete"] else theme.CAUTION
-        widgets.banner(page, top, tone, _(hierarchy["conclusion"]), size=theme.LARGE)
-        body = headlines.draw_cautions(page, body, hierarchy["notes"], 4)
-        for place, cell in enumerate(body.columns(len(SEQUENCE), 24)):
-            if place < len(hierarchy["path"]):
-                _draw_step(page, cell, place, hierarchy["path"][place])
-            else:
-                page.rect(cell, theme.PAPER, widgets.RADIUS, theme.RULE)
-                page.text(cell.inset(8), _("Not run"), theme.BODY, theme.MUTED, align="centre")
+def draw_hierarchy(page: Page, body: Box, hierarchy: HierarchyJson) -> None:
+    top, body = body.cut_top(70, 8)
+    tone = theme.NEUTRAL if hierarchy["complete"] else theme.CAUTION
+    widgets.banner(page, top, tone, _(hierarchy["conclusion"]), size=theme.LARGE)
+    body = headlines.draw_cautions(page, body, hierarchy["notes"], 4)
+    for place, cell in enumerate(body.columns(len(SEQUENCE), 24)):
+        if place < len(hierarchy["path"]):
+            _draw_step(page, cell, place, hierarchy["path"][place])
+        else:
+            page.rect(cell, theme.PAPER, widgets.RADIUS, theme.RULE)
+            page.text(cell.inset(8), _("Not run"), theme.BODY, theme.MUTED, align="centre")
 
 
 def _draw_step(page: Page, box: Box, place: int, step: StepJson) -> None:

@@ -1,11 +1,7 @@
 """Manual entry: a form built from the model's own inputs, and the model's answer."""
 
-from dataclasses import dataclass
-
 from hrvscreen.care.questions import SEXES
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Button, Page, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import InputField, NumberForm
@@ -39,7 +35,6 @@ def _typed(entry: InputField, value: float | str) -> str:
     return f"{_(entry.label)} {shown}".strip()
 
 
-@dataclass(eq=False)
 class ManualResult(SubScreen):
     prediction: PredictionJson
     inputs: list[str]

@@ -1,15 +1,11 @@
 """The results of the reflex tests: each curve with the beats that were used, and the stage."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import illustrations, plots, theme, widgets
-from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing import Box, Page, illustrations, plots, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.screens import words
-from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.gui.screens.results import headlines
 from hrvscreen.i18n import _
 from hrvscreen.screening import presentation
@@ -18,17 +14,6 @@ from hrvscreen.screening.results import CurveJson, ReflexResult, ScoreJson
 
 # A curve is never magnified past this, so that a flat response looks flat.
 _LEAST_BPM = 24
-
-
-@dataclass(eq=False)
-class ReflexTestScreen(SubScreen):
-    outcome: ScoreJson
-    subtitle: str
-    marks: list[str]
-
-    def draw(self, page: Page) -> None:
-        body = self.header(page, _(self.outcome["label"]), self.subtitle, *self.marks)
-        draw_outcome(page, body, self.outcome)
 
 
 def _verdict(outcome: ScoreJson) -> tuple[theme.Tone, str]:

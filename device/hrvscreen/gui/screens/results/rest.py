@@ -2,9 +2,7 @@
 
 from itertools import pairwise
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import plots, theme, widgets
-from hrvscreen.gui.drawing.page import Page
+from hrvscreen.gui.drawing import Box, Page, plots, theme, widgets
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.results import headlines
 from hrvscreen.hrv.catalogue import FEATURES

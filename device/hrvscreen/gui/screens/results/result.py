@@ -1,19 +1,17 @@
 """One recording of a visit in detail: its plots, its notes and every value."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, Pager
+from hrvscreen.gui.drawing import Box, Button, Page, Pager, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import notices, words
-from hrvscreen.gui.screens.lists import InfoList, Item, SubScreen, note_items
+from hrvscreen.gui.screens.lists import DetailScreen, InfoList, Item, SubScreen, note_items
 from hrvscreen.gui.screens.results import headlines
 from hrvscreen.gui.screens.results.ecg_viewer import open_ecg
-from hrvscreen.gui.screens.results.long import HierarchyPath, draw_long
-from hrvscreen.gui.screens.results.reflex import ReflexTestScreen, draw_battery
+from hrvscreen.gui.screens.results.long import draw_hierarchy, draw_long
+from hrvscreen.gui.screens.results.reflex import draw_battery, draw_outcome
 from hrvscreen.gui.screens.results.rest import draw_rest
 from hrvscreen.gui.screens.visit.identity import IdentityForm
 from hrvscreen.hrv.catalogue import FEATURES
@@ -41,7 +39,6 @@ def correct(flow: Flow, record: RecordLine) -> None:
     flow.open(IdentityForm(flow, assign, who, "correct"))
 
 
-@dataclass(eq=False)
 class ResultScreen(SubScreen):
     record: RecordLine
     result: Result | None
@@ -84,8 +81,8 @@ class ResultScreen(SubScreen):
         top, box = box.cut_top(theme.TARGET, 8)
         key, top = top.cut_right(200, 8)
         widgets.banner(page, top, theme.NEUTRAL, _(hierarchy["conclusion"]))
-        path = HierarchyPath(self.flow, hierarchy, self._subtitle, self._marks)
-        Button("path", _("Model path"), partial(self.flow.open, path)).draw(page, key)
+        show = partial(self._show, _("Model path"), partial(draw_hierarchy, hierarchy=hierarchy))
+        Button("path", _("Model path"), show).draw(page, key)
         return box
 
     def _buttons(self) -> list[Button]:
@@ -111,20 +108,19 @@ class ResultScreen(SubScreen):
         title, text = _("Delete this record?"), _("This cannot be undone.")
         flow.open(notices.Confirm(flow, title, text, _("Yes, delete"), delete, self._subtitle))
 
+    def _show(self, title: str, draw: Callable[[Page, Box], object]) -> None:
+        self.flow.open(DetailScreen(self.flow, title, self._subtitle, self._marks, draw))
+
     def _show_test(self, outcome: ScoreJson) -> None:
-        self.flow.open(ReflexTestScreen(self.flow, outcome, self._subtitle, self._marks))
+        self._show(_(outcome["label"]), partial(draw_outcome, outcome=outcome))
 
     def _details(self) -> None:
-        assert self.result
-        self.flow.open(details(self.flow, self.result, self._subtitle, self._marks))
-
-
-def details(flow: Flow, result: Result, subtitle: str, marks: list[str]) -> InfoList:
-    button = None
-    if result["kind"] == "rest" and result["features"]:
-        values = _Values(flow, result["features"], subtitle, marks)
-        button = Button("values", _("All values"), partial(flow.open, values))
-    return InfoList(flow, _("Details"), _facts(result), subtitle, marks, button)
+        flow, result, button = self.flow, self.result, None
+        assert result
+        if result["kind"] == "rest" and result["features"]:
+            draw = partial(_draw_values, features=result["features"], pager=Pager())
+            button = Button("values", _("All values"), partial(self._show, _("All values"), draw))
+        flow.open(InfoList(flow, _("Details"), _facts(result), self._subtitle, self._marks, button))
 
 
 def _facts(result: Result) -> list[Item]:
@@ -146,21 +142,9 @@ def _facts(result: Result) -> list[Item]:
     return [*items, Item(theme.NEUTRAL, notice, f"hrvscreen {result['software']}")]
 
 
-@dataclass(eq=False)
-class _Values(SubScreen):
-    features: Features
-    subtitle: str
-    marks: list[str]
-    pager: Pager = field(default_factory=Pager)
-
-    def draw(self, page: Page) -> None:
-        body = self.header(page, _("All values"), self.subtitle, *self.marks)
-        for feature, cell in self.pager.rows(page, body, list(FEATURES.values()), 8, 2):
-            self._draw_value(page, cell, feature.name)
-
-    def _draw_value(self, page: Page, box: Box, name: str) -> None:
-        feature = FEATURES[name]
-        value, label = widgets.card(page, box).inset(0, -6).cut_right(136, 4)
+def _draw_values(page: Page, box: Box, features: Features, pager: Pager) -> None:
+    for feature, cell in pager.rows(page, box, list(FEATURES.values()), 8, 2):
+        value, label = widgets.card(page, cell).inset(0, -6).cut_right(136, 4)
         page.text(label, _(feature.label), theme.BODY - 1, theme.MUTED)
-        shown = words.amount(self.features.get(name), feature.decimals, feature.unit)
+        shown = words.amount(features.get(feature.name), feature.decimals, feature.unit)
         page.text(value, shown, theme.BODY, bold=True, align="right")

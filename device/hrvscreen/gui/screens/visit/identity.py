@@ -1,15 +1,13 @@
 """Asks who is here: the ID, age and sex, and optionally the name, village and phone."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 from typing import Any, Literal
 
 from hrvscreen.care.questions import QUESTIONS, SEXES
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import keypads, theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, icon
+from hrvscreen.gui.drawing import Box, Button, Page, keypads, theme, widgets
+from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import TextForm
@@ -19,6 +17,7 @@ from hrvscreen.json_types import Json
 from hrvscreen.store.visit_line import PatientLookup
 
 LONGEST_ID = 24
+_TITLES = {"new": N_("New person"), "returning": N_("Returning person"), "correct": N_("Patient")}
 
 Identified = Callable[[Json, PatientLookup | None], object]
 """Is given the ID, age and sex, and what the register knows of that person."""
@@ -32,7 +31,6 @@ def new_person(flow: Flow, then: Identified) -> None:
     flow.ask("lookup", offer, reserve=True)
 
 
-@dataclass(eq=False)
 class IdentityForm(SubScreen):
     then: Identified
     person: Json = field(default_factory=dict)
@@ -51,12 +49,7 @@ class IdentityForm(SubScreen):
         self._unknown = self._has_typed = False
 
     def draw(self, page: Page) -> None:
-        titles = {
-            "new": _("New person"),
-            "returning": _("Returning person"),
-            "correct": _("Patient"),
-        }
-        pad, body = self.header(page, titles[self.purpose]).cut_right(keypads.PAD_WIDTH, 14)
+        pad, body = self.header(page, _(_TITLES[self.purpose])).cut_right(keypads.PAD_WIDTH, 14)
         foot, body = body.cut_bottom(76)
         first, second, third = body.rows(3)
         if self.purpose == "new":
@@ -163,7 +156,6 @@ class IdentityForm(SubScreen):
             self.then({"patient": patient, "age": known["age"], "sex": known["sex"]}, known)
 
 
-@dataclass(eq=False)
 class SamePerson(SubScreen):
     """Confirms who an ID belongs to before anything is recorded, since it may be mistyped."""
 
@@ -206,7 +198,6 @@ _CONTACT_FIELDS = {"name": N_("Name"), "village": N_("Village"), "phone": N_("Ph
 _LONGEST_CONTACT = 40
 
 
-@dataclass(eq=False)
 class ContactForm(SubScreen):
     person: Mapping[str, Any]
     save: Callable[[dict[str, str]], object]

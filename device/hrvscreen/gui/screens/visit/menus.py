@@ -5,9 +5,7 @@ from functools import partial
 
 from hrvscreen.care.person import may_be_pregnant
 from hrvscreen.care.questions import OUTCOMES
-from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.page import OnTap
-from hrvscreen.gui.drawing.widgets import Button
+from hrvscreen.gui.drawing import Button, OnTap, theme
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.admin import usb
@@ -30,19 +28,19 @@ def open_result(flow: Flow, visit: Visit, index: int) -> None:
 
 
 def details(flow: Flow, visit: Visit) -> None:
-    entries = [
-        (
-            Button(f"record:{line['id']}", words.protocol(line["protocol"]),
-                   partial(open_result, flow, visit, index), icon="pulse"),
-            words.joined(words.when(line), presentation.headline(result).text if result else ""),
-        )
-        for index, (line, result) in enumerate(zip(visit["records"], visit["results"], strict=True))
-    ]  # fmt: skip
+    entries = []
+    for index, (line, result) in enumerate(zip(visit["records"], visit["results"], strict=True)):
+        note = words.joined(words.when(line), presentation.headline(result).text if result else "")
+        label, show = words.protocol(line["protocol"]), partial(open_result, flow, visit, index)
+        entries.append(Button(f"record:{line['id']}", label, show, icon="pulse", note=note))
     if not visit["action"] and len(entries) == 1:
         open_result(flow, visit, 0)
     elif entries:
-        why = Button("why", _("Why this action"), partial(_why, flow, visit), icon="info")
-        flow.open(Menu(flow, _("Details"), [(why, _("Every reason, and the risk")), *entries]))
+        note = _("Every reason, and the risk")
+        why = Button(
+            "why", _("Why this action"), partial(_why, flow, visit), icon="info", note=note
+        )
+        flow.open(Menu(flow, _("Details"), [why, *entries]))
     else:
         _why(flow, visit)
 
@@ -65,12 +63,12 @@ def _why(flow: Flow, visit: Visit) -> None:
 def more(flow: Flow, visit: Visit) -> None:
     under = flow.screens[-1]
 
-    def entry(name: str, label: str, icon: str, action: OnTap) -> tuple[Button, str]:
+    def entry(name: str, label: str, icon: str, action: OnTap) -> Button:
         def leave_and_do() -> None:
             flow.back_to(under)
             action()
 
-        return Button(name, label, leave_and_do, icon=icon), ""
+        return Button(name, label, leave_and_do, icon=icon)
 
     entries = []
     if visit["is_today"] and visit["patient"]:
@@ -173,16 +171,13 @@ def _delete(flow: Flow, visit: Visit, under: Screen) -> None:
 
 def ask_outcome(flow: Flow, visit: Visit) -> None:
     done = partial(_changed, flow, flow.screens[-1])
-    outcomes: dict[str | None, str] = dict(OUTCOMES.items())
-    if visit["outcome"]:
-        outcomes[None] = ""
+    close = partial(flow.ask, "close_visit", done, visit=visit["id"])
     entries = [
-        (
-            Button(f"outcome:{name}", _(label) or _("Still open"),
-                   partial(flow.ask, "close_visit", done, visit=visit["id"], outcome=name),
-                   icon="tick" if name else "clock"),
-            "",
+        Button(f"outcome:{name}", _(label), partial(close, outcome=name), icon="tick")
+        for name, label in OUTCOMES.items()
+    ]
+    if visit["outcome"]:
+        entries.append(
+            Button("outcome:None", _("Still open"), partial(close, outcome=None), icon="clock")
         )
-        for name, label in outcomes.items()
-    ]  # fmt: skip
     flow.open(Menu(flow, _("What happened?"), entries, columns=2))

@@ -1,13 +1,10 @@
 """A visit: its one action first, then what was measured. Every screening ends here."""
 
-from dataclasses import dataclass
 from functools import partial
 
 from hrvscreen.care.questions import OUTCOMES
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import Button, header
+from hrvscreen.gui.drawing import Box, Button, OnTap, Page, theme, widgets
+from hrvscreen.gui.drawing.widgets import header
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
@@ -19,6 +16,7 @@ from hrvscreen.gui.screens.visit.panels import draw_action, draw_vitals
 from hrvscreen.gui.screens.visit.readings import SugarForm, ask_pressure
 from hrvscreen.gui.screens.visit.slip import open_slip
 from hrvscreen.i18n import _
+from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text, presentation
 from hrvscreen.store.record_line import RecordingOutcome
 from hrvscreen.store.visit_line import Visit
@@ -43,7 +41,6 @@ def unsaved_visit(screened: RecordingOutcome) -> Visit:
     }  # fmt: skip
 
 
-@dataclass(eq=False)
 class VisitScreen(SubScreen):
     visit: Visit
     stored: bool = False
@@ -71,10 +68,10 @@ class VisitScreen(SubScreen):
             self.flow.close(self)
 
         if self.visit["id"] != _UNSAVED:
-            ask = self.flow.ask
-            ask(
-                "visit", lambda data: self.notice_visit(data["visit"]), gone, visit=self.visit["id"]
-            )
+            self.flow.ask("visit", self._take, gone, visit=self.visit["id"])
+
+    def _take(self, data: Json) -> None:
+        self.notice_visit(data["visit"])
 
     def draw(self, page: Page) -> None:
         visit, action = self.visit, self.visit["action"]

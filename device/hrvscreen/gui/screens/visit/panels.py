@@ -5,10 +5,8 @@ from collections.abc import Mapping
 from hrvscreen.care.action import Action
 from hrvscreen.care.questions import GLUCOSE_KINDS
 from hrvscreen.formats.write.visit_parts import TakenReading
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import plots, theme, widgets
-from hrvscreen.gui.drawing.page import OnTap, Page
-from hrvscreen.gui.drawing.widgets import Button, icon
+from hrvscreen.gui.drawing import Box, Button, OnTap, Page, plots, theme, widgets
+from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.screens import words
 from hrvscreen.i18n import _
 from hrvscreen.screening import action_text, presentation

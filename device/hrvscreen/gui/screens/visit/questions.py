@@ -1,14 +1,11 @@
 """What is asked before anything is measured, with pictures: danger signs, then the rest."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 
 from hrvscreen.care.person import may_be_pregnant
 from hrvscreen.care.questions import DANGER_SYMPTOMS, DIABETES_SYMPTOMS, QUESTIONS, SYMPTOMS
-from hrvscreen.gui.drawing import widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, Pager
+from hrvscreen.gui.drawing import Button, Page, widgets
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.i18n import _
@@ -17,7 +14,6 @@ from hrvscreen.json_types import Json
 _COLUMNS, _ROWS = 4, 2
 
 
-@dataclass(eq=False)
 class _Asking(SubScreen):
     answers: Json
     """Who it is, and what is answered so far."""
@@ -34,7 +30,6 @@ class _Asking(SubScreen):
         self.answers["symptoms"] = sorted({*self.answers.get("symptoms", ())} ^ {name})
 
 
-@dataclass(eq=False)
 class DangerSigns(_Asking):
     alone: bool = False
     """Whether the other questions are left out, having been asked today."""
@@ -64,11 +59,9 @@ class DangerSigns(_Asking):
             self.flow.open(rest)
 
 
-@dataclass(eq=False)
 class AboutThem(_Asking):
     changed: bool = False
     """Whether the questions that the register has answers to are shown too."""
-    pager: Pager = field(default_factory=Pager)
 
     def draw(self, page: Page) -> None:
         tiles = [

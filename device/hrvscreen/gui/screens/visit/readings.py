@@ -1,7 +1,6 @@
 """Typing a visit's readings: pressure, sugar and the rest. Each changes the action at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -14,9 +13,7 @@ from hrvscreen.care.questions import (
 )
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.formats.write.visit_parts import TakenReading
-from hrvscreen.gui.drawing import keypads, theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import Button, Pager
+from hrvscreen.gui.drawing import Button, Page, keypads, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import CUFF, InputField, NumberForm
@@ -68,7 +65,6 @@ def ask_others(flow: Flow, visit: Visit) -> None:
     flow.open(form)
 
 
-@dataclass(eq=False)
 class SugarForm(SubScreen):
     """Takes a blood sugar. The button that saves it gives its kind, so none is kept by default."""
 
@@ -118,8 +114,7 @@ class SugarForm(SubScreen):
             Button(f"unit:{each}", f"{self.text} {each}", partial(choose, each), icon="drop")
             for each in GLUCOSE_UNITS
         ]
-        title = _("Which unit does the meter show?")
-        self.flow.open(Menu(self.flow, title, [(button, "") for button in buttons]))
+        self.flow.open(Menu(self.flow, _("Which unit does the meter show?"), buttons))
 
     def _value(self, unit: str) -> float | str | None:
         """The typed value in mg/dL; None if it cannot be in that unit."""
@@ -140,10 +135,8 @@ class SugarForm(SubScreen):
         self.problem = problem
 
 
-@dataclass(eq=False)
 class ReadingsScreen(SubScreen):
     visit: Visit
-    pager: Pager = field(default_factory=Pager)
 
     def notice_visit(self, visit: Visit) -> None:
         self.visit = visit
@@ -151,17 +144,11 @@ class ReadingsScreen(SubScreen):
     def draw(self, page: Page) -> None:
         flow, visit = self.flow, self.visit
         top, body = self.header(page, _("Readings"), words.who(visit)).cut_top(92)
+        others, sugar = partial(ask_others, flow, visit), partial(flow.open, SugarForm(flow, visit))
         buttons = [
             Button("bp", _("Blood pressure"), partial(ask_pressure, flow, visit), icon="gauge"),
-            Button(
-                "others",
-                _("Height, weight, others"),
-                partial(ask_others, flow, visit),
-                icon="person",
-            ),
-            Button(
-                "glucose", _("Blood sugar"), partial(flow.open, SugarForm(flow, visit)), icon="drop"
-            ),
+            Button("others", _("Height, weight, others"), others, icon="person"),
+            Button("glucose", _("Blood sugar"), sugar, icon="drop"),
         ]
         for button, cell in zip(buttons, top.columns(3), strict=True):
             widgets.tile(page, cell, button)
@@ -182,12 +169,8 @@ class ReadingsScreen(SubScreen):
         flow, title = self.flow, _("Was this reading mistyped?")
         text = _("It will no longer count. If it was real, keep it and add the new one.")
 
-        def remove() -> None:
-            flow.ask(
-                "visit",
-                lambda data: flow.tell_visit(data["visit"]),
-                visit=self.visit["id"],
-                remove=reading["id"],
-            )
+        def told(data: Json) -> None:
+            flow.tell_visit(data["visit"])
 
+        remove = partial(flow.ask, "visit", told, visit=self.visit["id"], remove=reading["id"])
         flow.open(Confirm(flow, title, text, _("Yes, strike it out"), remove, self._text(reading)))

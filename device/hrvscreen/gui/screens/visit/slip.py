@@ -1,18 +1,14 @@
 """The patient's slip on one screen, to be copied or photographed where there is no printer."""
 
-from dataclasses import dataclass
 from datetime import date
 
 from hrvscreen.exports.slip import Slip, SlipItem, slip_of
-from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import theme, widgets
-from hrvscreen.gui.drawing.page import Page
-from hrvscreen.gui.drawing.widgets import draw_strokes
+from hrvscreen.gui.drawing import Box, Page, theme, widgets
+from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.i18n import _
-from hrvscreen.icons import PICTURES
 from hrvscreen.screening import presentation
 from hrvscreen.store.visit_line import Visit
 
@@ -24,7 +20,6 @@ def open_slip(flow: Flow, visit: Visit) -> None:
     flow.open(SlipScreen(flow, visit))
 
 
-@dataclass(eq=False)
 class SlipScreen(SubScreen):
     visit: Visit
 
@@ -48,7 +43,7 @@ class SlipScreen(SubScreen):
 def _picture(page: Page, box: Box, name: str, side: float, colour: str) -> Box:
     """Draw a picture at the left of the box, and return the space beside it."""
     mark, rest = box.cut_left(side, side / 4)
-    draw_strokes(page, PICTURES[name], mark.centre, side, colour)
+    icon(page, name, mark.centre, side, colour)
     return rest
 
 
@@ -100,7 +95,7 @@ def _draw_action(page: Page, box: Box, slip: Slip) -> None:
 def _draw_due(page: Page, box: Box, slip: Slip) -> None:
     page.rect(box, theme.CARD, widgets.RADIUS)
     mark, inside = box.inset(6, 8).cut_top(44, 2)
-    draw_strokes(page, PICTURES["calendar"], mark.centre, 42, theme.INK)
+    icon(page, "calendar", mark.centre, 42, theme.INK)
     lines = [line for line in (slip.due, slip.due_on) if line]
     for line, row in zip(lines, inside.rows(len(lines), 0), strict=True):
         page.text(row._replace(h=min(row.h, 38)), line, 25, bold=True, align="centre")
@@ -115,5 +110,5 @@ def _draw_danger_signs(page: Page, box: Box, slip: Slip) -> None:
     cells = inside.columns(len(slip.danger_signs), 2)
     for sign, cell in zip(slip.danger_signs, cells, strict=True):
         mark, label = cell.cut_top(41, 0)
-        draw_strokes(page, PICTURES[sign.picture], mark.centre, 38, theme.INK)
+        icon(page, sign.picture, mark.centre, 38, theme.INK)
         page.text(label, sign.text, theme.TINY, align="centre", top=True)
