@@ -36,13 +36,13 @@ _REPEATS = 5
 _TIMED_WINDOW = """
 import time
 from hrvscreen.cli.main import main
-from hrvscreen.gui.window import Window
-show = Window._show
+from hrvscreen.gui.window import KioskWindow
+show = KioskWindow._show
 def timed(window):
     show(window)
     window._canvas.update_idletasks()
     print(time.monotonic(), type(window._app.screen).__name__, flush=True)
-Window._show = timed
+KioskWindow._show = timed
 main()
 """
 

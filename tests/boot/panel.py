@@ -90,7 +90,7 @@ class AtPanel(Staff):
         self.tap("records")
         self.at("Unlock")
         self.fill(PIN)
-        self.at("Records")
+        self.at("RecordSearch")
 
     def shut_down(self):
         """Gives the seconds from the tap until the power is off."""

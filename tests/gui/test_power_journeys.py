@@ -38,7 +38,7 @@ def clinic(tmp_path, monkeypatch):
     monkeypatch.setattr(power, "_LOOK_EVERY_S", 0.02)
     monkeypatch.setattr(GpioPanel, "play", lambda _panel, tune: made.tunes.append(tune))
     with made.rig, AtApp(made.rig.data_dir) as made.staff:
-        made.staff.until(lambda view: view["screen"] != "Away", "the daemon")
+        made.staff.until(lambda view: view["screen"] != "DaemonAway", "the daemon")
         made.staff.app.flow.home()
         yield made
 

@@ -59,7 +59,7 @@ def test_cancelling_is_confirmed_and_home_forgets_the_person(tmp_path):
         staff.tap("cancel", "yes")
         staff.at("Home")
         staff.tap("new")
-        assert "1042" not in staff.at("WhoForm")["text"]
+        assert "1042" not in staff.at("IdentityForm")["text"]
         staff.tap("home", "records", "list:records")
         staff.sees("no records yet")
 
@@ -68,7 +68,7 @@ def test_a_double_tap_types_twice_but_never_presses_the_next_screens_button(tmp_
     with rig_at(tmp_path, 15, player=unhurried()) as rig, AtApp(rig.data_dir) as staff:
         assert staff.double_tap("off") == ("Confirm", False)
         staff.tap("no", "new")
-        assert staff.double_tap("key:1") == ("WhoForm", True)
+        assert staff.double_tap("key:1") == ("IdentityForm", True)
         staff.sees("Age in years 11")
         staff.tap("sex:f", "next")
         assert staff.double_tap("none") == ("AboutThem", False)
@@ -109,7 +109,7 @@ def test_the_daemon_is_killed_in_mid_recording_and_comes_back(tmp_path):
         staff.at("RecordingScreen")
         recorded(rig.client(), 5)
         rig.kill_daemon()
-        staff.at("Away")
+        staff.at("DaemonAway")
         rig.start_daemon()
         staff.sees("The recording was interrupted")
         staff.tap("ok", "records", "list:records")
@@ -161,7 +161,7 @@ def test_a_touchscreen_that_restarts_shows_the_result_until_it_is_dismissed(tmp_
         rig.screen(patient="5")
         with AtApp(rig.data_dir) as staff:
             staff.tap("done", "records")
-            staff.at("Records")
+            staff.at("RecordSearch")
         with AtApp(rig.data_dir) as staff:
             staff.at("Home")
 

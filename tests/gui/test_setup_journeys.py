@@ -24,7 +24,7 @@ APPLIANCE = {"appliance": True, "run": lambda *_command: None}
 
 def offered(staff):
     """The steps with which first start opens, whether or not the app has opened it."""
-    staff.until(lambda view: view["screen"] != "Away", "status")
+    staff.until(lambda view: view["screen"] != "DaemonAway", "status")
     flow = staff.app.flow
     assert is_wanted(flow)
     if not flow.screens:
@@ -64,7 +64,7 @@ def test_first_start_goes_on_after_a_power_cut_and_its_code_resets_the_pin(tmp_p
         staff.fill(OTHER_CODE, 1357, 1357)
         staff.sees("not this device's recovery code")
         staff.fill(code, 1357, 1357)
-        assert "Amta" in staff.at("Settings")["text"]
+        assert "Amta" in staff.at("SettingsScreen")["text"]
         assert refusal(rig.client(), "unlock", pin="2468") == "wrong_pin"
         pin.check(rig.data_dir, "1357")
 

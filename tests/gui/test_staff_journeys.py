@@ -49,7 +49,7 @@ def find(staff):
 def test_find_view_diagnose_and_delete(clinic):
     rig, staff = clinic
     staff.tap("records")
-    assert "patient:K-7" not in staff.at("Records")["targets"]
+    assert "patient:K-7" not in staff.at("RecordSearch")["targets"]
     staff.tap("page-down", "patient:K-7", "home")
     find(staff)
     staff.sees("SDNN (ms)")
@@ -114,7 +114,7 @@ def test_a_name_is_added_and_found_and_two_ids_are_merged(clinic):
     staff.fill(3)
     assert "Asha" in staff.sees("the same person?")["text"]
     staff.tap("yes")
-    assert "Asha" in staff.at("History")["text"]
+    assert "Asha" in staff.at("HistoryScreen")["text"]
     assert rig.client().call("records", patient="3")["total"] == 3
 
 
@@ -149,10 +149,10 @@ def test_the_pin_guards_the_records_and_home_locks_them(clinic):
     staff.fill(1111)
     staff.sees("Wrong PIN")
     staff.fill(2468)
-    staff.at("Records")
+    staff.at("RecordSearch")
     staff.tap("back", "records")
     staff.fill(2468)
-    staff.at("Records")
+    staff.at("RecordSearch")
     staff.app.tick(6 * 60)
     staff.tap("settings")
     staff.at("Unlock")

@@ -19,7 +19,7 @@ def rig_at(tmp_path, speed=1, **options):
 def new_person(staff, age, sex, *taps):
     """Gives the ID that the device offered."""
     staff.tap("new")
-    patient = staff.at("WhoForm")["text"].split("Patient ID ")[1].split()[0]
+    patient = staff.at("IdentityForm")["text"].split("Patient ID ")[1].split()[0]
     staff.type(str(age))
     staff.tap(f"sex:{sex}", "next", *taps)
     return patient
@@ -94,7 +94,9 @@ def test_a_digit_typed_before_its_screen_has_opened_counts(tmp_path):
         assert staff.app.flow.waiting
         staff.touch(*five)
         staff.touch(*go_on)
-        assert "Age in years 5 " in (text := staff.at("WhoForm")["text"]) and "Choose" not in text
+        assert (
+            "Age in years 5 " in (text := staff.at("IdentityForm")["text"]) and "Choose" not in text
+        )
 
 
 @pytest.mark.parametrize(
@@ -117,7 +119,7 @@ def test_what_is_seen_leads_the_result_and_has_its_strip(tmp_path, heart, alarm,
         assert title in text and why in text and "band" not in text
         assert ("urgent" in staff.app.flow.sounds) == alarm
         staff.tap("strip")
-        assert len(staff.at("StripScreen") and staff.app.screen.strip["values"]) > 1000
+        assert len(staff.at("FindingStrip") and staff.app.screen.strip["values"]) > 1000
 
 
 def test_an_alarm_interrupts_typing_and_sounds_until_it_is_answered(tmp_path):
@@ -126,7 +128,7 @@ def test_an_alarm_interrupts_typing_and_sounds_until_it_is_answered(tmp_path):
         AtApp(rig.data_dir) as staff,
     ):
         rig.client().call("start", patient="1", age=52, sex="f", protocol="standard", wait_s=60)
-        assert "Check the person now" in staff.at("Alarm")["text"]
+        assert "Check the person now" in staff.at("AlarmScreen")["text"]
         wait_for(lambda: staff.look() and staff.app.flow.sounds.count("urgent") > 1, "a repeat")
         staff.tap("checked")
         assert "The pulse was slow" in staff.at("RecordingScreen")["text"]
@@ -247,7 +249,7 @@ def test_a_morning_in_the_real_window(tmp_path, need_tool):
         staff.sees("See a doctor")
         staff.tap("done", "due")
 
-        listed = [name.removeprefix("visit:") for name in staff.at("FollowUp")["targets"]]
+        listed = [name.removeprefix("visit:") for name in staff.at("FollowUpList")["targets"]]
         listed = [name for name in listed if name.isdigit()]
         assert listed[:2] == [emergency, "502"] and sorted(listed[2:]) == sorted([newcomer, "503"])
         staff.tap(f"visit:{emergency}", "close", "outcome:seen", "back")
