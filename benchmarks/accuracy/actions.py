@@ -9,7 +9,7 @@ from typing import Any
 from benchmarks.support.public_data import public_path
 from hrvscreen import analyze
 from hrvscreen.care.action import LEVELS, Action
-from hrvscreen.care.facts import readings_in
+from hrvscreen.care.readings import readings_in
 from hrvscreen.screening.advice import advise
 
 

@@ -19,6 +19,7 @@ from unittest.mock import patch
 
 from benchmarks.support.daemon_rig import PERSON, PacedPlayer, await_elapsed, connect, cpu_s, daemon
 from hrvscreen import durable
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.clinic import check_in, triage
 from hrvscreen.clinic.operations import exports
 from hrvscreen.daemon.client import Client
@@ -26,7 +27,6 @@ from hrvscreen.json_types import Json
 from hrvscreen.link.virtual_board import VirtualBoard
 from hrvscreen.store import database, patients, records, schema
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Timestamp
 from hrvscreen.store.journal import journal_file
 
 _PEOPLE = 20_000

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.support.daemon_rig import Verdict, connect, forked_daemon
-from hrvscreen.care.facts import readings_in
+from hrvscreen.care.readings import readings_in
 from hrvscreen.clinic import charts, triage
 from hrvscreen.json_types import Json
 from hrvscreen.store import visits

@@ -10,16 +10,10 @@ from hypothesis import strategies as st
 
 from hrvscreen.care import limits as limit_table
 from hrvscreen.care.action import LEVELS, TITLES, decide
-from hrvscreen.care.facts import (
-    Facts,
-    HeartFacts,
-    PatientHistory,
-    Reading,
-    body_mass_index,
-    readings_in,
-)
+from hrvscreen.care.facts import Facts, HeartFacts, PatientHistory
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.questions import DANGER_SYMPTOMS, MG_DL_PER_MMOL_L, SYMPTOMS
+from hrvscreen.care.readings import Reading, body_mass_index, readings_in
 from hrvscreen.care.rules import RULES
 
 PAGE = Path(__file__).parents[2] / "docs/actions.md"

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from hrvscreen.care.facts import Reading
+from hrvscreen.care.readings import Reading
 from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
 from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 from hrvscreen.ecg.track import Track

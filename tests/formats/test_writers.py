@@ -13,7 +13,7 @@ from fhir.resources.R4B.bundle import Bundle
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hrvscreen.care.facts import Reading
+from hrvscreen.care.readings import Reading
 from hrvscreen.durable import writing
 from hrvscreen.errors import InputError
 from hrvscreen.exports.fhir.bundle import write_fhir, write_visit_fhir

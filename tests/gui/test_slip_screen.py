@@ -1,6 +1,6 @@
 import pytest
 
-from hrvscreen.care.facts import Reading
+from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES
 from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page

@@ -7,6 +7,7 @@ from hrvscreen.care.rules import RULES, Level, Next, Rule
 from hrvscreen.i18n import N_, CodedMessageJson
 
 LEVELS: tuple[Level, ...] = ("routine", "test", "doctor", "urgent")
+REFERRED = LEVELS.index("doctor")
 TITLES = {
     "urgent": N_("Needs care today"),
     "doctor": N_("See a doctor"),
@@ -16,6 +17,8 @@ TITLES = {
 CHECKS = {"ecg": N_("Heartbeat"), "bp": N_("Blood pressure"), "glucose": N_("Blood sugar")}
 _NOTED = N_("No action today")
 _COME_BACK = N_("Come back on the date given, or sooner if unwell.")
+_CHECK_TITLE = N_("Due for a check")
+_CHECK_STEP = N_("Ask them to come for a new visit.")
 _CHILD_TITLE = N_("Not judged: under 18 years")
 _CHILD = N_(
     "Under 18, only danger signs, pauses and extreme blood sugar are judged. "
@@ -45,6 +48,44 @@ class Action(TypedDict):
     """What the device can do about it now."""
     unchecked: list[str]
     """Keys of `CHECKS`."""
+
+
+class RiskJson(TypedDict):
+    model: str
+    score: float
+    """The share of such people who had a high fasting glucose."""
+    band: str
+    evidence: str
+
+
+class Advice(TypedDict):
+    risk: RiskJson | None
+    action: Action
+
+
+def rank(graded: Action | FiredRule | None) -> int:
+    """The place of its level in `LEVELS`, or -1 for nothing."""
+    return LEVELS.index(graded["level"]) if graded else -1
+
+
+def grounds(action: Action | None) -> set[tuple[str, str]]:
+    """The code and detail of each rule that raised the level."""
+    because = action["because"] if action else []
+    return {(each["code"], each["detail"]) for each in because if each["level"] != "routine"}
+
+
+def next_check_action(due_days: int) -> Action:
+    """The action of someone whose last follow-up is closed."""
+    return {
+        "level": "routine",
+        "message": f"{_CHECK_TITLE}. {_CHECK_STEP}",
+        "title": _CHECK_TITLE,
+        "step": _CHECK_STEP,
+        "because": [],
+        "due_days": due_days,
+        "next": None,
+        "unchecked": [],
+    }
 
 
 def decide(facts: Facts) -> Action:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from hrvscreen.care.facts import Facts, Reading
+from hrvscreen.care.facts import Facts
+from hrvscreen.care.readings import Reading
 
 Found = str | bool
 """The figures that met a rule, or True where there are none to give."""
@@ -92,9 +93,13 @@ def fasting_test_owed(facts: Facts, readings: Sequence[Reading]) -> Found:
 
 def pulse(facts: Facts, meets: Callable[[float], bool], *, latest: bool = False) -> Found:
     """Judged as it is shown, in whole beats."""
-    measured = facts.heart.latest_rates if latest else facts.heart.rates
-    typed = facts.today("pulse")[-1:] if latest else facts.today("pulse")
-    rates = [round(rate) for rate in (*measured, *(r.number for r in typed)) if meets(round(rate))]
+    taken = facts.pulses
+    if latest and all(r.when and r.when.clock_ok for r in taken):
+        taken = [r for r in taken if r.uid == taken[-1].uid]
+    elif latest:  # nothing says whether the last typed one came before the last recording
+        recorded = facts.heart.pulses
+        taken = [*facts.today("pulse")[-1:], *(r for r in recorded if r.uid == recorded[-1].uid)]
+    rates = [round(r.number) for r in taken if meets(round(r.number))]
     return f"{max(rates, key=lambda rate: abs(rate - 75))} /min" if rates else ""
 
 

@@ -1,38 +1,15 @@
 """All that the rules may know: one visit, and what matters of the person's history."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from hrvscreen.care.limits import Limits
-from hrvscreen.care.questions import QUESTIONS, reading_text
+from hrvscreen.care.questions import reading_text
+from hrvscreen.care.readings import Reading, in_time_order
 
 ADULT_AGE = 18
-_YEAR_DAYS = 365
-_METER_WORDS = {"LO": -math.inf, "HI": math.inf}
-
-
-class Reading(NamedTuple):
-    name: str
-    value: Any
-    kind: str | None = None
-    """Of a glucose test."""
-    days_ago: int = 0
-    """0 is this visit."""
-
-    @property
-    def number(self) -> float:
-        return float(_METER_WORDS.get(self.value, self.value))
-
-
-def readings_in(answers: Mapping[str, Any]) -> list[Reading]:
-    kind = answers.get("glucose_kind", "random")
-    return [
-        Reading(name, answers[name], kind if name == "glucose" else None)
-        for name, question in QUESTIONS.items()
-        if question.kept == "reading" and answers.get(name) is not None
-    ]
+YEAR_DAYS = 365
 
 
 @dataclass(frozen=True)
@@ -40,7 +17,9 @@ class PatientHistory:
     """Of the visits before this one."""
 
     readings: Sequence[Reading] = ()
-    """The oldest first, each at least a day ago."""
+    """The oldest first, less those that are surely over a year old. Any can raise a concern."""
+    recent: Sequence[Reading] = ()
+    """Those that are surely under a year old. Only these can settle one."""
     reflex_days_ago: int | None = None
     """When the reflex tests last gave a result."""
     lowest_percentile: float | None = None
@@ -55,10 +34,8 @@ class HeartFacts:
 
     findings: Mapping[str, str] = field(default_factory=dict)
     """The detail of each, by its code."""
-    rates: Sequence[float] = ()
-    """Every resting pulse that was measured, a minute."""
-    latest_rates: Sequence[float] = ()
-    """Those of the last recording, which was made after the most rest."""
+    pulses: Sequence[Reading] = ()
+    """Every resting pulse that a recording measured. Those of one recording share a uid."""
     checked: bool = False
     """Whether any recording could be read."""
     unreadable: str | None = None
@@ -109,17 +86,24 @@ class Facts:
         return [reading for reading in self.readings if reading.name == name]
 
     def before(self, name: str) -> list[Reading]:
-        """Within a year."""
-        return [r for r in self.history.readings if r.name == name and r.days_ago < _YEAR_DAYS]
+        return [reading for reading in self.history.readings if reading.name == name]
+
+    def recently(self, name: str) -> list[Reading]:
+        return [reading for reading in self.history.recent if reading.name == name]
+
+    @property
+    def pulses(self) -> list[Reading]:
+        """The typed and the recorded pulses, the oldest first."""
+        return in_time_order([*self.today("pulse"), *self.heart.pulses])
 
     @property
     def sugar_is_known(self) -> bool:
-        return any(self.today(name) or self.before(name) for name in ("glucose", "hba1c"))
+        return any(self.today(name) or self.recently(name) for name in ("glucose", "hba1c"))
 
     @property
     def reflex_is_recent(self) -> bool:
         days = self.history.reflex_days_ago
-        return self.heart.reflex_done or (days is not None and days < _YEAR_DAYS)
+        return self.heart.reflex_done or (days is not None and days < YEAR_DAYS)
 
     def text(self, reading: Reading) -> str:
         return reading_text(reading.name, reading.value, self.glucose_unit)
@@ -127,14 +111,3 @@ class Facts:
 
 def has_diabetes(answers: Mapping[str, Any]) -> bool:
     return bool(answers.get("known_diabetes") or answers.get("diabetes_years"))
-
-
-def body_mass_index(readings: Sequence[Reading]) -> float | None:
-    """The latest, whether it was typed or comes from a height and a weight."""
-    latest: dict[str, float] = {}
-    for reading in readings:
-        if reading.name in ("bmi", "height_cm", "weight_kg"):
-            latest[reading.name] = reading.value
-            if reading.name != "bmi" and {"height_cm", "weight_kg"} <= latest.keys():
-                latest["bmi"] = round(latest["weight_kg"] / (latest["height_cm"] / 100) ** 2, 1)
-    return latest.get("bmi")

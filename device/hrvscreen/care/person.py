@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NotRequired, Self, TypedDict, cast
 
-from hrvscreen.care.facts import body_mass_index, readings_in
 from hrvscreen.care.questions import COVARIATES, checked, given_in, is_within
+from hrvscreen.care.readings import body_mass_index, readings_in
 from hrvscreen.errors import InputError
 
 # Schema 1 gives these answers places of their own. All others go under `answers`.

@@ -150,8 +150,9 @@ DIAGNOSIS = _by_name(
     Question("retinopathy", "yes_no", N_("Eye disease")),
 )
 
-# How staff close an entry in the list of who is due.
-OUTCOMES = {
+# How staff close a follow-up.
+Outcome = Literal["seen", "done", "declined", "unreachable", "died", "mistake"]
+OUTCOMES: dict[Outcome, str] = {
     "seen": N_("Seen by a doctor"),
     "done": N_("The test was done"),
     "declined": N_("Does not want it"),

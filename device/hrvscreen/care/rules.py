@@ -47,6 +47,9 @@ _REFER = N_("Refer to a doctor.")
 _SUGAR = N_("Test the blood sugar.")
 _FASTING = N_("Test the blood sugar after a night without food.")
 
+# The rules that ask again for a test of an earlier visit.
+OWED_TESTS = ("fasting_owed", "pressure_owed")
+
 # fmt: off
 RULES = (
     Rule("very_low_glucose", "urgent", "glucose",
@@ -221,8 +224,9 @@ RULES = (
          N_("An abnormal reflex test was not repeated"), N_("Do the reflex tests again."),
          "reflex"),
     Rule("fasting_owed", "test", None,
-         "The fasting test below was asked for, and is not done", "Ours",
-         lambda f: not f.today("glucose") and seen.fasting_test_owed(f, f.before("glucose")),
+         "The fasting test below was asked for, and is not done; a random test does not replace it", "Ours",
+         lambda f: not seen.fasting_test_owed(f, f.today("glucose"))
+         and seen.fasting_test_owed(f, [*f.before("glucose"), *f.today("glucose")]),
          N_("Blood sugar was raised last time"), _FASTING, "fasting"),
     Rule("pressure_owed", "test", None, "The second pressure below was asked for, and is not taken",
          "Ours",

@@ -2,8 +2,8 @@
 
 import argparse
 
-from hrvscreen.care.facts import readings_in
 from hrvscreen.care.person import Person, known
+from hrvscreen.care.readings import readings_in
 from hrvscreen.cli import options
 from hrvscreen.cli.printing import print_json
 from hrvscreen.cli.result_text import action_lines, print_lines

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from hrvscreen.care.action import Action
+from hrvscreen.care.action import Action, RiskJson
 from hrvscreen.cli.dispatch import EXIT_REFUSED
 from hrvscreen.cli.printing import print_json
 from hrvscreen.formats.time_of_day import clock_text
@@ -13,14 +13,7 @@ from hrvscreen.inference.hierarchy_stages import hour_name
 from hrvscreen.screening import action_text, presentation
 from hrvscreen.screening.presentation import WHOLE_DAY, Headline, sentence
 from hrvscreen.screening.reflex.definitions import MEASURES, PRESSURES
-from hrvscreen.screening.results import (
-    HourJson,
-    LongResult,
-    ReflexResult,
-    RestResult,
-    Result,
-    RiskJson,
-)
+from hrvscreen.screening.results import HourJson, LongResult, ReflexResult, RestResult, Result
 
 _SHOWN = (
     "mean_hr", "mean_rr", "sdnn", "rmssd", "pnn50", "lf_power", "hf_power", "lf_hf",

@@ -1,9 +1,9 @@
 """Stored visits and people, as the types of `store.visit_line`."""
 
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.formats.write.visit_parts import TakenReading
 from hrvscreen.store import days, patients, records, register, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.record_line import RecordingOutcome
 from hrvscreen.store.visit_line import PatientLookup, PersonFile, Visit, VisitLine
 from hrvscreen.store.visits import StoredVisit
 

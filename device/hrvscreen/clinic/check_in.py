@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from hrvscreen.care import conditions
-from hrvscreen.care.facts import Facts, readings_in
+from hrvscreen.care.facts import Facts
 from hrvscreen.care.person import Person
+from hrvscreen.care.readings import readings_in
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.clinic import triage
 from hrvscreen.config.limits import context_in_force
 from hrvscreen.store import days, patients, register, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Timestamp
 from hrvscreen.store.visits import StoredVisit
 
 Answers = Mapping[str, Any]

@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from hrvscreen.care.person import known
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.clinic import check_in, reassigning, restoring
 from hrvscreen.errors import InputError
 from hrvscreen.i18n import N_
 from hrvscreen.screening.plan import Person
 from hrvscreen.store import audit, disk_space, mirror, patients, records, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Timestamp
 from hrvscreen.store.journal import journal_file
 from hrvscreen.store.journal.integrity import has_lost_ecg
 from hrvscreen.store.journal.journal_file import JournalHeader, JournalOutline

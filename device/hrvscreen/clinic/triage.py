@@ -8,11 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from hrvscreen import durable
-from hrvscreen.care.action import TITLES, Action
-from hrvscreen.care.facts import PatientHistory, Reading
+from hrvscreen.care.action import TITLES, Action, Advice
+from hrvscreen.care.facts import PatientHistory
+from hrvscreen.care.readings import Reading
 from hrvscreen.config.limits import context_in_force
 from hrvscreen.i18n import N_, CodedMessage
-from hrvscreen.screening.advice import Advice, advise
+from hrvscreen.screening.advice import advise
 from hrvscreen.screening.protocols import protocol_named
 from hrvscreen.screening.results import Result
 from hrvscreen.store import results, visits

@@ -3,7 +3,7 @@
 from hrvscreen.daemon.hardware.gpio import Light
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import LiveStatus
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 
 
 def light_for(state: str, streaming: bool, live: LiveStatus | None) -> Light:

@@ -10,6 +10,7 @@ from typing import Any, cast
 
 from hrvscreen import __version__
 from hrvscreen.clinic.operations.checks import check_disk
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.config import first_start, pin
 from hrvscreen.config.clock import Clock
 from hrvscreen.config.settings import Settings, load_settings
@@ -32,7 +33,6 @@ from hrvscreen.link.port import Link
 from hrvscreen.store import disk_space
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal.playback import load_resources
-from hrvscreen.store.record_line import RecordingOutcome
 
 _log = logging.getLogger(__name__)
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Self
 
-from hrvscreen.care.action import Action
-from hrvscreen.care.facts import has_diabetes, readings_in
+from hrvscreen.care.action import Action, RiskJson
+from hrvscreen.care.facts import has_diabetes
 from hrvscreen.care.person import known
+from hrvscreen.care.readings import readings_in
 from hrvscreen.formats.write.document import Document, VisitDocument
 from hrvscreen.formats.write.visit_parts import PersonParts, TakenReading, VisitParts
 from hrvscreen.screening.presentation import marked_origins
-from hrvscreen.screening.results import FindingJson, PulseJson, RiskJson
+from hrvscreen.screening.results import FindingJson, PulseJson
 
 NO_ACTION = "No action was worked out for this record. That does not mean that none is needed."
 

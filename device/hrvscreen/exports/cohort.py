@@ -5,9 +5,9 @@ import sqlite3
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hrvscreen.care.facts import body_mass_index
 from hrvscreen.care.person import known
 from hrvscreen.care.questions import DIAGNOSIS, QUESTIONS
+from hrvscreen.care.readings import body_mass_index
 from hrvscreen.errors import InputError
 from hrvscreen.exports import cohort_labels, summary_reports
 from hrvscreen.exports.tables import write_csv

@@ -7,8 +7,9 @@ standard ones, so that the tables of different clinics can be joined.
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hrvscreen.care.facts import Reading, has_diabetes
+from hrvscreen.care.facts import has_diabetes
 from hrvscreen.care.limits import Limits
+from hrvscreen.care.readings import Reading
 from hrvscreen.store.visits import StoredVisit
 
 # Ours. A test further from the recording than this says little about it.

@@ -23,7 +23,7 @@ from hrvscreen.store.database import Store
 from hrvscreen.store.journal.integrity import has_lost_ecg
 from hrvscreen.store.journal.journal_file import DamagedJournal
 from hrvscreen.store.journal.waveform import ecg_of
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 from hrvscreen.store.visit_line import PersonFile, Visit
 
 _Writers = dict[str, Callable[[Path, Any], object]]

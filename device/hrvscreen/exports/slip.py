@@ -9,8 +9,9 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from hrvscreen.care.action import CHECKS, Action
-from hrvscreen.care.facts import Facts, Reading
+from hrvscreen.care.facts import Facts
 from hrvscreen.care.questions import DANGER_SYMPTOMS, GLUCOSE_KINDS, QUESTIONS
+from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES, Level
 from hrvscreen.formats.write.visit_parts import VisitParts
 from hrvscreen.i18n import N_, _

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.daemon.api.messages import DaemonEvent, Reply, Status
 from hrvscreen.daemon.client import DaemonError, data_of
 from hrvscreen.gui.connection import DaemonConnection, Lost
@@ -28,7 +29,6 @@ from hrvscreen.i18n import ENGLISH, LANGUAGES, speaking
 from hrvscreen.screening import action_text
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import FindingJson
-from hrvscreen.store.record_line import RecordingOutcome
 
 _log = logging.getLogger(__name__)
 

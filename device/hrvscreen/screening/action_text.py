@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hrvscreen.care.action import CHECKS, Action
-from hrvscreen.care.facts import Reading
+from hrvscreen.care.action import CHECKS, Action, RiskJson
+from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES, Level
 from hrvscreen.i18n import N_, _
 from hrvscreen.inference.sentences import SHARE, one_in
 from hrvscreen.screening.advice import with_cuff_readings
-from hrvscreen.screening.results import Result, RiskJson
+from hrvscreen.screening.results import Result
 
 _FIGURES = {
     r"([\d.]+) s": N_("{} s"),

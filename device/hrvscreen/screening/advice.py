@@ -3,24 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from hrvscreen.care.action import Action, decide
-from hrvscreen.care.facts import (
-    Facts,
-    HeartFacts,
-    PatientHistory,
-    Reading,
-    body_mass_index,
-    readings_in,
-)
+from hrvscreen.care.action import Advice, RiskJson, decide
+from hrvscreen.care.facts import Facts, HeartFacts, PatientHistory
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.person import known
+from hrvscreen.care.readings import Reading, body_mass_index, readings_in
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.errors import InputError
 from hrvscreen.i18n import CodedMessage
 from hrvscreen.inference.shipped import RISK_MODEL
 from hrvscreen.screening.findings.finding import MESSAGES
-from hrvscreen.screening.results import FindingJson, Heading, Result, RiskJson
+from hrvscreen.screening.results import FindingJson, Heading, Result
 
 if TYPE_CHECKING:
     from hrvscreen.inference.model import Model
@@ -31,11 +27,6 @@ _RISK_FROM_AGE = 20
 _RHYTHM_REASONS = {"irregular_rhythm", "too_many_ectopics", "implausible_rate"}
 
 _Result = TypeVar("_Result", bound=Heading)
-
-
-class Advice(TypedDict):
-    risk: RiskJson | None
-    action: Action
 
 
 @dataclass(frozen=True)
@@ -52,12 +43,16 @@ def advise(
     readings: Sequence[Reading],
     results: Sequence[Result] = (),
     context: TriageContext | None = None,
+    recorded: Sequence[Timestamp] = (),
 ) -> Advice:
-    """`readings` and `results` are those of one visit, the oldest first."""
+    """`readings` and `results` are those of one visit, the oldest first.
+
+    `recorded` has the time of each result, which tells whether a typed pulse came before it.
+    """
     context = context or TriageContext()
     readings = with_cuff_readings(readings, results)
     facts = Facts(
-        answers, readings, _heart(results), context.history, None, context.limits,
+        answers, readings, _heart(results, recorded), context.history, None, context.limits,
         context.glucose_unit,
     )  # fmt: skip
     risk = _risk(facts, results)
@@ -113,15 +108,15 @@ def _height(pressure: Sequence[float]) -> float:
     return max(pressure[0], 2 * pressure[1] - 40)
 
 
-def _heart(results: Sequence[Result]) -> HeartFacts:
+def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFacts:
     heart = HeartFacts()
-    for result in results:
+    for result, when in zip_longest(results, recorded):
         findings = result.get("findings", [])
         details = {found["code"]: found["detail"] for found in reversed(findings)}
         reasons = {reason["code"] for reason in result["reasons"]}
         if "irregular_rhythm" in reasons:
             details.setdefault("irregular_rhythm", "")
-        rates = _rates(result)
+        pulse = Reading("pulse", 0, when=when)
         # A rhythm that was refused and that no finding explains must be looked at again.
         readable = not reasons or bool(details and reasons <= _RHYTHM_REASONS)
         made_good = heart.checked and result["kind"] != "reflex"
@@ -133,8 +128,7 @@ def _heart(results: Sequence[Result]) -> HeartFacts:
         heart = replace(
             heart,
             findings=details | dict(heart.findings),
-            rates=[*heart.rates, *rates],
-            latest_rates=rates or heart.latest_rates,
+            pulses=[*heart.pulses, *(replace(pulse, value=rate) for rate in _rates(result))],
             checked=heart.checked or readable or bool(details),
         )
         heart = _with_measures(heart, result)
@@ -185,7 +179,7 @@ def _risk(facts: Facts, results: Sequence[Result]) -> RiskJson | None:
     values = {
         "age": age,
         "sex": facts.answers.get("sex"),
-        "bmi": body_mass_index([*facts.before("height_cm"), *facts.readings]),
+        "bmi": body_mass_index([*facts.recently("height_cm"), *facts.readings]),
         "mean_hr": resting_pulse(facts, results),
     }
     if None in values.values() or (age or 0) < _RISK_FROM_AGE or facts.diabetic or facts.pregnant:

@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from hrvscreen.care.action import Action
+from hrvscreen.care.action import Action, RiskJson
 from hrvscreen.care.person import PersonJson
 from hrvscreen.i18n import CodedMessageJson
 from hrvscreen.inference.result_types import HierarchyJson, PredictionJson
@@ -32,14 +32,6 @@ class PulseAndFindingsJson(TypedDict):
     pulse: PulseJson | None
     findings: list[FindingJson]
     """The gravest first, and at most ten of a code."""
-
-
-class RiskJson(TypedDict):
-    model: str
-    score: float
-    """The share of such people who had a high fasting glucose."""
-    band: str
-    evidence: str
 
 
 class Heading(TypedDict):

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 from hrvscreen import durable
 from hrvscreen.care.person import known
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.clinic import check_in, triage
 from hrvscreen.errors import Refusal
 from hrvscreen.screening.protocols import protocol_named
 from hrvscreen.screening.results import Result
 from hrvscreen.store import mirror, patients, results, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Timestamp
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 from hrvscreen.store.summary import summarise
 from hrvscreen.store.visits import StoredVisit, rank
 

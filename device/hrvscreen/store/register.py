@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from hrvscreen.care.questions import QUESTIONS
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.store import patients
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Timestamp
 from hrvscreen.store.mirror import Row
 
 LASTING = {name: question for name, question in QUESTIONS.items() if question.kept == "person"}

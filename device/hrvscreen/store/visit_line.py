@@ -5,7 +5,7 @@ from typing import Any, NotRequired, TypedDict
 from hrvscreen.care.action import Action
 from hrvscreen.formats.write.visit_parts import PersonParts, VisitHead, VisitParts
 from hrvscreen.screening.results import Result
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 
 
 class VisitLine(VisitHead):

@@ -8,14 +8,13 @@ from dataclasses import dataclass, field, fields
 from datetime import timedelta
 from typing import Any, Self
 
-from hrvscreen.care.action import LEVELS, Action
-from hrvscreen.care.facts import Reading, readings_in
+from hrvscreen.care.action import LEVELS, Action, RiskJson
 from hrvscreen.care.questions import QUESTIONS
+from hrvscreen.care.readings import Reading, readings_in
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.errors import Refusal
-from hrvscreen.screening.results import RiskJson
 from hrvscreen.store import mirror
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Timestamp
 from hrvscreen.store.mirror import Row
 
 REFERRED = LEVELS.index("doctor")

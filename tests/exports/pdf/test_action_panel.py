@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hrvscreen.arrays import true_runs
-from hrvscreen.care.facts import Reading
+from hrvscreen.care.readings import Reading
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording
 from hrvscreen.formats.write.document import Document

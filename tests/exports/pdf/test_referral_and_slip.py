@@ -6,8 +6,8 @@ from datetime import timedelta
 
 import pytest
 
-from hrvscreen.care.facts import Reading
 from hrvscreen.care.questions import DANGER_SYMPTOMS, SYMPTOMS
+from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES
 from hrvscreen.exports.pdf import fonts
 from hrvscreen.exports.slip import slip_of

@@ -10,6 +10,7 @@ from typing import Any
 
 from hrvscreen.clinic import charts, erasure
 from hrvscreen.clinic.operations.catalogue import OPERATIONS
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.config import clock
 from hrvscreen.config import pin as pins
 from hrvscreen.daemon import machine_checks
@@ -25,7 +26,6 @@ from hrvscreen.json_types import Json
 from hrvscreen.screening.measurement import WINDOW_S
 from hrvscreen.store import audit
 from hrvscreen.store.database import Store
-from hrvscreen.store.record_line import RecordingOutcome
 
 _Answer = Mapping[str, object] | Future[Any]
 

@@ -4,10 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import Any, Literal, NotRequired, TypedDict
 
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.config.clock import ClockState
 from hrvscreen.i18n import CodedMessageJson
 from hrvscreen.screening.results import LiveStatus, Origin
-from hrvscreen.store.record_line import RecordingOutcome
 from hrvscreen.store.visit_line import Counts
 
 VERSION = 1

@@ -7,6 +7,7 @@ from typing import cast
 
 from hrvscreen.clinic.operations.catalogue import OPERATIONS
 from hrvscreen.clinic.operations.visiting import RequestContext
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.daemon.api.access import PinAccess
 from hrvscreen.daemon.api.messages import encode
 from hrvscreen.daemon.api.requests import bind
@@ -14,7 +15,6 @@ from hrvscreen.daemon.api.server import Connection
 from hrvscreen.daemon.device import Device
 from hrvscreen.daemon.worker_queue import Job
 from hrvscreen.json_types import Json
-from hrvscreen.store.record_line import RecordingOutcome
 
 
 class OperationRunner:

@@ -9,7 +9,9 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Self
 
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.clinic import charts, check_in, triage
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.config.clock import Clock, ClockReading
 from hrvscreen.daemon.api.messages import RecordingStatus
 from hrvscreen.daemon.api.requests import log_defect
@@ -21,7 +23,6 @@ from hrvscreen.screening.advice import advise
 from hrvscreen.screening.plan import Plan, SignalSource
 from hrvscreen.store import days, records, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Timestamp
 from hrvscreen.store.journal import journal_file
 from hrvscreen.store.journal.journal_file import (
     Incident,
@@ -32,7 +33,7 @@ from hrvscreen.store.journal.journal_file import (
     length_of,
 )
 from hrvscreen.store.journal.playback import AnalysisResources, Playback, in_blocks, load_resources
-from hrvscreen.store.record_line import RecordingOutcome, RecordLine
+from hrvscreen.store.records import RecordLine
 from hrvscreen.store.summary import summarise
 from hrvscreen.store.visits import StoredVisit
 

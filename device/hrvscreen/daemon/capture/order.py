@@ -6,6 +6,7 @@ from typing import Any
 
 from hrvscreen.care.person import known
 from hrvscreen.care.questions import given_in
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.clinic import check_in
 from hrvscreen.config.settings import Settings
 from hrvscreen.errors import InputError
@@ -14,7 +15,6 @@ from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.reflex.selection import ReflexSelection
 from hrvscreen.store import days, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.days import Timestamp
 from hrvscreen.store.patients import clean_id
 from hrvscreen.store.visits import StoredVisit
 

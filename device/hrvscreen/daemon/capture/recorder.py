@@ -8,6 +8,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.daemon.api.messages import DaemonEvent as Message
 from hrvscreen.daemon.capture.live_recording import LiveRecording
 from hrvscreen.daemon.capture.order import RecordingOrder
@@ -22,7 +23,6 @@ from hrvscreen.screening.session import ADVICE, SignalMonitor
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal.journal_file import StaffAction
 from hrvscreen.store.journal.playback import AnalysisResources
-from hrvscreen.store.record_line import RecordingOutcome
 
 _log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from hrvscreen.care.action import Action
+from hrvscreen.care.action import Action, RiskJson
 from hrvscreen.care.questions import GLUCOSE_KINDS, QUESTIONS
 from hrvscreen.exports.fhir.terminology import (
     HL7,
@@ -16,7 +16,6 @@ from hrvscreen.exports.fhir.terminology import (
 from hrvscreen.formats.write.visit_parts import TakenReading
 from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text, presentation
-from hrvscreen.screening.results import RiskJson
 
 _OFF_SCALE = {"LO": ("<", "Off scale low"), "HI": (">", "Off scale high")}
 

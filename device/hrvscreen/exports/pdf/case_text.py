@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from hrvscreen.care.facts import Reading, body_mass_index, has_diabetes
+from hrvscreen.care.facts import has_diabetes
 from hrvscreen.care.questions import GLUCOSE_KINDS, QUESTIONS, reading_text
+from hrvscreen.care.readings import Reading, body_mass_index
 from hrvscreen.exports.case import Case
 from hrvscreen.formats.write.document import Document
 from hrvscreen.formats.write.visit_parts import TakenReading

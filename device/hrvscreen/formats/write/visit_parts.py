@@ -2,8 +2,7 @@
 
 from typing import Any, TypedDict
 
-from hrvscreen.care.action import Action
-from hrvscreen.screening.results import RiskJson
+from hrvscreen.care.action import Action, RiskJson
 
 
 class TakenReading(TypedDict):

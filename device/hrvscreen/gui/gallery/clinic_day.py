@@ -4,8 +4,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from hrvscreen.care.facts import readings_in
 from hrvscreen.care.questions import QUESTIONS
+from hrvscreen.care.readings import readings_in
 from hrvscreen.gui.gallery import examples, simulated
 from hrvscreen.gui.gallery.examples import NOW, VISIT
 from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow

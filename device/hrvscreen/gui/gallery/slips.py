@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from hrvscreen.care.facts import Reading
+from hrvscreen.care.readings import Reading
 from hrvscreen.gui.gallery.scripted import Scenes, new_flow
 from hrvscreen.gui.screens.visit.slip import SlipScreen
 from hrvscreen.screening.advice import advise

@@ -12,7 +12,7 @@ from hrvscreen.i18n import N_, _
 from hrvscreen.screening import action_text, presentation
 from hrvscreen.screening.presentation import marks as marks
 from hrvscreen.screening.protocols import PROTOCOLS
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 from hrvscreen.store.visit_line import Visit, VisitLine
 
 _DATE_TIME = "%Y-%m-%d %H:%M"

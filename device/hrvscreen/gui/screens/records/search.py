@@ -13,7 +13,7 @@ from hrvscreen.gui.screens.visit.identity import LONGEST_ID
 from hrvscreen.gui.screens.visit.overview import open_visit
 from hrvscreen.i18n import N_, _
 from hrvscreen.json_types import Json
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 
 _TAGS = {"simulated": N_("Simulated"), "replay": N_("Replayed"), "interrupted": N_("Interrupted")}
 

@@ -13,7 +13,7 @@ from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text
 from hrvscreen.screening.results import FindingJson
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 from hrvscreen.store.visit_line import Visit
 
 _PAGE_S, _ROWS = 10, 2

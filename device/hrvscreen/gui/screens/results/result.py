@@ -20,7 +20,7 @@ from hrvscreen.inference.result_types import HierarchyJson
 from hrvscreen.json_types import Json
 from hrvscreen.screening import presentation
 from hrvscreen.screening.results import Features, Result, ScoreJson
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 
 
 def correct(flow: Flow, record: RecordLine) -> None:

@@ -3,6 +3,7 @@
 from functools import partial
 
 from hrvscreen.care.questions import OUTCOMES
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.gui.drawing import Box, Button, OnTap, Page, theme, widgets
 from hrvscreen.gui.drawing.widgets import header
 from hrvscreen.gui.flow import Flow
@@ -18,7 +19,6 @@ from hrvscreen.gui.screens.visit.slip import open_slip
 from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text, presentation
-from hrvscreen.store.record_line import RecordingOutcome
 from hrvscreen.store.visit_line import Visit
 
 _UNSAVED = 0
