@@ -18,7 +18,7 @@ _Row = TypeVar("_Row", Patient, Visit)
 _Item = TypeVar("_Item")
 
 _COUNTED = {
-    Patient: ("id", *CONTACT, "sex", "age", "diagnosis", "imported"),
+    Patient: (*CONTACT, "sex", "age", "diagnosis", "imported"),
     Visit: ("patient", "other_person", "action", "review", "simulated", "standalone"),
 }
 # Each key of these counts by itself.

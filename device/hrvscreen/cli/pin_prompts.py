@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from hrvscreen.cli.printing import warn
-from hrvscreen.clinic.operations import backups, settings
+from hrvscreen.clinic.operations import settings, upkeep
 from hrvscreen.config import pin, recovery_code
 from hrvscreen.errors import InputError, Refusal
 from hrvscreen.json_types import Json
@@ -55,11 +55,11 @@ def make_recovery_code(folder: Path) -> Json:
 def restore(folder: Path, path: Path) -> Json:
     """Restore a backup, asking for the recovery code only if it is locked."""
     try:
-        return backups.restore(folder, path=path)
+        return upkeep.restore(folder, path=path)
     except Refusal as refusal:
         if refusal.code != "code_needed":
             raise
-    return backups.restore(folder, path=path, code=_code())
+    return upkeep.restore(folder, path=path, code=_code())
 
 
 def _code() -> str:

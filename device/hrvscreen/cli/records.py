@@ -13,7 +13,9 @@ from hrvscreen.cli import pin_prompts, records_text, records_visits
 from hrvscreen.cli.options import absolute_path, add_data_dir, add_json, in_stored_unit
 from hrvscreen.cli.printing import ProgressLog, print_json, warn
 from hrvscreen.cli.records_visits import calling
-from hrvscreen.clinic.operations import backups, corrections, exports, history
+from hrvscreen.clinic import upgrade
+from hrvscreen.clinic.operations import exports, register, upkeep
+from hrvscreen.clinic.operations import records as record_operations
 from hrvscreen.config import paths
 from hrvscreen.daemon.api.requests import as_refusal
 from hrvscreen.errors import InputError
@@ -79,6 +81,7 @@ def run(args: argparse.Namespace) -> int:
         if args.action == "restore" and not durable.is_locked(paths.lock_path(folder)):
             database.open_or_replace(folder).close()
         with Store(folder) as store:
+            upgrade.finish(store)
             if args.action in ("list", "show", "export", "today", "due"):
                 _recover(store)
             with progress.reporting_to(ProgressLog(args.action.capitalize())):
@@ -102,9 +105,9 @@ def _recover(store: Store) -> None:
             return
     elif not (records.unfinished(store) or records.has_strays(store)):
         return
-    from hrvscreen.clinic import reanalysis
+    from hrvscreen.clinic import reanalysis, rebuilding
 
-    reanalysis.adopt(store)
+    rebuilding.rebuild(store)
     unfinished, tell = records.unfinished(store), ProgressLog("Analysing interrupted recordings")
     for done, record in enumerate(unfinished):
         tell(done / len(unfinished))
@@ -119,7 +122,7 @@ def _list(store: Store, args: argparse.Namespace) -> Any:
 
 
 def _show(store: Store, args: argparse.Namespace) -> Any:
-    shown = history.record(store.folder, record=args.record)
+    shown = record_operations.record(store.folder, record=args.record)
     return {**shown.pop("record"), **shown}
 
 
@@ -139,7 +142,7 @@ def _export(store: Store, args: argparse.Namespace) -> Any:
 
 
 def _diagnose(store: Store, args: argparse.Namespace) -> Any:
-    values = history.diagnosis(store.folder, patient=args.patient)["diagnosis"] or {}
+    values = register.diagnosis(store.folder, patient=args.patient)["diagnosis"] or {}
     for pair in args.values:
         name, equals, text = pair.lower().partition("=")
         try:
@@ -149,17 +152,17 @@ def _diagnose(store: Store, args: argparse.Namespace) -> Any:
                 values[name] = float(in_stored_unit(name, text))
         except ValueError:
             raise InputError(f"{pair} is not understood; give NAME=yes, no or a number") from None
-    return corrections.diagnose(store.folder, patient=args.patient, diagnosis=values)
+    return register.diagnose(store.folder, patient=args.patient, diagnosis=values)
 
 
 _ACTIONS: records_visits.Actions = {
     "list": (_list, records_text.print_list),
     "show": (_show, records_text.print_show),
     "export": (_export, records_text.print_export),
-    "backup": (calling(backups.backup), records_text.print_backup),
+    "backup": (calling(upkeep.backup), records_text.print_backup),
     "restore": (calling(pin_prompts.restore), records_text.print_restore),
     "diagnose": (_diagnose, records_text.print_diagnose),
-    "delete": (calling(corrections.delete), records_text.print_delete),
+    "delete": (calling(register.delete), records_text.print_delete),
     "audit": (lambda store, _: audit.page(store, -1, 0)["entries"], records_text.print_audit),
     "pin": (calling(pin_prompts.change_pin), records_text.print_pin),
     "code": (calling(pin_prompts.make_recovery_code), records_text.print_code),

@@ -87,6 +87,12 @@ def print_restore(answer: Json) -> None:
     print(f"Records added: {answer['added']}. Already here: {answer['already_here']}.")
     if count := answer.get("visits_added"):
         print(f"Visits with no ECG added: {count}.")
+    for clash in answer.get("clashes", ()):
+        warn(
+            "The ID {patient} belongs to two people. The one from the backup is now {now}.".format(
+                **clash
+            )
+        )
     _warn_of_losses(answer, "Try an earlier backup.")
 
 

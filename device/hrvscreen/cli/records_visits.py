@@ -5,16 +5,17 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from hrvscreen.care.patient import CONTACT, LASTING
 from hrvscreen.care.questions import OUTCOMES, QUESTIONS
 from hrvscreen.cli import options
+from hrvscreen.cli.printing import warn
 from hrvscreen.cli.records_text import print_export, print_table, when
 from hrvscreen.cli.result_text import action_lines, print_lines
-from hrvscreen.clinic import follow_up as due
-from hrvscreen.clinic.operations import exports, follow_up, visiting
+from hrvscreen.clinic import charts
+from hrvscreen.clinic.operations import exports, register, visits
 from hrvscreen.json_types import Json
 from hrvscreen.store.database import Store
-from hrvscreen.store.patients import CONTACT, clean_id
-from hrvscreen.store.register import LASTING
+from hrvscreen.store.patients import clean_id
 
 _Act = Callable[[Store, argparse.Namespace], Any]
 # For each action, what does it and what prints its answer.
@@ -27,6 +28,7 @@ def configure(action: Callable[[str, str], argparse.ArgumentParser]) -> None:
     action("due", "list who waits for a test, was referred or is overdue")
     sub = action("visit", "open a person's visit of today with no ECG, or add to it")
     sub.add_argument("patient", type=clean_id, metavar="ID")
+    sub.add_argument("--alive", action="store_true", help="take back a death that is recorded")
     options.add_questions(sub)
     sub = action("person", "show or change a person's entry in the register")
     sub.add_argument("patient", type=clean_id, metavar="ID")
@@ -67,18 +69,29 @@ def _entries(page: Json) -> list[Json]:
 
 
 def _visit(store: Store, args: argparse.Namespace) -> Any:
-    return visiting.visit(store.folder, patient=args.patient, **options.answers(args))["visit"]
+    answers = options.answers(args)
+    found = visits.lookup(
+        store.folder, patient=args.patient, age=answers.get("age"), sex=answers.get("sex")
+    )
+    if found["similar"]:
+        warn(f"Was {' or '.join(found['similar'])} meant? If so, use `records move` on this visit.")
+    if found["person"] and found["person"]["died"] and not args.alive:
+        warn(f"{found['patient']} is recorded as dead. If they are alive, add --alive.")
+    return visits.visit(store.folder, patient=args.patient, alive=args.alive, **answers)["visit"]
 
 
 def _person(store: Store, args: argparse.Namespace) -> Any:
     given = {name: v for name in (*CONTACT, *LASTING) if (v := getattr(args, name)) is not None}
-    operation = follow_up.set_person if given else follow_up.person
-    return operation(store.folder, patient=args.patient, **given)["person"]
+    operation = register.set_person if given else register.person
+    person = operation(store.folder, patient=args.patient, **given)["person"]
+    if alike := ", ".join(person["likely_duplicates"]):
+        warn(f"This may be the same person as {alike}. If so, use `records merge`.")
+    return person
 
 
 def _close(store: Store, args: argparse.Namespace) -> Any:
     outcome = None if args.outcome == _REOPEN else args.outcome
-    return follow_up.close_visit(store.folder, visit=args.visit, outcome=outcome)["visit"]
+    return visits.close_visit(store.folder, visit=args.visit, outcome=outcome)["visit"]
 
 
 def _print_entries(lines: list[Json]) -> None:
@@ -110,10 +123,17 @@ def _print_visit(visit: Json) -> None:
     if visit["action"]:
         print()
         print_lines(action_lines(visit["action"], visit["risk"]))
+    if (entry := visit["follow_up"]) and entry["action"] != visit["action"]:
+        why = "".join(f". {each['message']}" for each in entry["action"]["because"][:3])
+        print_lines(["", f"Follow-up, due {entry['due'] or '?'}: {entry['action']['title']}{why}"])
 
 
 def _print_person(person: Json) -> None:
     print(", ".join(filter(None, map(person.get, ("patient", *CONTACT)))))
+    if person["old_ids"]:
+        print(f"Also known by: {', '.join(person['old_ids'])}")
+    if person["died"]:
+        print(OUTCOMES["died"])
     for name, value in person["answers"].items():
         shown = ("yes" if value else "no") if isinstance(value, bool) else value
         print(f"{QUESTIONS[name].label}: {f'{shown:g}' if isinstance(shown, float) else shown}")
@@ -132,13 +152,13 @@ def _print_readings(readings: list[Json]) -> None:
 
 
 ACTIONS: Actions = {
-    "today": (lambda store, _: _entries(due.today(store, -1, 0)), _print_entries),
-    "due": (lambda store, _: _entries(due.due(store, -1, 0)), _print_entries),
+    "today": (lambda store, _: _entries(charts.list_reply(store, "today", -1, 0)), _print_entries),
+    "due": (lambda store, _: _entries(charts.list_reply(store, "due", -1, 0)), _print_entries),
     "visit": (_visit, _print_visit),
     "person": (_person, _print_person),
     "close": (_close, _print_visit),
-    "merge": (calling(follow_up.merge, "person"), _print_person),
-    "move": (calling(follow_up.move_visit, "visit"), _print_visit),
+    "merge": (calling(register.merge, "person"), _print_person),
+    "move": (calling(visits.move_visit, "visit"), _print_visit),
     "counts": (calling(exports.export_counts), print_export),
     "register": (calling(exports.export_register), print_export),
 }

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen import durable, progress
-from hrvscreen.clinic import reanalysis, restoring
+from hrvscreen.clinic import rebuilding
+from hrvscreen.clinic.restoring import Restore
 from hrvscreen.config import limits, paths, pin, settings
 from hrvscreen.errors import InputError, Refusal
 from hrvscreen.store import audit, database, disk_space, records
@@ -24,12 +25,12 @@ _EXTRAS = (settings.FILE_NAME, limits.FILE_NAME, "norms.csv", "models/*.hrvmodel
 
 
 def find_backups(folder: Path) -> list[Path]:
-    """By name, which puts the latest first if the clock was right."""
+    """List the backups in a folder, the latest first if the clock was right."""
     return sorted(folder.glob(f"{_PREFIX}*.zip"), key=lambda path: path.stem, reverse=True)
 
 
 def make(store: Store, to: Path, locked: bool = False) -> dict[str, Any]:
-    """`to` is a folder, or the name of a zip file. The backup is read back before it counts."""
+    """Write a backup, and read it back. `to` is a folder, or the name of a zip file."""
     key = pin.backup_key(store.folder) if locked else None
     if to.suffix.lower() != ".zip" or to.is_dir():
         to /= f"{_PREFIX}-{datetime.now():%Y%m%d-%H%M%S}{'-locked' if locked else ''}.zip"
@@ -63,7 +64,7 @@ def make(store: Store, to: Path, locked: bool = False) -> dict[str, Any]:
 
 
 def restore(store: Store, path: Path, code: str | None = None) -> dict[str, Any]:
-    """Nothing is touched until the whole backup has passed its checksums."""
+    """Add a backup to the store. Nothing is touched until all of it has passed its checksums."""
     if path.is_dir():
         if not (found := find_backups(path)):
             raise InputError(f"{path} holds no backup; give the backup's zip file")
@@ -90,10 +91,12 @@ def restore(store: Store, path: Path, code: str | None = None) -> dict[str, Any]
             uids = {uid for (uid,) in source.db.execute("SELECT uid FROM records")}
             # What the device still holds outside its database is newer than any backup.
             relisted = uids.intersection(records.unlisted(store))
-            reanalysis.adopt(store)
-            relisted = {uid for uid in relisted if restoring.number_of(store, uid)}
+            rebuilding.rebuild(store)
+            relisted = {uid for uid in relisted if records.number_of(store, uid)}
             before = _visits_with_no_ecg(store)
-            added = restoring.merge(source, store) + len(relisted)
+            union = Restore(source, store)
+            union.run()
+            added = union.records_added + len(relisted)
             visits_added = len(_visits_with_no_ecg(store) - before)
         for name in missing:
             if name == settings.FILE_NAME and (store.folder / name).exists():
@@ -102,11 +105,13 @@ def restore(store: Store, path: Path, code: str | None = None) -> dict[str, Any]
                 paths.make_private((store.folder / name).parent)
                 durable.move(Path(scratch, name), store.folder / name)
     audit.note(store, "restore", f"{added} records from {path}")
-    numbers = sorted(filter(None, (restoring.number_of(store, uid) for uid in uids)))
+    numbers = sorted(filter(None, (records.number_of(store, uid) for uid in uids)))
+    clashes = [{"patient": old, "now": new} for old, new in union.clashes.items()]
     lost = [record for record in numbers if has_lost_ecg(store, record)]
     return {
         "added": added,
         "already_here": len(uids) - added,
+        **({"clashes": clashes} if clashes else {}),
         **({"visits_added": visits_added} if visits_added else {}),
         **({"lost_ecg": lost} if lost else {}),
     }
@@ -118,7 +123,7 @@ def _visits_with_no_ecg(store: Store) -> set[str]:
 
 
 def _is_wanted(path: Path, size: int, checksum: str) -> bool:
-    """A journal that is here may be damaged, or cut short by an earlier backup."""
+    """Whether to unpack a member. A journal that is here may be damaged, or cut short."""
     if not path.exists() or path.name == settings.FILE_NAME:
         return True
     if path.suffix != ".journal" or _digest(path) == checksum:
@@ -127,7 +132,7 @@ def _is_wanted(path: Path, size: int, checksum: str) -> bool:
 
 
 def _digest(path: Path) -> str | None:
-    """None for a file that cannot be read to its end."""
+    """The checksum, or None for a file that cannot be read to its end."""
     with suppress(OSError), path.open("rb") as file:
         return backup_zip.checksum(file)
     return None

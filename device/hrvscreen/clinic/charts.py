@@ -1,98 +1,98 @@
-"""Stored visits and people, as the types of `store.visit_line`."""
+"""Reading whole visits, people and lists from the store, as the socket and commands reply."""
 
-from hrvscreen.clinic.record_json import RecordingOutcome
-from hrvscreen.formats.write.visit_parts import TakenReading
-from hrvscreen.store import days, patients, records, register, visits
+from hrvscreen.care.patient import CONTACT, Patient
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.visit import Visit
+from hrvscreen.clinic.record_json import (
+    PatientChart,
+    RecordingOutcome,
+    VisitChart,
+    chart_json,
+    line_json,
+    patient_json,
+)
+from hrvscreen.config import clock
+from hrvscreen.json_types import Json
+from hrvscreen.store import follow_ups, patients, records, results, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.visit_line import PatientLookup, PersonFile, Visit, VisitLine
-from hrvscreen.store.visits import StoredVisit
 
 
-def visit_line(visit: StoredVisit) -> VisitLine:
-    answers = visit.all_answers
-    return {
-        "id": visit.id,
-        "patient": visit.patient,
-        "age": answers.get("age"),
-        "sex": answers.get("sex"),
-        "opened_at": visit.opened_at,
-        "clock_ok": visit.clock_ok,
-        "simulated": visit.simulated,
-        "action": visit.action,
-        "due": visit.due if visit.clock_ok else None,
-        "outcome": visit.outcome,
-        "other_person": visit.other_person,
-    }
+def visit_reply(store: Store, number: int) -> Json:
+    visit = visits.get(store, number)
+    lines, is_today = records.of_visit(store, visit), visit.is_current(clock.now(store.folder))
+    analysed = [results.current(store, line["id"]) for line in lines]
+    return chart_json(VisitChart(**vars(visit), records=lines, results=analysed, is_today=is_today))
 
 
-def whole_visit(store: Store, visit: StoredVisit) -> Visit:
-    lines = records.of_visit(store, visit)
-    return {
-        **visit_line(visit),
-        "answers": visit.all_answers,
-        "readings": _readings(visit),
-        "records": lines,
-        "risk": visit.risk,
-        "results": [records.result(store, line["id"]) for line in lines],
-        "is_today": visit.stamp.is_same_day(days.now(store.folder)),
-        "earlier_actions": [version["action"] for version in visit.earlier if version["action"]],
-    }
-
-
-def screened(store: Store, record: int) -> RecordingOutcome:
-    """Of a record that has a result."""
-    line, result = records.get(store, record), records.result(store, record)
+def recording_outcome(store: Store, record: int) -> RecordingOutcome:
+    """The outcome of a record that has a result."""
+    line, result = records.get(store, record), results.current(store, record)
     assert result
-    return {
-        "record": line,
-        "result": result,
-        "visit": whole_visit(store, visits.get(store, line["visit"])),
-    }
+    return {"record": line, "result": result, "visit": visit_reply(store, line["visit"])}
 
 
-def acquaintance(store: Store, patient: str) -> PatientLookup | None:
-    if not (row := patients.find(store, patient)):
-        return None
-    now, theirs = days.now(store.folder), visits.own(store, patient)
-    known, today = register.known(row, now), visits.on_day(store, patient, now)
+def patient_reply(store: Store, typed_id: str) -> Json:
+    patient, now = patients.get(store, typed_id), clock.now(store.folder)
+    history = visits.history(store, patient.id)
+    chart = PatientChart(
+        patient,
+        patient.known(now),
+        visits.under(store, patient.id)[::-1],
+        [reading for visit in history for reading in visit.counted],
+        [line for visit in history for line in records.of_visit(store, visit)],
+        [each.id for each in patients.likely_duplicates(store, patient, now)],
+    )
+    return patient_json(chart)
+
+
+def lookup_reply(store: Store, patient: Patient) -> Json:
+    """What anyone at the device may learn from an ID. `visit` is today's, if they have one."""
+    now, history = clock.now(store.folder), visits.history(store, patient.id)
+    known, today = patient.known(now), visits.current(store, patient.id, now)
     return {
         "age": known.get("age"),
-        "sex": known.get("sex"),
-        "last_visit": theirs[-1].opened_at if theirs and theirs[-1].clock_ok else None,
+        "sex": patient.sex,
+        "last_visit": history[-1].when.at if history and history[-1].when.clock_ok else None,
         "answered": list(known),
-        "visit": today.id if today else None,
+        "visit": today.id if today and not patient.died else None,
+        "died": bool(patient.died),
     }
 
 
-def person_file(store: Store, patient: str) -> PersonFile:
-    """Another person's visit under this ID is listed, so that staff can move it, and no more."""
-    row, every = patients.get(store, patient), visits.under(store, patient)
-    known = register.known(row, days.now(store.folder))
-    theirs = [visit for visit in every if not visit.other_person]
+def register_line(store: Store, patient: Patient, now: Timestamp) -> Json:
+    """A person as the register's list shows them, with the action that they are awaited for."""
+    every = visits.under(store, patient.id)
+    rows = [row for visit in every for row in records.rows_of(store, visit)]
+    own = [visit for visit in every if not visit.other_person]
+    shown = next((visit for visit in own if visit.listed), own[-1] if own else None)
+    times = [visit.when.at for visit in every] + [row["recorded_at"] for row in rows]
     return {
-        "patient": patient,
-        "name": row["name"],
-        "village": row["village"],
-        "phone": row["phone"],
-        "age": known.get("age"),
-        "sex": known.get("sex"),
-        "answers": known,
-        "visits": [visit_line(visit) for visit in reversed(every)],
-        "readings": [reading for visit in theirs for reading in _readings(visit)],
-        "records": [line for visit in theirs for line in records.of_visit(store, visit)],
+        "patient": patient.id,
+        **{name: getattr(patient, name) for name in (*CONTACT, "sex")},
+        "age": patient.age_at(now),
+        "diagnosed": bool(patient.diagnosis),
+        "records": len(rows),
+        "last_recorded_at": times[-1] if times else None,
+        "action": shown and shown.owed,
+        "died": bool(patient.died),
     }
 
 
-def _readings(visit: StoredVisit) -> list[TakenReading]:
-    return [
-        {
-            "id": number,
-            "name": each["name"],
-            "value": each["value"],
-            "kind": each["kind"],
-            "at": each["at"],
-            "clock_ok": each["clock_ok"],
-        }
-        for number, each in enumerate(visit.readings, 1)
-        if not each["removed"]
-    ]
+def list_reply(store: Store, which: str, limit: int, offset: int) -> Json:
+    """A page of `today` or `due`. In the second, the action and its date are the follow-up's."""
+    total, numbers = follow_ups.page(store, which, limit, offset)
+    today = follow_ups.believed_date(store)
+    lines = [_list_line(store, visits.get(store, each), which, today) for each in numbers]
+    return {"total": total, "visits": lines}
+
+
+def _list_line(store: Store, visit: Visit, which: str, today: str) -> Json:
+    line, patient = line_json(visit), patients.find(store, visit.owner)
+    if which == "due" and (entry := visit.listed):
+        due = None if str(entry.since.date) > today else entry.date
+        line |= {"action": entry.why, "due": due, "outcome": None}
+        line["follow_up"]["due"] = due
+    is_late = line["due"] and line["due"] < today and not line["outcome"]
+    return (
+        line | {name: getattr(patient, name, "") for name in CONTACT} | {"overdue": bool(is_late)}
+    )

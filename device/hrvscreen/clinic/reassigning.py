@@ -4,181 +4,157 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from hrvscreen import durable
+from hrvscreen.care.patient import LASTING, Patient, could_be_one_person
 from hrvscreen.care.person import Person, known
+from hrvscreen.care.union import unite_patients, unite_visits
+from hrvscreen.care.visit import Visit
 from hrvscreen.clinic import check_in, triage
-from hrvscreen.errors import InputError, Refusal
-from hrvscreen.store import identity, mirror, patients, register, visits
+from hrvscreen.errors import InputError
+from hrvscreen.store import mirror, patients, records, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.visits import StoredVisit, rank
 
 
-def move_visit(
-    store: Store, visit: StoredVisit, patient: str, *, vouched: bool = False
-) -> StoredVisit:
-    """Gives the visit as it is then. `vouched` takes it for theirs even if it does not fit."""
-    require_ended(store, visit)
-    old, was_theirs = visit.patient, visit.owner
-    row = patients.register(store, patient, provisional=old is not None)
-    if was_theirs not in (None, patient) and len(visits.under(store, old)) > 1:
-        _unlearn(store, visit)
-    held = register.known(row, visit.stamp)
-    fits = register.fits(held, visit.answers)
-    visit.patient, visit.other_person, visit.rebuilt = patient, not (fits or vouched), False
+def move_visit(store: Store, visit: Visit, to: str, *, vouched: bool = False) -> Visit:
+    """Put a visit under another ID. `vouched` takes it for theirs even if it does not fit."""
+    records.require_ended(store, records.rows_of(store, visit))
+    old = visit.patient
+    patient = patients.register(store, to, provisional=old is not None)
+    leaving = patients.find(store, old) if old != to else None
+    if leaving and (leaving.imported or len(visits.under(store, old)) > 1):
+        check_in.revert_answers(store, visit)
+    held = patient.known(visit.when)
+    is_theirs = vouched or could_be_one_person(held, visit.answers)
     # Someone who came under another's ID is still the age that was taken for granted.
     assumed = {name: visit.known[name] for name in ("age", "sex") if name in visit.known}
-    visit.known = {} if visit.other_person else assumed | held
-    visits.write(store, visit)
-    _refile(store, visit, visit)
-    visits.list_again(store, old)
-    identity.follow(store, old, patient)
+    visit = replace(visit, patient=to, other_person=not is_theirs, rebuilt=False)
+    visit = save_with_records(store, replace(visit, known=assumed | held if is_theirs else {}))
+    if leaving and patients.is_unused(store, leaving):
+        # The ID was a slip, so it does not go on leading to them.
+        _absorb(store, leaving, patient, keep_id=False)
     if visit.owner:
-        visit.known |= register.confirmed(patients.find(store, patient))
         told = visit.all_answers
         check_in.enrol(store, visit, {name: told[name] for name in told.keys() - held.keys()})
-        check_in.take(store, visit, {}, visit.stamp)
-        visit = _joined(store, visit)
-    triage.revise(store, visit)
-    for each in {old, patient}:
-        check_in.catch_up(store, each)
-    return visits.get(store, visit.id)
+        visit = _join_same_day(store, check_in.add_answers(store, visit, {}, visit.when))
+    visit = triage.reevaluate(store, visit)
+    for each in {old, to}:
+        triage.refresh(store, each)
+    return visit
 
 
-def merge_people(store: Store, patient: str, into: str) -> None:
-    """Past visits keep their actions, unless two of one day become one."""
-    if patients.get(store, patient) == patients.get(store, into):
-        raise InputError("the two IDs are the same; give the other one")
-    moved = visits.under(store, patient)
-    for visit in moved:
-        require_ended(store, visit)
-    for visit in moved:
-        visit.patient = into
-        visits.write(store, visit)
-        _refile(store, visit, visit)
-        if visit.owner and (joined := _joined(store, visit)).absorbed != visit.absorbed:
-            triage.revise(store, joined)
-    identity.follow(store, patient, into)
-    check_in.catch_up(store, into)
+def merge_people(store: Store, gone: Patient, kept: Patient) -> Patient:
+    """Make two entries one. Past visits keep their actions, unless two of one day become one."""
+    if gone.uid == kept.uid:
+        raise InputError("the two IDs are the same person's already; give the other one")
+    moved = visits.under(store, gone.id)
+    records.require_ended(store, [row for each in moved for row in records.rows_of(store, each)])
+    kept = _absorb(store, gone, kept, keep_id=True)
+    relink_visits(store, gone.id, kept.id)
+    for visit in (visits.get(store, each.id) for each in moved if each.owner):
+        if (joined := _join_same_day(store, visit)) is not visit:
+            triage.reevaluate(store, joined)
+    triage.refresh(store, kept.id, [name for name, yes in kept.answers.items() if yes is True])
+    return kept
 
 
-def move_record(store: Store, record: int, patient: str, was: Person, person: Person) -> None:
-    """A visit goes with its only record. Otherwise the record takes along what it knew."""
+def relink_visits(store: Store, old: str, new: str) -> None:
+    for visit in visits.under(store, old):
+        save_with_records(store, replace(visit, patient=new))
+
+
+def join_visits(store: Store, host: Visit, other: Visit) -> Visit:
+    """Make two visits one, with the readings and records of both. Its action is still the host's."""
+    visits.remove(store, other)
+    joined = replace(unite_visits(host, other), position=max(host.position, other.position))
+    return save_with_records(store, joined, other)
+
+
+def move_record(store: Store, record: int, to: str, was: Person, person: Person) -> None:
+    """Correct a record's person. A visit goes with its only record, or else the record goes alone."""
     visit, before = visits.of_record(store, record), known(was.to_json())
-    rows = visits.record_rows(store, visit)
-    if visit.patient != patient and len(rows) > 1:
-        require_ended(store, visit)
-        left, visit = visit, StoredVisit.opened(visit.patient, visit.stamp)
-        visit.take(
-            {name: value for name, value in before.items() if value is not False}, left.stamp
-        )
-        visit.answers.pop("no_strain", None)
-        visit.simulated, visit.action, visit.other_person = left.simulated, left.action, True
-        visits.write(store, visit)
-        visit.store, visit.position = left.store, left.position
+    if visit.patient != to and len(rows := records.rows_of(store, visit)) > 1:
+        records.require_ended(store, rows)
+        left = visit
+        told = {
+            n: v for n, v in before.items() if v is not None and v is not False and n != "no_strain"
+        }
+        visit = Visit.opened(left.patient, left.when).add(told, left.when)
+        visit = replace(visit, simulated=left.simulated, action=left.action, position=left.position)
+        visit = visits.save(store, replace(visit, other_person=True))
         store.db.execute("UPDATE records SET visit = ? WHERE id = ?", [visit.uid, record])
-        triage.revise(store, left)
+        triage.reevaluate(store, left)
     after = known(person.to_json())
-    changes = {
-        name: after.get(name) for name in before | after if before.get(name) != after.get(name)
-    }
-    _correct(visit, before, changes)
-    if visit.patient != patient:
-        move_visit(store, visit, patient)
+    changes = {n: after.get(n) for n in before | after if before.get(n) != after.get(n)}
+    visit = _corrected(visit, before, changes)
+    if visit.patient != to:
+        move_visit(store, visit, to)
     elif changes:
-        given = {name: value for name, value in changes.items() if name in register.LASTING}
-        check_in.take(store, visit, {n: v for n, v in given.items() if v is not None}, visit.stamp)
-        check_in.enrol(store, visit, given)
-        visits.write(store, visit)
-        welcome(store, patient)
+        lasting = {name: value for name, value in changes.items() if name in LASTING}
+        given = {name: value for name, value in lasting.items() if value is not None}
+        visit = check_in.add_answers(store, visit, given, visit.updated)
+        check_in.enrol(store, visits.save(store, visit), lasting)
+        reclaim_visits(store, to)
 
 
-def welcome(store: Store, patient: str) -> None:
-    """The register was corrected, so visits that seemed another person's may fit after all."""
-    for visit in visits.under(store, patient):
-        held = register.known(patients.find(store, patient), visit.stamp)
-        if visit.other_person and register.fits(held, visit.answers):
-            move_visit(store, visit, patient)
+def reclaim_visits(store: Store, patient_id: str) -> None:
+    """Take back the visits that seemed another person's, and fit now that the entry is corrected."""
+    for visit in visits.under(store, patient_id):
+        patient = patients.get(store, patient_id)
+        fits = not patient.died and could_be_one_person(patient.known(visit.when), visit.answers)
+        if visit.other_person and fits:
+            move_visit(store, visit, patient_id)
 
 
-def require_ended(store: Store, visit: StoredVisit) -> None:
-    if any(durable.is_locked(store.journal(r["uid"])) for r in visits.record_rows(store, visit)):
-        raise Refusal("busy", "that recording is still under way; stop it first")
+def _absorb(store: Store, gone: Patient, kept: Patient, *, keep_id: bool) -> Patient:
+    patients.remove(store, gone)
+    united = unite_patients(kept, gone)
+    if keep_id:
+        united = replace(united, old_ids=(*united.old_ids, gone.id))
+    elif not kept.provisional:
+        # On another device the mistyped ID may be a real person, whom a restore must keep apart.
+        united = replace(united, absorbed=kept.absorbed)
+    return patients.save(store, united)
 
 
-def _correct(visit: StoredVisit, before: dict[str, object], changes: dict[str, object]) -> None:
-    """A reading that is corrected is struck out, and the right one added."""
+def _corrected(visit: Visit, before: dict[str, object], changes: dict[str, object]) -> Visit:
+    """Apply changed answers. A reading that is corrected is struck out, and the right one added."""
     if "glucose_kind" in changes or "glucose" in changes:
         changes = {name: before.get(name) for name in ("glucose", "glucose_kind")} | changes
-    for name in changes:
-        visit.answers.pop(name, None)
-        for reading in visit.readings:
-            reading["removed"] |= (reading["name"], reading["value"]) == (name, before.get(name))
-    visit.take({name: value for name, value in changes.items() if value is not None}, visit.stamp)
-    visit.rebuilt = False
+    wrong = [r for r in visit.counted if r.name in changes and r.value == before.get(r.name)]
+    answers = {name: value for name, value in visit.answers.items() if name not in changes}
+    visit = replace(visit.without_readings(wrong), answers=answers, rebuilt=False)
+    return visit.add({n: v for n, v in changes.items() if v is not None}, visit.updated)
 
 
-def _unlearn(store: Store, visit: StoredVisit) -> None:
-    """What only this visit told the register was not about that person."""
-    row = patients.find(store, visit.patient)
-    others = [each for each in visits.own(store, visit.patient) if each.uid != visit.uid]
-    held = register.known(row, visit.stamp)
-    told = visit.answers | ({"known_diabetes": True} if visit.answers.get("diabetes_years") else {})
-    wrong = {
-        name: visit.known.get(name)
-        for name, value in told.items()
-        if held.get(name) == value and all(each.answers.get(name) != value for each in others)
-    }
-    if row and others:
-        register.learn(store, row, wrong, visit.stamp)
+def _join_same_day(store: Store, visit: Visit) -> Visit:
+    """Join a visit to the person's other one of that day. Two from version 0.1 stay as they were."""
+    for other in reversed(visits.history(store, visit.patient)):
+        is_near = other.is_current(visit.when) or visit.is_current(other.when)
+        if (
+            other.uid != visit.uid
+            and is_near
+            and visit.action
+            and other.action
+            and not visit.voided
+        ):
+            return join_visits(store, other, visit)
+    return visit
 
 
-def _joined(store: Store, visit: StoredVisit) -> StoredVisit:
-    """A person has one visit a day. Two from version 0.1 stay as they were."""
-    same_day = [
-        each
-        for each in visits.own(store, visit.patient)
-        if each.uid != visit.uid and each.stamp.is_same_day(visit.stamp)
-    ]
-    if not same_day or not (visit.action and same_day[-1].action):
-        return visit
-    host = same_day[-1]
-    host.take_from(visit)
-    host.readings.sort(key=lambda reading: reading["at"])
-    first, second = sorted((host, visit), key=lambda each: each.position)
-    symptoms = [*host.answers.get("symptoms", ()), *visit.answers.get("symptoms", ())]
-    # Between a yes and a no, the yes is the more careful.
-    yeses = {name: True for name, value in first.answers.items() if value is True}
-    host.answers = first.answers | second.answers | yeses
-    host.answers |= {"symptoms": list(dict.fromkeys(symptoms))} if symptoms else {}
-    host.known = visit.known | host.known
-    host.store, host.position = second.store, second.position
-    host.absorbed += [visit.uid, *visit.absorbed]
-    host.simulated |= visit.simulated
-    host.standalone |= visit.standalone
-    if not visit.outcome and rank(visit.action) > 0:
-        host.outcome = None
-    elif rank(visit.action) > rank(host.action):
-        host.earlier.append(host.version())
-        host.action, host.risk, host.outcome = visit.action, visit.risk, visit.outcome
-    visits.write(store, host)
-    _refile(store, visit, host)
-    visits.remove(store, visit)
-    return host
+def save_with_records(store: Store, visit: Visit, *absorbed: Visit, is_copy: bool = False) -> Visit:
+    """Save a visit, and file its records under it and its patient, in their journals too."""
+    visit = visits.save(store, visit, is_copy=is_copy)
+    for row in (row for each in (visit, *absorbed) for row in records.rows_of(store, each)):
+        if (row["visit"], row["patient"]) != (visit.uid, visit.patient):
+            query = "UPDATE records SET visit = ?, patient = ? WHERE id = ?"
+            store.db.execute(query, [visit.uid, visit.patient, row["id"]])
+            mirror.file(store, "record", row["uid"])
+            store.before_commit(row["uid"], partial(_amend_journal, store, row["uid"], visit))
+    return visit
 
 
-def _refile(store: Store, source: StoredVisit, target: StoredVisit) -> None:
-    """A journal names its patient and visit too, for the day when nothing else is left."""
-    for row in visits.record_rows(store, source):
-        query = "UPDATE records SET visit = ?, patient = ? WHERE id = ?"
-        store.db.execute(query, [target.uid, target.patient, row["id"]])
-        mirror.file(store, "record", row["uid"])
-        store.before_commit(row["uid"], partial(_amend, store, row["uid"], target))
-
-
-def _amend(store: Store, uid: str, visit: StoredVisit) -> None:
+def _amend_journal(store: Store, uid: str, visit: Visit) -> None:
     from hrvscreen.store.journal import journal_file
 
-    path = store.journal(uid)
     with suppress(journal_file.DamagedJournal):
-        header = journal_file.outline(path).header
+        header = journal_file.outline(path := store.journal(uid)).header
         journal_file.amend(path, replace(header, patient=visit.patient, visit=visit.uid))

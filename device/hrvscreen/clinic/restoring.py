@@ -1,200 +1,219 @@
-"""Adding another store's people, visits and records to this one, which loses nothing by it."""
+"""Adding another store's people and visits to this one, as a union by uid that loses nothing."""
 
-import json
 import re
-from copy import deepcopy
 from dataclasses import replace
-from pathlib import Path
+from itertools import count
 
-from hrvscreen import durable, progress
-from hrvscreen.clinic import triage
-from hrvscreen.screening.plan import Person
-from hrvscreen.store import database, identity, mirror, patients, results, visits
-from hrvscreen.store.database import Store
-from hrvscreen.store.journal import journal_file
-from hrvscreen.store.mirror import Row
-from hrvscreen.store.visits import StoredVisit
+from hrvscreen import progress
+from hrvscreen.care.matching import name_keys
+from hrvscreen.care.patient import Patient, could_be_one_person
+from hrvscreen.care.union import is_later, unite_patients, unite_visits
+from hrvscreen.care.visit import Visit
+from hrvscreen.clinic import reassigning, triage, upgrade
+from hrvscreen.clinic.restoring_records import add_record, has_more_signal
+from hrvscreen.config import clock
+from hrvscreen.store import ordering, patients, records, visits
+from hrvscreen.store.database import DamagedStore, Store
 
-# A position is a record's number in the store that made it, plus that store's era times this.
-# This store is era 0; each other is put before all that are here, since a backup is of the past.
-_ERA = 1 << 32
-# An interrupted result may stop this much short of its journal and still be of all of it.
-_CUT_S = 1.0
-# What was analysed from less signal than the backup has is to be analysed again.
-_REOPEN = """UPDATE records SET open = 1
-    WHERE uid = :uid AND status = 'interrupted' AND (:open OR duration_s < :duration_s)"""
-_REINSTATE = """UPDATE records SET open = 0, rebuilt = :rebuilt, status = :status,
-    duration_s = :duration_s, age = :age, sex = :sex, summary = :summary WHERE uid = :uid"""
-# A visit that has been joined to another since the backup must not return as a second one.
-_HOSTS = "SELECT value, uid FROM visits, json_each(absorbed) WHERE absorbed != '[]'"
+_OLD_UIDS = "SELECT value, uid FROM {}, json_each(absorbed) WHERE absorbed != '[]'"
 
 
-def merge(source: Store, target: Store) -> int:
-    """Moves the journals that `source` has, and says how many records were new."""
-    uids = source.db.execute("SELECT uid FROM records UNION SELECT uid FROM visits")
-    if not source.is_sound() or not all(re.fullmatch("[0-9a-f]{32}", uid) for (uid,) in uids):
-        raise database.DamagedStore
-    eras = _joined_eras(source, target)
-    # On a new card, pseudonyms that no table has carried yet give way to those that may be known.
-    used = "SELECT 1 FROM audit WHERE action IN ('export_cohort', 'rebuild', 'restore')"
-    prevails = source.identity != target.identity and not target.db.execute(used).fetchone()
-    hosts = dict(target.db.execute(_HOSTS).fetchall())
-    added = 0
-    numbers = source.db.execute("SELECT id FROM visits ORDER BY position DESC").fetchall()
-    for (number,) in progress.track(numbers, start=0.7):
-        theirs = visits.get(source, number)
-        rows = [dict(row) for row in reversed(visits.record_rows(source, theirs))]
-        better = [row["uid"] for row in rows if _is_better(source, target, row["uid"])]
-        theirs.position = _placed(eras, theirs.store, theirs.position)
-        # A visit and its records arrive together, so a restore that is cut short can be repeated.
-        with target.short_transaction():
-            host = visits.with_uid(target, hosts.get(theirs.uid, theirs.uid))
-            if (row := patients.find(source, theirs.patient)) and (
-                not host or patients.find(target, theirs.patient)
-            ):
-                identity.take_back(target, row, prevails=prevails)
-            visit, is_current = _visit(target, host, theirs)
-            new = [
-                _record(source, target, row["uid"], visit, eras, is_better=row["uid"] in better)
-                for row in rows
-            ]
-            if any(new) and not is_current:
-                triage.revise(target, visit)
-        added += sum(new)
-    entries = source.db.execute("SELECT uid, at, action, detail FROM audit ORDER BY id")
-    with target.transaction() as db:
-        db.executemany("INSERT OR IGNORE INTO audit VALUES (NULL, ?, ?, ?, ?)", map(tuple, entries))
-    return added
+class Restore:
+    """One restore of `source` into `target`. It moves the journals that `source` has."""
 
-
-def number_of(store: Store, uid: str) -> int | None:
-    row = store.db.execute("SELECT id FROM records WHERE uid = ?", [uid]).fetchone()
-    return int(row[0]) if row else None
-
-
-def add(store: Store, dossier: Row, visit: StoredVisit) -> None:
-    """List a record with its results."""
-    record = store.free_number("records", dossier["id"])
-    store.insert("records", dossier | {"id": record, "visit": visit.uid, "patient": visit.patient})
-    if dossier["result"]:
-        store.insert("results", dossier["result"] | {"record": record})
-    for row in dossier["earlier_results"]:
-        store.insert("earlier_results", row | {"id": None, "record": record})
-
-
-def add_visit(store: Store, visit: StoredVisit) -> None:
-    if visit.patient:
-        patients.register(store, visit.patient, provisional=True)
-    visit.id = store.free_number("visits", visit.id)
-    visits.write(store, visit, is_copy=True)
-
-
-def outline_of(path: Path) -> journal_file.JournalOutline | None:
-    try:
-        return journal_file.outline(path)
-    except journal_file.DamagedJournal:
-        return None
-
-
-def _visit(store: Store, ours: StoredVisit | None, theirs: StoredVisit) -> tuple[StoredVisit, bool]:
-    """The visit as it is here now, and whether its action is the backup's."""
-    if not ours:
-        add_visit(store, theirs)
-        return theirs, True
-    if ours.uid != theirs.uid:
-        return ours, False
-    is_original = ours.rebuilt and not theirs.rebuilt
-    is_later = is_original or (theirs.revision > ours.revision and not theirs.rebuilt)
-    place = {name: getattr(ours, name) for name in ("id", "store", "position", "patient")}
-    visit = replace(theirs, **place) if is_later else deepcopy(ours)
-    if ours.patient != theirs.patient:
-        visit.other_person = ours.other_person
-    if is_original:
-        ours.readings = []
-    if visit.take_from(ours if is_later else theirs):
-        triage.revise(store, visit)
-    elif visit != ours:
-        visits.write(store, visit, is_copy=True)
-    return visit, is_later
-
-
-def _record(
-    source: Store, target: Store, uid: str, visit: StoredVisit, eras: Row, *, is_better: bool
-) -> bool:
-    """Says whether the record was new."""
-    ours, theirs = (mirror.gather(store, "record", uid) for store in (target, source))
-    assert theirs
-    if is_better:
-        durable.move(source.journal(uid), target.journal(uid))
-        target.db.execute(_REOPEN, theirs)
-    if ours:
-        _reconcile(target, ours, theirs)
-    else:
-        add(
-            target, theirs | {"position": _placed(eras, theirs["store"], theirs["position"])}, visit
+    def __init__(self, source: Store, target: Store) -> None:
+        uids = source.db.execute("SELECT uid FROM records UNION SELECT uid FROM visits")
+        if not source.is_sound() or not all(re.fullmatch("[0-9a-f]{32}", uid) for (uid,) in uids):
+            raise DamagedStore
+        self.records_added = 0
+        self.clashes: dict[str, str] = {}
+        """For each ID that belonged to two people, the one that the backup's person has now."""
+        self._source, self._target, self._now = source, target, clock.now(target.folder)
+        self._people = list(patients.everyone(source))
+        self._their_uids = {uid for p in self._people for uid in (p.uid, *p.absorbed)}
+        self._our_uids = {
+            t: dict(target.db.execute(_OLD_UIDS.format(t)).fetchall())
+            for t in ("patients", "visits")
+        }
+        # On a new card, pseudonyms that no table has carried yet give way to those that may be known.
+        used = "SELECT 1 FROM audit WHERE action IN ('export_cohort', 'rebuild', 'restore')"
+        self._is_new_card = (
+            source.identity != target.identity and not target.db.execute(used).fetchone()
         )
-    if mirror.gather(target, "record", uid) != ours:
-        mirror.file(target, "record", uid)
-    return not ours
+        self._places: dict[str, dict[str, float]] = {}
+        with source.transaction(), target.transaction():
+            upgrade.order_by_time(source)
+            for table in ordering.TABLES:
+                rows = (ordering.stamped_rows(store, table) for store in (source, target))
+                self._places[table] = ordering.places(next(rows), next(rows), self._now)
+                target.reserve_numbers(table, source.next_number(table))
+
+    def run(self) -> None:
+        for person in progress.track(self._people, start=0.7):
+            self._add(person, visits.under(self._source, person.id))
+        for visit in visits.select(self._source, "patient IS NULL"):
+            self._add(None, [visit])
+        entries = self._source.db.execute("SELECT uid, at, action, detail FROM audit ORDER BY id")
+        with self._target.transaction() as db:
+            db.executemany(
+                "INSERT OR IGNORE INTO audit VALUES (NULL, ?, ?, ?, ?)", map(tuple, entries)
+            )
+
+    def _add(self, person: Patient | None, theirs: list[Visit]) -> None:
+        """Add a person with their visits and records at once, so that a cut restore can be repeated."""
+        source, target = self._source, self._target
+        uids = [row["uid"] for visit in theirs for row in records.rows_of(source, visit)]
+        fuller = {uid for uid in uids if has_more_signal(source, target, uid)}
+        with target.short_transaction() as db:
+            unchanged = db.total_changes
+            owner = self._add_person(person, theirs) if person else None
+            touched = {owner}
+            for visit in theirs:
+                touched |= self._add_visit(visit, owner, fuller)
+            for each in touched if db.total_changes > unchanged else ():
+                if patient := patients.find(target, each):
+                    self._tidy_up(patient)
+
+    def _tidy_up(self, patient: Patient) -> None:
+        if patients.is_unused(self._target, patient):
+            patients.remove(self._target, patient)
+        elif self._has_own_history(patient):
+            triage.refresh(self._target, patient.id)
+        else:
+            triage.review(self._target, patient.id)
+
+    def _has_own_history(self, patient: Patient) -> bool:
+        """Whether we know more of them than the backup did when it worked out today's action."""
+        theirs = self._places["visits"]
+        return patient.absorbed != () or any(
+            v.uid not in theirs for v in visits.under(self._target, patient.id)
+        )
+
+    def _add_person(self, theirs: Patient, their_visits: list[Visit]) -> str | None:
+        """Unite a person with our entries of them, or register them. Gives their ID here."""
+        target = self._target
+        if not (ours := self._copies_of(theirs)):
+            # Staff here may have moved every visit away, since the ID was a slip.
+            if not (theirs.imported or any(self._follows_them(each) for each in their_visits)):
+                return None
+            ours = self._namesakes_of(theirs)[:1]
+        if not ours:
+            return patients.save(target, self._with_free_id(theirs), is_copy=True).id
+        kept = next((each for each in ours if each.id == theirs.id), ours[0])
+        for other in (each for each in ours if each is not kept):
+            kept = reassigning.merge_people(target, other, kept)
+        united = unite_patients(
+            replace(kept, provisional=kept.provisional or self._is_new_card), theirs
+        )
+        united = replace(united, provisional=kept.provisional and theirs.provisional)
+        # The other device has given them another ID: by a merge, or to mend a slip.
+        is_renamed = kept.uid in theirs.absorbed and theirs.uid not in (kept.uid, *kept.absorbed)
+        if is_renamed and theirs.id not in kept.old_ids and not patients.find(target, theirs.id):
+            old_ids = tuple(i for i in (*united.old_ids, *theirs.old_ids) if i != theirs.id)
+            united = replace(united, id=theirs.id, old_ids=tuple(dict.fromkeys(old_ids)))
+        patients.save(target, united, is_copy=True)
+        if united.id != kept.id:
+            reassigning.relink_visits(target, kept.id, united.id)
+        return united.id
+
+    def _copies_of(self, theirs: Patient) -> list[Patient]:
+        hosts = self._our_uids["patients"]
+        uids = dict.fromkeys(hosts.get(uid, uid) for uid in (theirs.uid, *theirs.absorbed))
+        return [each for uid in uids for each in patients.select(self._target, "uid = ?", uid)]
+
+    def _namesakes_of(self, theirs: Patient) -> list[Patient]:
+        """Those here under their ID who may be them, unless the backup has them as someone else."""
+        known, names = theirs.known(self._now), name_keys(theirs.name)
+        return [
+            each
+            for each in patients.matching(self._target, theirs.id)
+            if not self._their_uids & {each.uid, *each.absorbed}
+            and (each.id == theirs.id or not patients.find(self._source, each.id))
+            and could_be_one_person(each.known(self._now), known)
+            and (
+                not (names and (ours := name_keys(each.name)))
+                or names[0] in ours
+                or ours[0] in names
+            )
+        ]
+
+    def _with_free_id(self, theirs: Patient) -> Patient:
+        """Give a new ID to someone whose own is another person's here. Their card still finds them."""
+        if not patients.find(self._target, theirs.id):
+            return theirs
+        offers = (f"{theirs.id[:60]}-{number}" for number in count(2))
+        stores = self._target, self._source
+        free = next(i for i in offers if not any(patients.matching(each, i) for each in stores))
+        self.clashes[theirs.id] = free
+        return replace(theirs, id=free, old_ids=(*theirs.old_ids, theirs.id))
+
+    def _ours(self, uid: str) -> Visit | None:
+        """Our copy of a visit, or the one that it has been joined to."""
+        found = visits.with_uid(self._target, uid)
+        return found or visits.with_uid(self._target, self._our_uids["visits"].get(uid))
+
+    def _follows_them(self, theirs: Visit) -> bool:
+        """Whether the backup says whose the visit is: we lack it, or they corrected that last."""
+        ours = self._ours(theirs.uid)
+        return not ours or (ours.uid == theirs.uid and is_later(theirs, ours, "patient"))
+
+    def _add_visit(self, theirs: Visit, owner: str | None, fuller: set[str]) -> set[str | None]:
+        """Unite a visit and its records with ours. Gives the IDs whose visits that changed."""
+        target, ours = self._target, self._ours(theirs.uid)
+        their_records = [row["uid"] for row in records.rows_of(self._source, theirs)]
+        # Visits that the other device has joined to this one.
+        parts = [
+            v
+            for uid in theirs.absorbed
+            if (v := visits.with_uid(target, uid)) and not (ours and v.uid == ours.uid)
+        ]
+        evidence = [
+            (_evidence(each, uids), each)
+            for each, uids in (
+                *([(ours, [row["uid"] for row in records.rows_of(target, ours)])] if ours else []),
+                (theirs, their_records),
+            )
+        ]
+        theirs = replace(
+            theirs,
+            position=self._places["visits"][theirs.uid],
+            readings=tuple(
+                r
+                for r in theirs.readings
+                if not visits.holds(target, r.uid, but=ours.uid if ours else "")
+            ),
+        )
+        if not ours:
+            visit = replace(theirs, patient=owner)
+        elif ours.rebuilt != theirs.rebuilt and ours.uid == theirs.uid:
+            original = theirs if ours.rebuilt else ours
+            visit = replace(original, id=ours.id, position=ours.position, patient=ours.patient)
+        else:
+            visit = unite_visits(ours, replace(theirs, position=0))
+            if self._follows_them(theirs):
+                visit = replace(visit, patient=owner, other_person=theirs.other_person)
+        visit = reassigning.save_with_records(target, visit, is_copy=True)
+        for part in parts:
+            visit = reassigning.join_visits(
+                target,
+                replace(visit, absorbed=tuple(u for u in visit.absorbed if u != part.uid)),
+                part,
+            )
+        for uid in their_records:
+            place = self._places["records"][uid]
+            self.records_added += add_record(
+                self._source, target, uid, visit, place, take_signal=uid in fuller
+            )
+        # An action stands if the copy that showed it knew all that is known now.
+        whole = _evidence(visit, [row["uid"] for row in records.rows_of(target, visit)])
+        informed = [each for known, each in evidence if known == whole]
+        if not any(each.action == visit.action for each in informed):
+            if informed and (action := informed[0].action):
+                visits.save(target, visit.with_advice({"action": action, "risk": informed[0].risk}))
+            else:
+                triage.reevaluate(target, visit)
+        return {each.patient for each in (ours, *parts) if each}
 
 
-def _reconcile(store: Store, ours: Row, theirs: Row) -> None:
-    """The record gains every version that it lacks, and its original if ours only stands in."""
-    if theirs["result"] and _is_original(store, ours, theirs):
-        results.install(store, ours["id"], theirs["result"])
-        store.db.execute(_REINSTATE, theirs)
-    for row in filter(None, [*theirs["earlier_results"], theirs["result"]]):
-        results.put_by(store, ours["id"], row)
-
-
-def _is_original(store: Store, here: Row, offered: Row) -> bool:
-    if offered["open"] or (here["result"] and (offered["rebuilt"] or not here["rebuilt"])):
-        return False
-    outline = outline_of(store.journal(here["uid"]))
-    if not outline:
-        return True
-    length_s = outline.samples / outline.header.source.fs_hz
-    is_cut = offered["status"] == "interrupted" and offered["duration_s"] < length_s - _CUT_S
-    # A correction that was made after the backup stands.
-    person = Person(**json.loads(offered["result"]["result"])["person"])
-    return not is_cut and person == outline.header.plan.person
-
-
-def _is_better(source: Store, target: Store, uid: str) -> bool:
-    if is_better := _offer(source.journal(uid), target.journal(uid)):
-        durable.sync(source.journal(uid))
-    return is_better
-
-
-def _offer(signal: Path, place: Path) -> bool:
-    """Whether `signal` holds more than the journal at `place`, whose patient it then takes."""
-    if not signal.exists():
-        return False
-    if not (here := outline_of(place)):
-        return True
-    if durable.is_locked(place) or not (offered := outline_of(signal)):
-        return False
-    if journal_file.readable_seconds(signal)[0] <= journal_file.readable_seconds(place)[0]:
-        return False
-    if offered.header != here.header:
-        journal_file.amend(signal, here.header)
-    return True
-
-
-def _eras(store: Store) -> dict[str, int]:
-    query = "SELECT store, min(position) FROM {} GROUP BY store"
-    rows = [row for table in ("visits", "records") for row in store.db.execute(query.format(table))]
-    return {name: position // _ERA for name, position in rows} | {store.identity: 0}
-
-
-def _joined_eras(source: Store, target: Store) -> dict[str, int]:
-    """Stores that are new here keep their order, and in this store's own backup their places."""
-    eras, is_own = _eras(target), source.identity == target.identity
-    for name, era in sorted(_eras(source).items(), key=lambda pair: -pair[1]):
-        is_free = is_own and era not in eras.values()
-        eras.setdefault(name, era if is_free else min(eras.values()) - 1)
-    return eras
-
-
-def _placed(eras: dict[str, int], store: str, position: int) -> int:
-    return eras[store] * _ERA + position % _ERA
+def _evidence(visit: Visit, record_uids: list[str]) -> object:
+    return visit.all_answers, [reading.uid for reading in visit.counted], set(record_uids)

@@ -3,22 +3,24 @@
 import json
 import logging
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from hrvscreen import durable
-from hrvscreen.care.action import TITLES, Action, Advice
-from hrvscreen.care.facts import PatientHistory
+from hrvscreen.care.action import REFERRED, TITLES, Action, Advice, rank
+from hrvscreen.care.facts import YEAR_DAYS, PatientHistory
 from hrvscreen.care.readings import Reading
+from hrvscreen.care.rules import OWED_TESTS
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.visit import Visit
+from hrvscreen.config import clock
 from hrvscreen.config.limits import context_in_force
 from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.screening.advice import advise
 from hrvscreen.screening.protocols import protocol_named
 from hrvscreen.screening.results import Result
-from hrvscreen.store import results, visits
+from hrvscreen.store import patients, records, results, visits
 from hrvscreen.store.database import Store
-from hrvscreen.store.visits import StoredVisit, rank
 
 _OTHER_PERSON = CodedMessage(
     "other_person", N_("The age or sex does not fit this ID's earlier visits. Check the ID.")
@@ -37,31 +39,53 @@ _UNJUDGED: Action = {
 }
 
 
-def conclude(store: Store, visit: StoredVisit) -> None:
-    """Work the action out again, and write the visit."""
-    settle(visit, advice_for(store, visit))
-    visits.write(store, visit)
+def evaluate_and_save(store: Store, visit: Visit) -> Visit:
+    return visits.save(store, visit.with_advice(evaluate(store, visit)))
 
 
-def revise(store: Store, visit: StoredVisit) -> None:
-    """As `conclude`, but a visit from version 0.1 is not given an action that it never had."""
-    if visit.action:
-        settle(visit, advice_for(store, visit))
-    visits.write(store, visit)
+def reevaluate(store: Store, visit: Visit) -> Visit:
+    """As `evaluate_and_save`, but a visit from version 0.1 gets no action that it never had."""
+    return evaluate_and_save(store, visit) if visit.action else visits.save(store, visit)
 
 
-def settle(visit: StoredVisit, advice: Advice) -> None:
-    """The action that gives way is kept. A new ground opens a closed visit again."""
-    if visit.action and (visit.action, visit.risk) != (advice["action"], advice["risk"]):
-        visit.earlier.append(visit.version())
-    if _grounds(advice["action"]) - _grounds(visit.action):
-        visit.outcome = None
-    visit.action, visit.risk = advice["action"], advice["risk"]
+def refresh(store: Store, patient_id: str | None, changed: Iterable[str] = ()) -> None:
+    """Bring a person's latest visit up to date with a change to their entry or their history.
+
+    Today's gets a new action. A past one keeps the action that was shown, and is reviewed.
+    """
+    if not (patient := patients.find(store, patient_id)):
+        return
+    now = clock.now(store.folder)
+    if (visit := visits.current(store, patient.id, now)) and visit.outcome != "died":
+        dropped, held = {*changed, *patient.confirmed}, patient.known(now)
+        answers = {name: value for name, value in visit.answers.items() if name not in dropped}
+        known = {n: visit.known.get(n, v) if n in answers else v for n, v in held.items()}
+        known = {n: v for n, v in known.items() if n in visit.known or n not in answers}
+        reevaluate(store, replace(visit, answers=answers, known=known))
+    else:
+        review(store, patient.id)
 
 
-def advise_result(store: Store, visit: StoredVisit, record: int, result: Result) -> Advice:
+def review(store: Store, patient_id: str) -> None:
+    """Judge a person's last visit by today's rules and history, and follow up what it then shows.
+
+    That counts where it names a doctor or a test that is owed, and the shown action was milder.
+    """
+    for visit in visits.history(store, patient_id)[-1:]:
+        if visit.outcome == "died" or (visit.outcome and rank(visit.owed) >= REFERRED):
+            break
+        action = evaluate(store, visit, with_referrals=False)["action"]
+        is_owed = any(each["code"] in OWED_TESTS for each in action["because"])
+        is_graver = rank(action) > rank(visit.action) and (is_owed or rank(action) >= REFERRED)
+        # A referral that only repeated an earlier one has lost its reason if that one is gone.
+        has_lapsed = visit.only_repeats_referral and not _history(store, visit).referred
+        visits.save(store, replace(visit, review=action if is_graver or has_lapsed else None))
+    visits.reschedule(store, patient_id)
+
+
+def advise_result(store: Store, visit: Visit, record: int, result: Result) -> Advice:
     """Give a result that is not yet saved the risk and action of its whole visit."""
-    advice = advice_for(store, visit, {record: result})
+    advice = evaluate(store, visit, {record: result})
     result["risk"], result["action"] = advice["risk"], advice["action"]
     remarks = [_OTHER_PERSON if visit.other_person else None, context_in_force(store.folder)[1]]
     notes = [remark.to_json() for remark in remarks if remark]
@@ -69,36 +93,39 @@ def advise_result(store: Store, visit: StoredVisit, record: int, result: Result)
     return advice
 
 
-def advice_for(
-    store: Store, visit: StoredVisit, unsaved: Mapping[int, Result] | None = None
+def evaluate(
+    store: Store,
+    visit: Visit,
+    unsaved: Mapping[int, Result] | None = None,
+    *,
+    with_referrals: bool = True,
 ) -> Advice:
-    """It never fails, and no failure makes it milder than what is known already."""
+    """Work out a visit's risk and action. No failure makes it milder than what is known already."""
     unsaved = unsaved or {}
     try:
-        rows = visits.record_rows(store, visit)
-        found = [unsaved.get(row["id"]) or _result(store, row) for row in rows]
-        context = replace(context_in_force(store.folder)[0], history=_history(store, visit))
-        return advise(visit.all_answers, visit.counted(), list(filter(None, found)), context)
+        found = [
+            (result, Timestamp(row["recorded_at"], bool(row["clock_ok"])))
+            for row in records.rows_of(store, visit)
+            if (result := unsaved.get(row["id"]) or _result(store, row))
+        ]
+        history = _history(store, visit)
+        history = replace(history, referred=history.referred and with_referrals)
+        context = replace(context_in_force(store.folder)[0], history=history)
+        analysed, times = [result for result, _ in found], [when for _, when in found]
+        return advise(visit.all_answers, visit.counted, analysed, context, times)
     except Exception as error:
         # Its message may quote a patient's details.
         logging.getLogger(__name__).error("visit %d: %s", visit.id, type(error).__name__)
         held = [result.get("action") for result in unsaved.values()]
-        return {
-            "risk": None,
-            "action": max([_UNJUDGED, *held, visit.action], key=rank) or _UNJUDGED,
-        }
-
-
-def _grounds(action: Action | None) -> set[tuple[str, str]]:
-    because = action["because"] if action else []
-    return {(each["code"], each["detail"]) for each in because if each["level"] != "routine"}
+        gravest = max([_UNJUDGED, *held, visit.action], key=rank)
+        return {"risk": None, "action": gravest or _UNJUDGED}
 
 
 def _result(store: Store, row: sqlite3.Row) -> Result | None:
-    """A recording that has ended with no result counts as one that could not be read."""
+    """Read a record's result. One that has ended with none counts as one that was unreadable."""
     if result := results.current(store, row["id"]):
         return result
-    if durable.is_locked(store.journal(row["uid"])):
+    if records.is_under_way(store, row):
         return None
     unread: Any = {
         "kind": protocol_named(row["protocol"]).kind,
@@ -111,22 +138,20 @@ def _result(store: Store, row: sqlite3.Row) -> Result | None:
     return unread  # type: ignore[no-any-return]
 
 
-def _history(store: Store, visit: StoredVisit) -> PatientHistory:
-    """What has no trusted date is never taken for recent. A referral needs none."""
-    before = [
-        each
-        for each in visits.own(store, visit.owner)
-        if not visit.id or (each.position, each.id) < (visit.position, visit.id)
-    ]
+def _history(store: Store, visit: Visit) -> PatientHistory:
+    """Gather what the rules need of earlier visits. What has no trusted date is never recent."""
+    before = visits.before(store, visit)
     readings: list[Reading] = []
+    recent: list[Reading] = []
     reflex_days_ago, ranks = None, []
     for each in before:
-        days = visit.stamp.days_since(each.stamp)
-        readings += [] if days is None else each.counted(max(days, 1))
-        for row in visits.record_rows(store, each):
+        days = visit.when.days_since(each.when)
+        readings += each.counted if days is None or days < YEAR_DAYS else []
+        recent += each.counted if days is not None and days < YEAR_DAYS else []
+        for row in records.rows_of(store, each):
             summary = json.loads(row["summary"])
             ranks += [value for name, value in summary.items() if name.endswith("_percentile")]
             if protocol_named(row["protocol"]).kind == "reflex" and summary.get("outcome") == "ok":
                 reflex_days_ago, ranks = days, []
     referred = any(each.is_open_referral for each in before)
-    return PatientHistory(readings, reflex_days_ago, min(ranks, default=None), referred)
+    return PatientHistory(readings, recent, reflex_days_ago, min(ranks, default=None), referred)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Self, TypedDict
 
 from hrvscreen import durable
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.errors import InputError
 from hrvscreen.i18n import N_
 
@@ -52,6 +53,13 @@ class ClockReading:
 
 def timestamp() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def now(folder: Path) -> Timestamp:
+    """The present time, with whether this data folder's clock is trusted."""
+    reading = ClockReading.now()
+    at = datetime.fromtimestamp(reading.wall_s).astimezone().isoformat(timespec="seconds")
+    return Timestamp(at, Clock(folder).state == "ok", reading.boot, reading.uptime_s)
 
 
 def parse(text: str) -> datetime:

@@ -14,13 +14,13 @@ from hrvscreen import durable
 from hrvscreen.care.questions import GLUCOSE_UNITS, is_within
 from hrvscreen.errors import InputError
 from hrvscreen.formats.files import is_plain_text
+from hrvscreen.i18n import LANGUAGES
 from hrvscreen.inference.shipped import DEFAULT_MODEL, RISK_MODEL
 from hrvscreen.screening.protocols import PROTOCOLS
 
 FILE_NAME = "settings.toml"
 # A file with no `version` line is of version 1.
 _VERSION = 1
-_LANGUAGES = ("en", "hi", "bn")
 _PINS = ("button_pin", "led_pin", "buzzer_pin")
 _SWITCHES = ("sound", "upside_down")
 _LARGEST_FILE = 1 << 16
@@ -69,7 +69,7 @@ def _is_pin(value: object) -> bool:
 
 
 _RULES: dict[str, _Rule] = {
-    "language": _one_of(*_LANGUAGES),
+    "language": _one_of(*LANGUAGES),
     "protocol": _one_of(*PROTOCOLS),
     "model": (_is_model, f"the name of a model of HRV in quotes; {RISK_MODEL} is always in use"),
     "long_model": _text(0, 200),

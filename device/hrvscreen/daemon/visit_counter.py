@@ -5,11 +5,11 @@ import threading
 import time
 from contextlib import suppress
 
-from hrvscreen.clinic import follow_up
 from hrvscreen.daemon.background import Background
 from hrvscreen.errors import InputError
+from hrvscreen.store import follow_ups
 from hrvscreen.store.database import Store
-from hrvscreen.store.visit_line import Counts
+from hrvscreen.store.follow_ups import Counts
 
 
 class VisitCounter:
@@ -24,7 +24,7 @@ class VisitCounter:
         """Count now, in any thread. Records that cannot be read are for `doctor` to report."""
         failures = suppress(sqlite3.Error, OSError, InputError)
         with self._counting, failures, Store(self._store.folder) as store:
-            self.counts = follow_up.counts(store)
+            self.counts = follow_ups.counts(store)
 
     def look(self, clock_state: str) -> None:
         """Start a count if any process has changed the store, or time has passed. For the loop."""

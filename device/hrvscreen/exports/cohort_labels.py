@@ -10,7 +10,7 @@ from typing import Any
 from hrvscreen.care.facts import has_diabetes
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.readings import Reading
-from hrvscreen.store.visits import StoredVisit
+from hrvscreen.care.visit import Visit
 
 # Ours. A test further from the recording than this says little about it.
 _FURTHEST_DAYS = 365
@@ -18,7 +18,7 @@ _LIMITS = Limits()
 
 
 def labelled(
-    recorded: StoredVisit, theirs: Sequence[StoredVisit], confirmed: Mapping[str, Any]
+    recorded: Visit, theirs: Sequence[Visit], confirmed: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The columns of a label. `confirmed` is the diagnosis, with the register's answers."""
     tests = {name: _nearest(name, recorded, theirs, confirmed) for name in ("glucose", "hba1c")}
@@ -42,30 +42,23 @@ def labelled(
 
 
 def _nearest(
-    name: str, recorded: StoredVisit, theirs: Sequence[StoredVisit], confirmed: Mapping[str, Any]
+    name: str, recorded: Visit, theirs: Sequence[Visit], confirmed: Mapping[str, Any]
 ) -> Reading | None:
-    """One that settles the question comes first. Of one day's, the fasting one, then the last."""
-    near: list[Reading] = []
+    """Pick the nearest test that settles the question: of one day's, the fasting or last one."""
+    near: list[tuple[int, Reading]] = []
     for visit in theirs:
-        apart = (visit.stamp.days_since(recorded.stamp), recorded.stamp.days_since(visit.stamp))
+        apart = (visit.when.days_since(recorded.when), recorded.when.days_since(visit.when))
         days = 0 if visit.uid == recorded.uid else next((d for d in apart if d is not None), None)
         if days is not None and days <= _FURTHEST_DAYS:
-            near += [reading for reading in visit.counted(days) if reading.name == name]
+            near += [(days, reading) for reading in visit.counted if reading.name == name]
     if name in confirmed:  # it has no date
-        near.append(Reading(name, confirmed[name], None, _FURTHEST_DAYS + 1))
-    return min(
-        reversed(near),
-        key=lambda reading: (
-            _verdict(reading) is None,
-            reading.days_ago,
-            reading.kind != "fasting",
-        ),
-        default=None,
-    )
+        near.append((_FURTHEST_DAYS + 1, Reading(name, confirmed[name])))
+    near.sort(key=lambda pair: (_verdict(pair[1]) is not None, -pair[0], pair[1].kind == "fasting"))
+    return near[-1][1] if near else None
 
 
 def _verdict(reading: Reading) -> bool | None:
-    """None for a value that only a fasting test can settle."""
+    """Whether a value means diabetes. None for one that only a fasting test can settle."""
     if reading.name == "hba1c":
         return reading.number >= _LIMITS.hba1c_high
     is_fasting = reading.kind == "fasting"

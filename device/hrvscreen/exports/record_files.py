@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen import durable, progress
-from hrvscreen.clinic import charts
+from hrvscreen.care.visit import Visit
 from hrvscreen.config.settings import load_settings
 from hrvscreen.errors import InputError
 from hrvscreen.exports.fhir.bundle import write_fhir, write_visit_fhir
@@ -18,13 +18,12 @@ from hrvscreen.formats.write.document import Document, VisitDocument
 from hrvscreen.formats.write.edf import write_edf
 from hrvscreen.formats.write.rr_text import write_rr_text
 from hrvscreen.json_types import Json
-from hrvscreen.store import audit, records, visits
+from hrvscreen.store import audit, patients, records, results, visits
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal.integrity import has_lost_ecg
 from hrvscreen.store.journal.journal_file import DamagedJournal
 from hrvscreen.store.journal.waveform import ecg_of
 from hrvscreen.store.records import RecordLine
-from hrvscreen.store.visit_line import PersonFile, Visit
 
 _Writers = dict[str, Callable[[Path, Any], object]]
 _ENDINGS = {"pdf": ".pdf", "csv": ".csv", "rr": "-rr.txt", "edf": ".edf", "fhir": "-fhir.json"}
@@ -41,7 +40,7 @@ _BESIDE_VISIT = {name: _OF_RECORD[name] for name in ("csv", "rr", "edf")}
 
 
 class Export:
-    """What one record cannot give, such as intervals from a flat line, is skipped and said."""
+    """One export. What a record cannot give, such as intervals of a flat line, is skipped."""
 
     def __init__(self, store: Store, to: Path, formats: Sequence[str] | None) -> None:
         if not all(isinstance(name, str) and name in _ENDINGS for name in formats or ()):
@@ -54,50 +53,47 @@ class Export:
 
     def of(self, ids: Sequence[int], whole_visits: Sequence[int]) -> Json:
         lines = [records.get(self._store, record) for record in ids]
-        numbers = [visits.get(self._store, visit).id for visit in whole_visits]
+        chosen = [visits.get(self._store, visit) for visit in whole_visits]
         durable.make_folder(self._to)
-        share = len(lines) / max(len(lines) + len(numbers), 1)
+        share = len(lines) / max(len(lines) + len(chosen), 1)
         for line in progress.track(lines, end=share):
-            if document := self._document(line, *self._setting_of(line["visit"])):
+            if document := self._document(line, visits.get(self._store, line["visit"])):
                 self._write_record(line, document, _OF_RECORD)
-        for number in progress.track(numbers, start=share):
-            self._visit(*self._setting_of(number))
+        for visit in progress.track(chosen, start=share):
+            self._visit(visit)
         if not self._files:
             raise InputError(
                 [*self._skipped, "there is nothing to export; record someone first"][0]
             )
         return {"files": self._files, "skipped": self._skipped}
 
-    def _setting_of(self, number: int) -> tuple[Visit, PersonFile | None]:
-        """Another person's visit must not carry the name or the readings of the ID's holder."""
-        visit = visits.get(self._store, number)
-        person = charts.person_file(self._store, visit.owner) if visit.owner else None
-        return charts.whole_visit(self._store, visit), person
+    def _about(self, visit: Visit) -> dict[str, Any]:
+        """What every document says. Another person's visit gets nothing of the ID's holder."""
+        return {
+            "visit": visit,
+            "person": patients.find(self._store, visit.owner),
+            "earlier": [r for each in visits.before(self._store, visit) for r in each.counted],
+            "clinic": self._settings.clinic_name,
+            "glucose_unit": self._settings.glucose_unit,
+        }
 
-    def _visit(self, visit: Visit, person: PersonFile | None) -> None:
-        found = [(line, self._document(line, visit, person)) for line in visit["records"]]
-        settings = self._settings
-        whole = VisitDocument(
-            visit,
-            person,
-            [document for _, document in found if document],
-            settings.clinic_name,
-            settings.language,
-            settings.glucose_unit,
-        )
-        stem = _stem(visit["patient"], visit["opened_at"], visit["clock_ok"])
-        self._write(f"visit {visit['id']}", stem, whole, _OF_VISIT)
+    def _visit(self, visit: Visit) -> None:
+        found = [
+            (line, self._document(line, visit)) for line in records.of_visit(self._store, visit)
+        ]
+        recordings, language = [each for _, each in found if each], self._settings.language
+        whole = VisitDocument(recordings=recordings, language=language, **self._about(visit))
+        stem = _stem(visit.patient, visit.when.at, visit.when.clock_ok)
+        self._write(f"visit {visit.id}", stem, whole, _OF_VISIT)
         for line, document in found:
             if document:
                 self._write_record(line, document, _BESIDE_VISIT)
         if not (found or _OF_VISIT.keys() & self._names):
-            self._skipped.append(f"visit {visit['id']} has no ECG; ask for pdf, csv or fhir")
+            self._skipped.append(f"visit {visit.id} has no ECG; ask for pdf, csv or fhir")
 
-    def _document(
-        self, line: RecordLine, visit: Visit, person: PersonFile | None
-    ) -> Document | None:
+    def _document(self, line: RecordLine, visit: Visit) -> Document | None:
         record = line["id"]
-        if (result := records.result(self._store, record)) is None:
+        if (result := results.current(self._store, record)) is None:
             self._skipped.append(f"record {record} has no result; try again once it is analysed")
             return None
         if {"pdf", "edf"} & set(self._names) and has_lost_ecg(self._store, record):
@@ -112,13 +108,10 @@ class Export:
             result,
             patient=line["patient"] or "",
             recorded_at=datetime.fromisoformat(line["recorded_at"]) if line["clock_ok"] else None,
-            clinic=self._settings.clinic_name,
             record_id=str(record),
             ecg=ecg,
             interrupted=line["status"] == "interrupted",
-            visit=visit,
-            person=person,
-            glucose_unit=self._settings.glucose_unit,
+            **self._about(visit),
         )
 
     def _write_record(self, line: RecordLine, document: Document, writers: _Writers) -> None:

@@ -7,25 +7,38 @@ from typing import Any
 
 from hrvscreen import durable
 from hrvscreen.care.action import LEVELS
+from hrvscreen.care.patient import CONTACT, LASTING
 from hrvscreen.care.questions import OUTCOMES
+from hrvscreen.config import clock
 from hrvscreen.errors import InputError
 from hrvscreen.exports.tables import write_csv
-from hrvscreen.store import audit, days, patients, register
+from hrvscreen.store import audit, patients
 from hrvscreen.store.database import Store
 
 # The length of each in a date.
 PERIODS = {"day": 10, "month": 7}
-_TAKEN = """sum(EXISTS (SELECT 1 FROM json_each(readings)
-    WHERE json_extract(value, '$.name') IN ({}) AND NOT json_extract(value, '$.removed')))"""
-_COUNTS = {
+_TAKEN = "EXISTS (SELECT 1 FROM readings WHERE visit = visits.uid AND name IN ({}) AND NOT voided)"
+_REAL = "outcome IS NOT 'mistake'"
+# Format 2 noted a death on every visit that was open.
+_DEATH = """outcome IS 'died' AND NOT EXISTS (SELECT 1 FROM visits AS later
+    WHERE later.patient = visits.patient AND later.position > visits.position
+        AND later.outcome IS 'died' AND NOT later.other_person)"""
+_OF_REAL_VISITS = {
     "visits": "count(*)",
     "people": "count(DISTINCT iif(patient IS NULL OR other_person, id, patient))",
-    "with_ecg": "sum(EXISTS (SELECT 1 FROM records WHERE visit = visits.uid))",
+}
+_CONDITIONS = {
+    "with_ecg": "EXISTS (SELECT 1 FROM records WHERE visit = visits.uid)",
     "with_pressure": _TAKEN.format("'bp'"),
     "with_sugar_test": _TAKEN.format("'glucose', 'hba1c'"),
-    **{level: f"sum(level IS {LEVELS.index(level)})" for level in reversed(LEVELS)},
-    "no_action": "sum(level IS NULL)",
+    **{level: f"level = {LEVELS.index(level)}" for level in reversed(LEVELS)},
+    "no_action": "level < 0",
+}
+_COUNTS = {
+    **{name: f"{count} FILTER (WHERE {_REAL})" for name, count in _OF_REAL_VISITS.items()},
+    **{name: f"sum({_REAL} AND {condition})" for name, condition in _CONDITIONS.items()},
     **{f"closed_{outcome}": f"sum(outcome IS '{outcome}')" for outcome in OUTCOMES},
+    "closed_died": f"sum({_DEATH})",
 }
 
 
@@ -51,19 +64,19 @@ def export_register(store: Store, to: Path) -> dict[str, Any]:
     theirs = "FROM visits WHERE patient = patients.patient AND NOT other_person"
     found = store.db.execute(
         f"""SELECT patients.*,
-                (SELECT count(*) {theirs}) AS visits,
+                (SELECT count(*) {theirs} AND {_REAL}) AS visits,
                 (SELECT iif(clock_ok, substr(opened_at, 1, 10), NULL) {theirs}
                  ORDER BY position DESC) AS last_visit,
-                (SELECT json_array(level, iif(clock_ok, due, NULL)) {theirs} AND +waiting) AS entry,
+                (SELECT json_array(level, iif(clock_ok, due, NULL)) FROM follow_ups
+                 WHERE +listed AND visit IN (SELECT uid {theirs})) AS entry,
                 (SELECT max(simulated) {theirs}) AS simulated
             FROM patients ORDER BY patient"""
     )
-    own = ("visits", "last_visit", "simulated")
-    columns, rows = ["patient", *patients.CONTACT, *register.LASTING, *own, "level", "due"], []
-    now = days.now(store.folder)
+    own = ("visits", "last_visit", "simulated", "level", "due", "died")
+    columns, rows, now = ["patient", *CONTACT, *LASTING, *own], [], clock.now(store.folder)
     for row in map(dict, found):
         level, due = json.loads(row["entry"] or "[null, null]")
-        row |= register.known(row, now)
+        row |= patients.from_row(row).known(now) | {"died": bool(row["died"])}
         row |= {"level": None if level is None else LEVELS[level], "due": due}
         rows.append([row.get(name) for name in columns])
     path = place(store, to, "register", "export_register", f"{len(rows)} people")

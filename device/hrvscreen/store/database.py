@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from hrvscreen import durable
 from hrvscreen.config import paths
@@ -17,9 +17,12 @@ from hrvscreen.store import disk_space
 from hrvscreen.store.schema import MIGRATIONS
 
 FILE_NAME = "records.db"
+_CHECKED_AT_START = ("records", "visits", "readings", "follow_ups", "patients")
 _BUSY_S = 10.0
 _CHECKPOINT_WAIT_S = 0.5
 _PAUSE_S = 0.003
+
+Row = dict[str, Any]
 
 
 class DamagedStore(InputError):
@@ -33,6 +36,7 @@ class Store:
         self.folder = folder
         self.journals = folder / "journals"
         self._last_steps: dict[object, Callable[[], None]] = {}
+        self._columns: dict[str, list[str]] = {}
         paths.make_private(folder)
         disk_space.shrink_reserve_if_full(folder)
         paths.make_private(self.journals)
@@ -43,7 +47,7 @@ class Store:
         try:
             self._prepare()
         except BaseException as error:
-            self.close()
+            self.db.close()
             if type(error) is sqlite3.DatabaseError:
                 message = f"{path} is damaged; start the daemon, which rebuilds it from the signals"
                 raise DamagedStore(message) from None
@@ -56,6 +60,10 @@ class Store:
         self.close()
 
     def close(self) -> None:
+        """Close the connection. If it can, it first empties the log, where names would linger."""
+        with suppress(sqlite3.Error, OSError):
+            if (self.folder / f"{FILE_NAME}-wal").stat().st_size:
+                self.empty_log(wait_s=0)
         self.db.close()
 
     @property
@@ -72,8 +80,8 @@ class Store:
         self._last_steps = {}
         with self.db:
             yield self.db
-            for step in self._last_steps.values():
-                step()
+            while self._last_steps:
+                self._last_steps.pop(next(iter(self._last_steps)))()
 
     def before_commit(self, key: object, step: Callable[[], None]) -> None:
         """Have the transaction end with this step, once for each key. Outside one, do it now."""
@@ -89,21 +97,27 @@ class Store:
         with self.transaction() as db:
             yield db
 
-    def forget_deleted(self) -> None:
-        """Empty the write-ahead log, which still holds what was deleted.
+    def empty_log(self, wait_s: float = _CHECKPOINT_WAIT_S) -> bool:
+        """Empty the write-ahead log, which still holds what was deleted. False if a reader is open.
 
         It keeps every writer out while it waits for the readers, so it does not wait long.
         """
-        self.db.execute(f"PRAGMA busy_timeout = {_CHECKPOINT_WAIT_S * 1000:.0f}")
-        self.db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        self.db.execute(f"PRAGMA busy_timeout = {wait_s * 1000:.0f}")
+        is_busy = self.db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
         self.db.execute(f"PRAGMA busy_timeout = {_BUSY_S * 1000:.0f}")
+        return not is_busy
 
-    def insert(self, table: str, row: Mapping[str, object]) -> None:
-        """A row may come from a file, so only the table's own column names reach the SQL."""
-        columns = self.db.execute(f"PRAGMA table_info({table})")
-        names = [column["name"] for column in columns if column["name"] in row]
-        marks = ", ".join(f":{name}" for name in names)
-        self.db.execute(f"INSERT INTO {table} ({', '.join(names)}) VALUES ({marks})", dict(row))
+    def insert(self, table: str, row: Mapping[str, object], updating: str = "") -> None:
+        """Insert a row, or update the one that has the same value in the column `updating`."""
+        if table not in self._columns:
+            found = self.db.execute(f"PRAGMA table_info({table})")
+            self._columns[table] = [column["name"] for column in found]
+        # A row may come from a file, so only the table's own column names reach the SQL.
+        names = [name for name in self._columns[table] if name in row]
+        query = f"INSERT INTO {table} ({', '.join(names)}) VALUES (:{', :'.join(names)})"
+        changes = ", ".join(f"{name} = :{name}" for name in names)
+        query += f" ON CONFLICT ({updating}) DO UPDATE SET {changes}" if updating else ""
+        self.db.execute(query, dict(row))
 
     def next_number(self, table: str) -> int:
         row = self.db.execute("SELECT seq FROM sqlite_sequence WHERE name = ?", [table]).fetchone()
@@ -112,7 +126,13 @@ class Store:
     def free_number(self, table: str, wanted: int) -> int:
         """A record or visit keeps the number on its printed report, unless another has it here."""
         taken = self.db.execute(f"SELECT 1 FROM {table} WHERE id = ?", [wanted]).fetchone()
-        return self.next_number(table) if taken else wanted
+        return self.next_number(table) if taken or not wanted else wanted
+
+    def reserve_numbers(self, table: str, below: int) -> None:
+        """Give out no new number under `below`, since rows that have them are on their way."""
+        if self.next_number(table) < below:
+            self.db.execute("DELETE FROM sqlite_sequence WHERE name = ?", [table])
+            self.db.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", [table, below - 1])
 
     def is_sound(self, table: str | None = None) -> bool:
         """The whole file takes long to check on a full card; a table without results does not."""
@@ -138,7 +158,7 @@ class Store:
             version = self._version()
             for statements in MIGRATIONS[version:]:
                 for statement in statements:
-                    db.execute(statement)
+                    db.execute(statement) if isinstance(statement, str) else statement(db)
             if version == 0:
                 db.execute("INSERT INTO identity (store) VALUES (?)", [uuid.uuid4().hex])
             db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
@@ -164,9 +184,9 @@ def open_or_replace(folder: Path) -> Store:
     """A damaged database must not stop the clinic: it is kept aside, and the journals stand in."""
     with suppress(DamagedStore):
         store = Store(folder)
-        if all(map(store.is_sound, ("records", "visits", "patients"))):
+        if all(map(store.is_sound, _CHECKED_AT_START)):
             return store
-        store.close()
+        store.db.close()
     kept = durable.unused_path(folder / "damaged.db")
     logging.getLogger(__name__).error("the database is damaged, and is kept as %s", kept.name)
     for suffix in ("-wal", "-shm", ""):

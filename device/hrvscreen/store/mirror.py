@@ -1,6 +1,6 @@
-"""A dossier: all that the database holds about one record, one visit or one person.
+"""Mirrors each patient, visit and record in a file, its dossier, beside the database.
 
-Each is also kept as a file, so that the loss of the database changes nothing that was shown.
+So the loss of the database changes nothing that was shown.
 """
 
 import hashlib
@@ -10,16 +10,16 @@ import zlib
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from hrvscreen import durable
 from hrvscreen.errors import InputError
-from hrvscreen.store.database import Store
+from hrvscreen.store import format2
+from hrvscreen.store.database import Row, Store
 
-_FORMAT = 1
+_FORMAT = 2
 _FOLDER = "dossiers"
 
-Row = dict[str, Any]
 Kind = Literal["record", "visit", "person"]
 # Where each kind is listed, and the column that is its key.
 _TABLES: dict[Kind, tuple[str, str]] = {
@@ -30,15 +30,24 @@ _TABLES: dict[Kind, tuple[str, str]] = {
 
 
 def gather(store: Store, kind: Kind, key: str | None) -> Row | None:
-    """The row. A record's has its `result` and `earlier_results` too."""
+    """Read all that the database holds about one of them."""
+    query = "SELECT * FROM {} WHERE {} = ?".format(*_TABLES[kind])
+    row = store.db.execute(query, [key]).fetchone()
+    return with_children(store, kind, dict(row)) if row else None
 
-    def rows(source: str, value: object) -> list[Row]:
-        return [dict(row) for row in store.db.execute(f"SELECT * FROM {source}", [value])]
 
-    row = next(iter(rows("{} WHERE {} = ?".format(*_TABLES[kind]), key)), None)
-    if row and kind == "record":
-        row["result"] = next(iter(rows("results WHERE record = ?", row["id"])), None)
-        row["earlier_results"] = rows("earlier_results WHERE record = ? ORDER BY id", row["id"])
+def with_children(store: Store, kind: Kind, row: Row) -> Row:
+    """Add to a visit's row its readings and follow-ups, and to a record's its results."""
+
+    def rows(table: str, key: str) -> list[Row]:
+        query = f"SELECT * FROM {table} WHERE {kind} = ? ORDER BY rowid"
+        return [dict(each) for each in store.db.execute(query, [row[key]])]
+
+    if kind == "visit":
+        row |= {table: rows(table, "uid") for table in ("readings", "follow_ups")}
+    elif kind == "record":
+        row["result"] = next(iter(rows("results", "id")), None)
+        row["earlier_results"] = rows("earlier_results", "id")
     return row
 
 
@@ -60,28 +69,31 @@ def file(store: Store, kind: Kind, key: str | None) -> None:
 
 
 def leave(store: Store, kind: Kind, key: str) -> None:
-    """The row has just come from its file, which need not be written again."""
+    """Leave the file as it is in this transaction, as when the row has just come from it."""
     store.before_commit((kind, key), lambda: None)
 
 
 def read(path: Path) -> Row | None:
+    """Read a dossier of any format as a row of today's, or None if it is damaged."""
     try:
         found = json.loads(zlib.decompress(path.read_bytes()))
     except (OSError, zlib.error):
         return None
-    if found.pop("format") > _FORMAT:
+    if (version := found.pop("format")) > _FORMAT:
         raise InputError("the records were saved by newer software; upgrade this device")
+    if version == 1 and path.suffix != ".record":
+        return format2.visit(found) if path.suffix == ".visit" else format2.patient(found)
     return dict(found)
 
 
 def unlisted(store: Store, kind: Kind) -> list[Path]:
-    """Files with no row: the database was lost, or the power failed in between."""
+    """List the files with no row: the database was lost, or the power failed in between."""
     stems = _filed(store, kind) - _listed(store, kind).keys()
     return [folder_of(store) / f"{stem}.{kind}" for stem in sorted(stems)]
 
 
 def unfiled(store: Store) -> list[tuple[Kind, str]]:
-    """Rows with no file: saved by an earlier release, or on a full disk."""
+    """List the rows with no file: saved by an earlier release, or on a full disk."""
     found: list[tuple[Kind, str]] = []
     for kind in _TABLES:
         filed = _filed(store, kind)
@@ -91,7 +103,7 @@ def unfiled(store: Store) -> list[tuple[Kind, str]]:
 
 
 def _stem(kind: Kind, key: str) -> str:
-    """An ID may hold any character, and is nobody's business in a list of files."""
+    """Name a file. A person's is a hash, since an ID is nobody's business in a list of files."""
     return hashlib.sha256(key.encode()).hexdigest()[:32] if kind == "person" else key
 
 

@@ -16,13 +16,13 @@ _MODULUS = 11
 def next_id(store: Store) -> str:
     identity, last = store.db.execute("SELECT store, serial FROM identity").fetchone()
     first = last + 1 if last else _FIRST_SERIALS[int(identity, 16) % len(_FIRST_SERIALS)]
-    query = "SELECT 1 FROM patients WHERE patient = ?"
+    query = "SELECT 1 FROM patient_ids WHERE key = ?"
     offers = filter(None, map(_with_check, count(first)))
     return next(offer for offer in offers if not store.db.execute(query, [offer]).fetchone())
 
 
 def note_taken(store: Store, patient: str) -> None:
-    """Call it before the ID is registered. It is not offered again, even after a deletion."""
+    """Never offer this ID again, even after a deletion. Call it before the ID is registered."""
     if _SHAPE.fullmatch(patient) and not is_mistyped(patient) and patient == next_id(store):
         store.db.execute("UPDATE identity SET serial = ?", [int(patient[:-1])])
 
@@ -32,7 +32,7 @@ def is_mistyped(patient: str) -> bool:
 
 
 def _with_check(serial: int) -> str | None:
-    """None for the serials whose check would be ten."""
+    """Append the check digit, or give None if it would be ten."""
     digits = reversed(str(serial))
     check = -sum(weight * int(digit) for weight, digit in enumerate(digits, 2)) % _MODULUS
     return f"{serial}{check}" if check < 10 else None

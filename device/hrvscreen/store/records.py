@@ -6,131 +6,70 @@ the power fails, the list is already true.
 
 import json
 import sqlite3
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, TypedDict, cast
 
 from hrvscreen import durable
-from hrvscreen.care.person import known
-from hrvscreen.care.timestamp import Timestamp
-from hrvscreen.clinic import check_in, triage
+from hrvscreen.care.action import Action
+from hrvscreen.care.visit import Visit
 from hrvscreen.errors import Refusal
 from hrvscreen.screening.protocols import protocol_named
-from hrvscreen.screening.results import Result
-from hrvscreen.store import mirror, patients, results, visits
-from hrvscreen.store.database import Store
-from hrvscreen.store.records import RecordLine
-from hrvscreen.store.summary import summarise
-from hrvscreen.store.visits import StoredVisit, rank
-
-if TYPE_CHECKING:  # the journal needs numpy, which listing records does not
-    from hrvscreen.store.journal.journal_file import JournalHeader
+from hrvscreen.screening.results import Origin
+from hrvscreen.store import mirror, patients
+from hrvscreen.store.database import Row, Store
 
 _LARGEST_ID = 2**63 - 1
 
 
-@dataclass(frozen=True)
-class Analysis:
+class RecordLine(TypedDict):
+    """A record as lists show it."""
+
+    id: int
+    patient: str | None
+    protocol: str
+    kind: str
     status: str
+    recorded_at: str
+    clock_ok: bool
     duration_s: float
-    result: Result
+    age: float | None
+    sex: str | None
+    origin: Origin
+    summary: dict[str, Any]
+    """The figures of `results.summarise` that have a value."""
+    visit: int
+    action: Action | None
+    """Its visit's present one."""
 
 
-def next_number(store: Store) -> int:
-    return store.next_number("records")
+def number_of(store: Store, uid: str) -> int | None:
+    row = store.db.execute("SELECT id FROM records WHERE uid = ?", [uid]).fetchone()
+    return int(row[0]) if row else None
 
 
-def add(store: Store, uid: str, header: "JournalHeader", *, rebuilt: bool = False) -> int:
-    """List a journal as an open record. Call it inside a transaction."""
-    record, person = store.free_number("records", header.number), header.plan.person
-    visit = visits.with_uid(store, header.visit)
-    if not visit or visit.patient != header.patient:
-        visit = _visit_from(store, uid, header, rebuilt)
-    row = {
-        "id": record,
-        "uid": uid,
-        "store": store.identity,
-        "position": record,
-        "patient": header.patient,
-        "visit": visit.uid,
-        "age": person.age,
-        "sex": person.sex,
-        "protocol": header.plan.protocol,
-        "origin": header.source.origin,
-        "recorded_at": header.recorded_at,
-        "clock_ok": header.clock_ok,
-        "rebuilt": rebuilt,
-        "status": "interrupted",
-        "open": True,
-        "duration_s": 0,
-        "summary": "{}",
-    }
-    store.insert("records", row)
-    return record
+def rows_of(store: Store, visit: Visit) -> list[sqlite3.Row]:
+    """The rows of a visit's records, the oldest first."""
+    query = "SELECT * FROM records WHERE visit = ? ORDER BY position"
+    return store.db.execute(query, [visit.uid]).fetchall()
 
 
-def _visit_from(store: Store, uid: str, header: "JournalHeader", rebuilt: bool) -> StoredVisit:
-    """For a journal whose visit is lost, or that is from version 0.1 and names none."""
-    when, given = Timestamp(header.recorded_at, header.clock_ok), header.plan.person
-    answers = {n: v for n, v in known(given.to_json()).items() if v is not None and v is not False}
-    visit = check_in.visit_for(store, header.patient, answers, when)
-    if rebuilt and (migrated := visits.with_uid(store, uid)) and migrated.patient == header.patient:
-        return migrated
-    if rebuilt and visit.id:
-        visit = replace(StoredVisit.opened(header.patient, when), other_person=visit.other_person)
-    if not visit.id:
-        free = [each for each in (header.visit, uid) if each and not visits.with_uid(store, each)]
-        visit.uid, visit.rebuilt = next(iter(free), visit.uid), rebuilt
-    visit.simulated |= header.source.origin == "simulated"
-    check_in.take_for_recording(store, visit, answers, when)
-    check_in.enrol(store, visit, answers, provisional=rebuilt)
-    visits.write(store, visit)
-    return visit
+def insert_copy(store: Store, dossier: Row, visit: Visit) -> None:
+    """List a record from a backup or a dossier, with its results."""
+    record = store.free_number("records", dossier["id"])
+    store.insert("records", dossier | {"id": record, "visit": visit.uid, "patient": visit.patient})
+    if dossier["result"]:
+        store.insert("results", dossier["result"] | {"record": record})
+    for row in dossier["earlier_results"]:
+        store.insert("earlier_results", row | {"id": None, "record": record})
 
 
-def save(
-    store: Store, record: int, outcome: Analysis, *, if_open: bool = False, resumable: bool = False
-) -> None:
-    """`if_open` yields to a result that is final."""
-    with store.transaction():
-        before = row_of(store, record)
-        if before["open"] or not if_open:
-            keep(store, before, outcome, resumable=resumable)
+def is_under_way(store: Store, row: sqlite3.Row) -> bool:
+    return durable.is_locked(store.journal(row["uid"]))
 
 
-def keep(store: Store, before: sqlite3.Row, outcome: Analysis, *, resumable: bool = False) -> None:
-    """Keep a result and any that it replaces, and bring its visit's action up to date."""
-    record, result = before["id"], outcome.result
-    visit = visits.of_record(store, record)
-    advice = triage.advise_result(store, visit, record, result)
-    # Working a lost result out again changes what was shown only where that was too mild.
-    is_redone = before["rebuilt"] and before["open"]
-    if not is_redone or rank(advice["action"]) > (rank(visit.action) if visit.action else 1):
-        triage.settle(visit, advice)
-        visits.write(store, visit)
-    results.add(store, before, result)
-    summary = summarise(result) | ({"revised": True} if results.is_revised(result) else {})
-    store.db.execute(
-        "UPDATE records SET age = ?, sex = ?, status = ?, open = ?, duration_s = ?,"
-        " summary = ?, rebuilt = rebuilt AND open WHERE id = ?",
-        [
-            *(result["person"]["age"], result["person"]["sex"], outcome.status, resumable),
-            *(outcome.duration_s, json.dumps(summary), record),
-        ],
-    )
-    mirror.file(store, "record", before["uid"])
-
-
-def note_failure(store: Store, record: int, *, for_good: bool) -> None:
-    """A record could not be analysed. It stays listed, and its visit must not seem complete."""
-    with store.transaction() as db:
-        row_of(store, record)
-        db.execute("UPDATE records SET open = open AND NOT ? WHERE id = ?", [for_good, record])
-        triage.revise(store, visits.of_record(store, record))
-
-
-def require_ended(store: Store, record: int) -> None:
-    if durable.is_locked(journal_of(store, record)):
+def require_ended(store: Store, rows: Sequence[sqlite3.Row]) -> None:
+    if any(is_under_way(store, row) for row in rows):
         raise Refusal("busy", "that recording is still under way; stop it first")
 
 
@@ -138,28 +77,24 @@ def get(store: Store, record: int) -> RecordLine:
     return _to_json(store, row_of(store, record))
 
 
-def result(store: Store, record: int) -> Result | None:
-    return results.current(store, record)
-
-
 def journal_of(store: Store, record: int) -> Path:
     return store.journal(row_of(store, record)["uid"])
 
 
 def unfinished(store: Store) -> list[int]:
-    """Open records that nothing is writing to, the oldest first."""
+    """List the open records that nothing is writing to, the oldest first."""
     return [record for record, live in _open(store).items() if not live]
 
 
 def latest_made_here(store: Store) -> int | None:
-    """Not the highest number, which a restored record may have."""
+    """The number of this store's own latest record. A restored one may have a higher."""
     query = "SELECT id FROM records WHERE store = ? ORDER BY position DESC LIMIT 1"
     row = store.db.execute(query, [store.identity]).fetchone()
     return int(row[0]) if row else None
 
 
 def unlisted(store: Store) -> list[str]:
-    """The uids with a file and no row: the database was lost, or the power failed in between."""
+    """List the uids with a file and no row: the database was lost, or the power failed in between."""
     uids = {path.stem for path in store.journals.glob("*.journal")}
     uids -= {uid for (uid,) in store.db.execute("SELECT uid FROM records")}
     uids |= {path.stem for path in mirror.unlisted(store, "record")}
@@ -171,17 +106,16 @@ def has_strays(store: Store) -> bool:
     return any([unlisted(store), *(mirror.unlisted(store, kind) for kind in ("visit", "person"))])
 
 
-def of_visit(store: Store, visit: StoredVisit) -> list[RecordLine]:
-    """The oldest first. One that is under way is not yet history."""
-    rows = visits.record_rows(store, visit)
-    ended = [r for r in rows if not (r["open"] and durable.is_locked(store.journal(r["uid"])))]
+def of_visit(store: Store, visit: Visit) -> list[RecordLine]:
+    """List a visit's records, the oldest first. One that is under way is not yet history."""
+    ended = [r for r in rows_of(store, visit) if not (r["open"] and is_under_way(store, r))]
     return [_to_json(store, row) for row in ended]
 
 
 def page(
     store: Store, *, patient: str | None = None, search: str = "", limit: int = -1, offset: int = 0
 ) -> dict[str, Any]:
-    """The latest first, by the order of recording. One that is under way is not yet history."""
+    """List records, the latest first. One that is under way is not yet history."""
     live = [record for record, live in _open(store).items() if live]
     terms = ["id NOT IN (SELECT value FROM json_each(:live))"]
     terms += ["patient = :patient"] * (patient is not None)
@@ -189,7 +123,7 @@ def page(
     source = f"FROM records WHERE {' AND '.join(terms)}"
     values = {
         "live": json.dumps(live),
-        "patient": patients.tidy(patient or ""),
+        "patient": patient and patients.resolve_id(store, patient),
         "search": patients.tidy(search),
     }
     rows = store.db.execute(

@@ -1,5 +1,10 @@
 """The tables, as the migrations that make them. Each migration is one transaction."""
 
+import sqlite3
+from collections.abc import Callable
+
+from hrvscreen.store import format2
+
 _REGISTER = (
     *(
         f"ALTER TABLE patients ADD COLUMN {column}"
@@ -20,7 +25,6 @@ _REGISTER = (
     "ALTER TABLE identity ADD COLUMN serial INTEGER",
 )
 
-# `store.visits.StoredVisit` explains the columns.
 _VISITS = (
     """CREATE TABLE visits (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -92,8 +96,105 @@ _OLD_RECORDS_BECOME_VISITS = (
         FROM visits WHERE patient = patients.patient)""",
 )
 
+# The types in `care` explain the columns, except those that are marked as worked out from others.
+_CLINICAL_RECORD = (
+    "ALTER TABLE patients RENAME TO old_patients",
+    "ALTER TABLE visits RENAME TO old_visits",
+    "UPDATE sqlite_sequence SET name = 'visits' WHERE name = 'old_visits'",
+    """CREATE TABLE patients (
+        patient TEXT PRIMARY KEY,
+        uid TEXT NOT NULL UNIQUE,
+        pseudonym TEXT NOT NULL,  -- `store.scrubbing` counts on these five standing in this order
+        name TEXT NOT NULL,
+        village TEXT NOT NULL,
+        phone TEXT NOT NULL,
+        search TEXT NOT NULL,     -- worked out
+        sex TEXT,
+        age NUMERIC,
+        age_on TEXT,
+        answers TEXT NOT NULL,
+        diagnosis TEXT NOT NULL,
+        earlier_diagnoses TEXT NOT NULL,
+        old_ids TEXT NOT NULL,
+        absorbed TEXT NOT NULL,
+        provisional INTEGER NOT NULL,
+        imported INTEGER NOT NULL,
+        revisions TEXT NOT NULL,
+        seen NUMERIC NOT NULL DEFAULT 0,  -- worked out: the position of the latest visit
+        last_seen TEXT,                   -- worked out
+        died TEXT)""",
+    """CREATE TABLE patient_ids (  -- worked out
+        key TEXT NOT NULL,
+        patient TEXT NOT NULL REFERENCES patients ON DELETE CASCADE ON UPDATE CASCADE,
+        PRIMARY KEY (patient, key)) WITHOUT ROWID""",
+    """CREATE TABLE visits (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        uid TEXT NOT NULL UNIQUE,
+        position NUMERIC NOT NULL,
+        patient TEXT,
+        opened_at TEXT NOT NULL,
+        clock_ok INTEGER NOT NULL,
+        boot TEXT,
+        uptime_s REAL NOT NULL,
+        updated TEXT NOT NULL,
+        simulated INTEGER NOT NULL,
+        other_person INTEGER NOT NULL,
+        standalone INTEGER NOT NULL,
+        rebuilt INTEGER NOT NULL,
+        level INTEGER NOT NULL,  -- worked out: the action's rank
+        outcome TEXT,            -- worked out
+        known TEXT NOT NULL,
+        answers TEXT NOT NULL,
+        action TEXT NOT NULL,
+        risk TEXT NOT NULL,
+        review TEXT NOT NULL,
+        earlier TEXT NOT NULL,
+        absorbed TEXT NOT NULL,
+        revisions TEXT NOT NULL)""",
+    """CREATE TABLE readings (
+        uid TEXT NOT NULL UNIQUE,
+        visit TEXT NOT NULL REFERENCES visits (uid) ON DELETE CASCADE,
+        id INTEGER NOT NULL,
+        name TEXT NOT NULL,
+        value TEXT NOT NULL,
+        kind TEXT,
+        at TEXT NOT NULL,
+        clock_ok INTEGER NOT NULL,
+        voided INTEGER NOT NULL)""",
+    """CREATE TABLE follow_ups (
+        uid TEXT NOT NULL,
+        visit TEXT NOT NULL REFERENCES visits (uid) ON DELETE CASCADE,
+        number INTEGER NOT NULL,  -- worked out: the visit's
+        level INTEGER NOT NULL,   -- worked out: the rank of `why`
+        since TEXT NOT NULL,
+        clock_ok INTEGER NOT NULL,
+        due TEXT NOT NULL,
+        outcome TEXT,
+        closed TEXT,
+        revision INTEGER NOT NULL,
+        listed INTEGER NOT NULL,
+        why TEXT NOT NULL,
+        UNIQUE (visit, uid))""",
+    format2.migrate,
+    "DROP TABLE old_visits",
+    "DROP TABLE old_patients",
+    "CREATE INDEX patients_in_order ON patients (seen)",
+    "CREATE INDEX patients_by_pseudonym ON patients (pseudonym)",
+    "CREATE INDEX patient_ids_by_key ON patient_ids (key)",
+    "CREATE INDEX visits_in_order ON visits (position)",
+    "CREATE INDEX visits_by_patient ON visits (patient, position)",
+    "CREATE INDEX visits_by_date ON visits (opened_at)",
+    "CREATE INDEX visits_by_boot ON visits (boot, clock_ok, uptime_s)",
+    "CREATE INDEX readings_by_visit ON readings (visit)",
+    """CREATE INDEX follow_ups_listed
+        ON follow_ups (level DESC, due, number, since, clock_ok, listed) WHERE listed""",
+    # How far `clinic.upgrade` has come: under which rules, and up to which ID if it is not done.
+    "ALTER TABLE identity ADD COLUMN rules INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE identity ADD COLUMN reviewed_to TEXT",
+)
+
 # One list of statements for each format version. Never edit a released one: append another.
-MIGRATIONS = (
+MIGRATIONS: tuple[tuple[str | Callable[[sqlite3.Connection], None], ...], ...] = (
     (
         "CREATE TABLE identity (store TEXT NOT NULL)",
         """CREATE TABLE records (
@@ -153,4 +254,5 @@ MIGRATIONS = (
         *_VISITS,
         *_OLD_RECORDS_BECOME_VISITS,
     ),
+    _CLINICAL_RECORD,
 )

@@ -1,220 +1,173 @@
-"""Visits as they are stored, and which of a person's is their entry in the list of who is due."""
+"""The rows of visits, with their readings and follow-ups."""
 
 import json
-import sqlite3
-import uuid
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from datetime import timedelta
-from typing import Any, Self
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+from functools import partial
 
-from hrvscreen.care.action import LEVELS, Action, RiskJson
-from hrvscreen.care.questions import QUESTIONS
-from hrvscreen.care.readings import Reading, readings_in
+from hrvscreen.care.action import rank
+from hrvscreen.care.facts import has_diabetes
+from hrvscreen.care.follow_up import death, next_follow_up, stray_follow_up
+from hrvscreen.care.readings import Reading
 from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.union import with_changes_counted
+from hrvscreen.care.visit import FollowUp, Visit
+from hrvscreen.config.limits import context_in_force
 from hrvscreen.errors import Refusal
-from hrvscreen.store import mirror
-from hrvscreen.store.database import Store
-from hrvscreen.store.mirror import Row
+from hrvscreen.store import mirror, patients
+from hrvscreen.store.database import Row, Store
 
-REFERRED = LEVELS.index("doctor")
-_JSON = ("known", "answers", "readings", "action", "risk", "absorbed", "earlier")
-_FLAGS = ("clock_ok", "simulated", "other_person", "standalone", "rebuilt")
-
-
-def rank(action: Action | None) -> int:
-    return LEVELS.index(action["level"]) if action else -1
+_PLAIN = ("id", "uid", "patient", "position")
+_FLAGS = ("simulated", "other_person", "standalone", "rebuilt")
+_JSON = ("known", "answers", "action", "risk", "review", "earlier", "absorbed", "revisions")
 
 
-@dataclass
-class StoredVisit:
-    patient: str | None
-    opened_at: str
-    clock_ok: bool
-    boot: str | None
-    uptime_s: float
-    id: int = 0
-    """0 until it is written."""
-    uid: str = field(default_factory=lambda: uuid.uuid4().hex)
-    store: str = ""
-    position: int = 0
-    """The order of visits, which the clock cannot give."""
-    simulated: bool = False
-    other_person: bool = False
-    """Its age or sex does not fit the ID, so it shares nothing with that person."""
-    standalone: bool = False
-    """It was not opened only for a recording, so it does not go with the last of them."""
-    rebuilt: bool = False
-    """It was lost and is made anew from a journal, so a backup's original takes its place."""
-    revision: int = 0
-    """Tells the later of two copies."""
-    outcome: str | None = None
-    known: dict[str, Any] = field(default_factory=dict)
-    """What the register held when it was opened."""
-    answers: dict[str, Any] = field(default_factory=dict)
-    """Those given at this visit."""
-    readings: list[Row] = field(default_factory=list)
-    """A reading's id is its place here, from 1. One that is struck out stays, as `removed`."""
-    action: Action | None = None
-    risk: RiskJson | None = None
-    absorbed: list[str] = field(default_factory=list)
-    """The uids of the visits that proved to be this one."""
-    earlier: list[Row] = field(default_factory=list)
-    """Each action that it has had before, with its risk and outcome."""
-
-    @classmethod
-    def opened(cls, patient: str | None, when: Timestamp) -> Self:
-        return cls(patient, when.at, when.clock_ok, when.boot, when.uptime_s)
-
-    @classmethod
-    def from_row(cls, row: Row | sqlite3.Row) -> Self:
-        values = {each.name: row[each.name] for each in fields(cls)}
-        values |= {name: json.loads(row[name]) for name in _JSON}
-        values |= {name: bool(row[name]) for name in _FLAGS}
-        return cls(**values)
-
-    @property
-    def stamp(self) -> Timestamp:
-        return Timestamp(self.opened_at, self.clock_ok, self.boot, self.uptime_s)
-
-    @property
-    def all_answers(self) -> dict[str, Any]:
-        return self.known | self.answers
-
-    @property
-    def owner(self) -> str | None:
-        """Whose history it is part of."""
-        return None if self.other_person else self.patient
-
-    @property
-    def due(self) -> str | None:
-        """By the clock, whether it was trusted or not."""
-        return str(self.stamp.date + timedelta(self.action["due_days"])) if self.action else None
-
-    @property
-    def is_open_referral(self) -> bool:
-        return rank(self.action) >= REFERRED and not self.outcome
-
-    def counted(self, days_ago: int = 0) -> list[Reading]:
-        kept = [each for each in self.readings if not each["removed"]]
-        return [Reading(each["name"], each["value"], each["kind"], days_ago) for each in kept]
-
-    def take(self, given: Mapping[str, Any], when: Timestamp) -> None:
-        """Answers replace earlier ones, and readings are added."""
-        for name, value, kind, _ in readings_in(given):
-            reading = {"name": name, "value": value, "kind": kind, "removed": False}
-            self.readings.append(reading | {"at": when.at, "clock_ok": when.clock_ok})
-        self.answers |= {
-            name: value
-            for name, value in given.items()
-            if name in QUESTIONS and QUESTIONS[name].kept != "reading" and name != "glucose_kind"
-        }
-
-    def take_from(self, other: Self) -> bool:
-        """Gain another copy's readings and past actions. Says whether a reading was new."""
-        held = [_substance(reading) for reading in self.readings]
-        new = [reading for reading in other.readings if _substance(reading) not in held]
-        self.readings += new
-        actions = [self.action, *(version["action"] for version in self.earlier)]
-        versions = [*other.earlier, *([other.version()] if other.action else [])]
-        self.earlier += [version for version in versions if version["action"] not in actions]
-        return bool(new)
-
-    def version(self) -> Row:
-        return {"action": self.action, "risk": self.risk, "outcome": self.outcome}
+def from_row(row: Row) -> Visit:
+    """Read a visit's row, which holds the rows of its `readings` and `follow_ups`."""
+    values = {name: row[name] for name in _PLAIN} | {name: bool(row[name]) for name in _FLAGS}
+    values |= {name: json.loads(row[name]) for name in _JSON}
+    values |= {name: tuple(values[name]) for name in ("earlier", "absorbed")}
+    return Visit(
+        when=Timestamp(row["opened_at"], bool(row["clock_ok"]), row["boot"], row["uptime_s"]),
+        updated=Timestamp(*json.loads(row["updated"])),
+        readings=tuple(map(_reading_from, row["readings"])),
+        follow_ups=tuple(_follow_up_from(each, row["patient"]) for each in row["follow_ups"]),
+        **values,
+    )
 
 
-def _substance(reading: Row) -> tuple[object, ...]:
-    return reading["name"], reading["value"], reading["kind"]
+def _reading_from(row: Row) -> Reading:
+    value, when = json.loads(row["value"]), Timestamp(row["at"], bool(row["clock_ok"]))
+    place = row["uid"], row["visit"], row["id"]
+    return Reading(row["name"], value, row["kind"], when, *place, bool(row["voided"]))
 
 
-def select(store: Store, condition: str, *values: object) -> list[StoredVisit]:
-    rows = store.db.execute(f"SELECT * FROM visits WHERE {condition}", values)
-    return [StoredVisit.from_row(row) for row in rows]
+def _follow_up_from(row: Row, patient: str | None) -> FollowUp:
+    since = Timestamp(row["since"], bool(row["clock_ok"]))
+    closed = Timestamp(*json.loads(row["closed"])) if row["closed"] else None
+    state = row["due"], row["outcome"], closed, row["revision"], bool(row["listed"])
+    return FollowUp(row["uid"], patient, row["visit"], json.loads(row["why"]), since, *state)
 
 
-def get(store: Store, visit: int) -> StoredVisit:
+def select(store: Store, condition: str, *values: object) -> list[Visit]:
+    rows = store.db.execute(f"SELECT * FROM visits WHERE {condition}", values).fetchall()
+    return [from_row(mirror.with_children(store, "visit", dict(row))) for row in rows]
+
+
+def get(store: Store, visit: int) -> Visit:
     if not 0 < visit < 2**63 or not (found := select(store, "id = ?", visit)):
         raise Refusal("not_found", "there is no such visit; look up its number in the list")
     return found[0]
 
 
-def with_uid(store: Store, uid: str | None) -> StoredVisit | None:
+def with_uid(store: Store, uid: str | None) -> Visit | None:
     return next(iter(select(store, "uid = ?", uid)), None)
 
 
-def of_record(store: Store, record: int) -> StoredVisit:
+def of_record(store: Store, record: int) -> Visit:
     return select(store, "uid = (SELECT visit FROM records WHERE id = ?)", record)[0]
 
 
-def under(store: Store, patient: str | None) -> list[StoredVisit]:
-    """All that were made under an ID, the oldest first."""
+def under(store: Store, patient: str | None) -> list[Visit]:
+    """Every visit that was made under an ID, the oldest first."""
     return select(store, "patient = ? ORDER BY position, id", patient)
 
 
-def own(store: Store, patient: str | None) -> list[StoredVisit]:
-    return [visit for visit in under(store, patient) if not visit.other_person]
+def history(store: Store, patient: str | None) -> list[Visit]:
+    """The visits that count as this person's: not another's, and not voided. The oldest first."""
+    return [visit for visit in under(store, patient) if not (visit.other_person or visit.voided)]
 
 
-def on_day(store: Store, patient: str | None, when: Timestamp) -> StoredVisit | None:
-    return next((v for v in reversed(own(store, patient)) if v.stamp.is_same_day(when)), None)
+def before(store: Store, visit: Visit) -> list[Visit]:
+    """The part of the person's history that precedes this visit."""
+    place = visit.position, visit.id
+    return [v for v in history(store, visit.owner) if not visit.id or (v.position, v.id) < place]
 
 
-def record_rows(store: Store, visit: StoredVisit) -> list[sqlite3.Row]:
-    query = "SELECT * FROM records WHERE visit = ? ORDER BY position"
-    return store.db.execute(query, [visit.uid]).fetchall()
+def current(store: Store, patient: str | None, now: Timestamp) -> Visit | None:
+    return next((each for each in reversed(history(store, patient)) if each.is_current(now)), None)
 
 
-def put_last(store: Store, visit: StoredVisit) -> None:
-    """Give it the latest place. A place is counted within the store that gave it."""
-    latest = store.db.execute("SELECT max(position) FROM visits").fetchone()[0]
-    visit.store, visit.position = store.identity, max(latest or 0, 0) + 1
+def holds(store: Store, reading: str, but: str = "") -> bool:
+    """Whether any visit, other than the one with the uid `but`, has this reading."""
+    query = "SELECT 1 FROM readings WHERE uid = ? AND visit != ?"
+    return bool(store.db.execute(query, [reading, but]).fetchone())
 
 
-def write(store: Store, visit: StoredVisit, *, is_copy: bool = False) -> None:
-    """Call it inside a transaction. A copy from a backup or a dossier keeps its revision."""
-    if not visit.id:
-        visit.id = store.next_number("visits")
-        put_last(store, visit)
-    if not is_copy:
-        visit.revision += 1
-    row = vars(visit) | {name: json.dumps(getattr(visit, name)) for name in _JSON}
+def next_position(store: Store) -> int:
+    return max(int(store.db.execute("SELECT max(position) FROM visits").fetchone()[0] or 0), 0) + 1
+
+
+def save(store: Store, visit: Visit, *, is_copy: bool = False) -> Visit:
+    """Write a visit, inside a transaction. A copy from elsewhere keeps its own revisions."""
+    stored = with_uid(store, visit.uid)
+    if stored == visit:
+        return visit
+    if stored and not is_copy:
+        visit = with_changes_counted(stored, visit)
+    if not stored:
+        position = visit.position or next_position(store)
+        visit = replace(visit, id=store.free_number("visits", visit.id), position=position)
+    remove(store, stored or visit)
+    row = {name: getattr(visit, name) for name in (*_PLAIN, *_FLAGS)} | vars(visit.when)
+    row |= {name: json.dumps(getattr(visit, name)) for name in _JSON}
+    row |= {"opened_at": visit.when.at, "updated": json.dumps(astuple(visit.updated))}
+    store.insert("visits", row | {"level": rank(visit.action), "outcome": visit.outcome})
+    for reading in visit.readings:
+        row = vars(reading) | vars(reading.when or visit.when)
+        store.insert("readings", row | {"visit": visit.uid, "value": json.dumps(reading.value)})
+    _write_follow_ups(store, visit, None if visit.owner else stray_follow_up(visit))
+    _reschedule_at_commit(store, visit)
+    return visit
+
+
+def remove(store: Store, visit: Visit) -> None:
     store.db.execute("DELETE FROM visits WHERE uid = ?", [visit.uid])
-    level = rank(visit.action) if visit.action else None
-    # One that is nobody's history is an entry by itself. Nobody can be recalled without an ID.
-    waits = not visit.outcome and rank(visit.action) >= (1 if visit.patient else REFERRED)
-    store.insert("visits", row | {"level": level, "due": visit.due, "waiting": waits})
     mirror.file(store, "visit", visit.uid)
-    list_again(store, visit.patient)
+    _reschedule_at_commit(store, visit)
 
 
-def remove(store: Store, visit: StoredVisit) -> None:
-    store.db.execute("DELETE FROM visits WHERE uid = ?", [visit.uid])
-    mirror.file(store, "visit", visit.uid)
-    list_again(store, visit.patient)
+def _reschedule_at_commit(store: Store, visit: Visit) -> None:
+    """No change to a visit is committed without its person's follow-up being worked out again."""
+    if visit.patient:
+        store.before_commit(("schedule", visit.patient), partial(reschedule, store, visit.patient))
 
 
-def list_again(store: Store, patient: str | None) -> None:
-    """A person's entry is their gravest open referral, or else their latest action."""
-    every = under(store, patient)
-    judged = [visit for visit in every if visit.action and not visit.other_person]
-    referrals = [visit for visit in judged if visit.is_open_referral]
-    entry = max(reversed(referrals or judged[-1:]), key=_gravity, default=None)
-    store.db.execute(
-        "UPDATE visits SET waiting = NOT waiting"
-        " WHERE patient = ? AND NOT other_person AND waiting != (id = ?)",
-        [patient, entry.id if entry and not entry.outcome else 0],
+def reschedule(store: Store, patient_id: str) -> None:
+    """List the person's next follow-up, and note on their row what else follows from the visits."""
+    if not (patient := patients.find(store, patient_id)):
+        return
+    every = under(store, patient_id)
+    own = [visit for visit in every if not visit.other_person]
+    limits = context_in_force(store.folder)[0].limits
+    entry = next_follow_up(
+        own, limits, chronic=has_diabetes({**patient.answers, **patient.confirmed})
     )
-    seen = every[-1].position if every else 0
-    store.db.execute("UPDATE patients SET seen = ? WHERE patient = ?", [seen, patient])
+    for visit in own:
+        if visit.listed != (wanted := entry if entry and entry.visit == visit.uid else None):
+            _write_follow_ups(store, visit, wanted)
+    died = death(own)
+    store.db.execute(
+        "UPDATE patients SET seen = ?, last_seen = ?, died = ? WHERE patient = ?",
+        [
+            every[-1].position if every else 0,
+            _last_date(own),
+            died and json.dumps(astuple(died)),
+            patient_id,
+        ],
+    )
 
 
-def _gravity(visit: StoredVisit) -> tuple[int, bool]:
-    """A visit that only repeats an open referral gives way to the one that says why."""
-    return rank(visit.action), not only_repeats(visit)
+def _last_date(visits: Sequence[Visit]) -> str | None:
+    return next((str(each.when.date) for each in reversed(visits) if each.when.clock_ok), None)
 
 
-def only_repeats(visit: StoredVisit) -> bool:
-    grounds = visit.action["because"] if visit.action else []
-    grave = [each["code"] for each in grounds if LEVELS.index(each["level"]) >= REFERRED]
-    return grave == ["referral_open"]
+def _write_follow_ups(store: Store, visit: Visit, listed: FollowUp | None) -> None:
+    """Keep those that staff have closed or reopened, and list only this one."""
+    entries = {each.uid: replace(each, listed=False) for each in visit.follow_ups if each.revision}
+    store.db.execute("DELETE FROM follow_ups WHERE visit = ?", [visit.uid])
+    for entry in (entries | ({listed.uid: listed} if listed else {})).values():
+        row = vars(entry) | {"visit": visit.uid, "number": visit.id, "why": json.dumps(entry.why)}
+        row |= {"since": entry.since.at, "clock_ok": entry.since.clock_ok, "level": rank(entry.why)}
+        row["closed"] = entry.closed and json.dumps(astuple(entry.closed))
+        store.insert("follow_ups", row)

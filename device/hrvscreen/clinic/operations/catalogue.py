@@ -8,17 +8,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hrvscreen.clinic.operations import (
-    backups,
     checks,
-    corrections,
     exports,
-    follow_up,
-    history,
-    interrupted,
     models,
+    records,
+    register,
     settings,
     sticks,
-    visiting,
+    upkeep,
+    visits,
 )
 from hrvscreen.json_types import Json
 
@@ -34,7 +32,7 @@ class Operation:
     asker: Literal["anyone", "bedside", "staff", "daemon"] = "staff"
     """Staff need the PIN. The daemon's own are not commands of the socket.
 
-    A `bedside` one is also given a `visiting.Bedside`, and needs the PIN only for a past visit.
+    A `bedside` one is also given a `visits.RequestContext`, and needs the PIN only for a past visit.
     """
     changes_setup: bool = False
     changes_visits: bool = False
@@ -43,31 +41,31 @@ class Operation:
 OPERATIONS = {
     operation.run.__name__: operation
     for operation in (
-        Operation(history.patients, "brief"),
-        Operation(history.records, "brief"),
-        Operation(history.record, "brief"),
-        Operation(history.ecg, "brief"),
-        Operation(history.diagnosis, "brief"),
-        Operation(history.audit, "brief"),
-        Operation(visiting.lookup, "brief", "anyone"),
-        Operation(visiting.visit, "brief", "bedside", changes_visits=True),
-        Operation(visiting.strip, "brief", "bedside"),
-        Operation(follow_up.today, "brief"),
-        Operation(follow_up.due, "brief"),
-        Operation(follow_up.person, "brief"),
-        Operation(follow_up.close_visit, "brief", changes_visits=True),
-        Operation(follow_up.set_person, "brief", changes_visits=True),
-        Operation(follow_up.merge, "brief", changes_visits=True),
-        Operation(follow_up.move_visit, "brief", changes_visits=True),
-        Operation(corrections.assign, "slow", changes_visits=True),
-        Operation(corrections.diagnose, "brief", changes_visits=True),
-        Operation(corrections.delete, "brief", changes_visits=True),
+        Operation(register.patients, "brief"),
+        Operation(records.records, "brief"),
+        Operation(records.record, "brief"),
+        Operation(records.ecg, "brief"),
+        Operation(register.diagnosis, "brief"),
+        Operation(records.audit, "brief"),
+        Operation(visits.lookup, "brief", "anyone"),
+        Operation(visits.visit, "brief", "bedside", changes_visits=True),
+        Operation(visits.strip, "brief", "bedside"),
+        Operation(visits.today, "brief"),
+        Operation(visits.due, "brief"),
+        Operation(register.person, "brief"),
+        Operation(visits.close_visit, "brief", changes_visits=True),
+        Operation(register.set_person, "brief", changes_visits=True),
+        Operation(register.merge, "brief", changes_visits=True),
+        Operation(visits.move_visit, "brief", changes_visits=True),
+        Operation(records.assign, "slow", changes_visits=True),
+        Operation(register.diagnose, "brief", changes_visits=True),
+        Operation(register.delete, "brief", changes_visits=True),
         Operation(exports.export, "stick"),
         Operation(exports.export_cohort, "stick"),
         Operation(exports.export_counts, "stick"),
         Operation(exports.export_register, "stick"),
-        Operation(backups.backup, "stick"),
-        Operation(backups.restore, "stick", changes_setup=True),
+        Operation(upkeep.backup, "stick"),
+        Operation(upkeep.restore, "stick", changes_setup=True),
         Operation(models.models, "slow"),
         Operation(models.model, "slow", "anyone"),
         Operation(models.predict, "slow", "anyone"),
@@ -79,9 +77,9 @@ OPERATIONS = {
         Operation(settings.pass_step, "slow", changes_setup=True),
         Operation(settings.offered_models, "stick"),
         Operation(sticks.find_sticks, "stick", "daemon"),
-        Operation(interrupted.file_dossiers, "upkeep", "daemon"),
+        Operation(upkeep.catch_up, "upkeep", "daemon"),
         Operation(checks.check_store, "upkeep", "daemon"),
-        Operation(interrupted.adopt, "upkeep", "daemon"),
-        Operation(interrupted.recover, "upkeep", "daemon"),
+        Operation(upkeep.rebuild, "upkeep", "daemon"),
+        Operation(upkeep.recover, "upkeep", "daemon"),
     )
 }

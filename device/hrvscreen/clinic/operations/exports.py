@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hrvscreen.errors import InputError
+from hrvscreen.clinic.operations.records import require_one_of
 from hrvscreen.json_types import Json
 from hrvscreen.store import patients, records, visits
 from hrvscreen.store.database import Store
@@ -18,8 +18,7 @@ def export(
     visit: int | None = None,
     formats: list[str] | None = None,
 ) -> Json:
-    if [record, patient, visit].count(None) != 2:
-        raise InputError("it is not clear what is meant; give a record, a visit or a patient")
+    require_one_of(record, patient, visit)
     with Store(folder) as store:
         if patient is not None:
             ids, whole = all_of(store, patient)
@@ -50,9 +49,9 @@ def export_register(folder: Path, *, to: Path) -> Json:
 
 
 def all_of(store: Store, patient: str | None) -> tuple[list[int], list[int]]:
-    """One patient's records, or everyone's, and the visits that have none."""
+    """List one patient's records, or everyone's, and the visits that have none."""
     if patient is not None:
-        patient = patients.get(store, patients.tidy(patient))["patient"]
+        patient = patients.get(store, patient).id
     has_none = "NOT EXISTS (SELECT 1 FROM records WHERE visit = visits.uid)"
     bare = visits.select(store, f"patient IS coalesce(?, patient) AND {has_none}", patient)
     lines = records.page(store, patient=patient)["records"]

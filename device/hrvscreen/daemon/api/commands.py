@@ -125,7 +125,7 @@ class Commands:
             return self._background.then(recorder.stop("cancelled"), lambda _: {"kept": True})
         if (record := recorder.discard()) is not None:
             # Here and not in a thread: whoever hears of the cancelling must find the record gone.
-            erasure.delete_records(self._device.store, [record], "cancel")
+            erasure.delete_record(self._device.store, record, "cancel")
             self._device.counter.look(self._device.clock.state)
         return {"kept": False}
 
@@ -138,7 +138,7 @@ class Commands:
         # Its visit may have gained readings since.
         with suppress(sqlite3.Error, Refusal):
             if last["visit"]:
-                return charts.screened(self._device.store, last["record"]["id"])
+                return charts.recording_outcome(self._device.store, last["record"]["id"])
         return last
 
     def _do_dismiss(self, _: Connection) -> Json:

@@ -8,7 +8,7 @@ from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.config.clock import ClockState
 from hrvscreen.i18n import CodedMessageJson
 from hrvscreen.screening.results import LiveStatus, Origin
-from hrvscreen.store.visit_line import Counts
+from hrvscreen.store.follow_ups import Counts
 
 VERSION = 1
 _ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False, separators=(",", ":"))

@@ -6,7 +6,7 @@ from functools import partial
 from typing import cast
 
 from hrvscreen.clinic.operations.catalogue import OPERATIONS
-from hrvscreen.clinic.operations.visiting import RequestContext
+from hrvscreen.clinic.operations.visits import RequestContext
 from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.daemon.api.access import PinAccess
 from hrvscreen.daemon.api.messages import encode

@@ -9,6 +9,7 @@ from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from pathlib import Path
 
+from hrvscreen.clinic import recordings, upgrade
 from hrvscreen.clinic.reanalysis import can_resume
 from hrvscreen.config.clock import Clock
 from hrvscreen.daemon.api.messages import DaemonEvent
@@ -26,6 +27,8 @@ _log = logging.getLogger(__name__)
 
 # Younger drafts may belong to a restore that is running from the command line.
 _STALE_DRAFT_S = 3600
+# A small register is reviewed before the first client is served, and a large one by a worker.
+_UPGRADE_S = 3
 _REBUILT = CodedMessage(
     "store",
     N_("The list of records was damaged and is rebuilt from the ECGs. Restore the latest backup."),
@@ -53,14 +56,16 @@ class CrashRecovery:
             # It would fail again at every start, and the clinic would have no device.
             log_defect(error)
         if records.has_strays(self._store):
-            if records.next_number(self._store) == 1:
+            if self._store.next_number("records") == 1:
                 self.warnings += [_REBUILT] * (self._store.folder / "damaged.db").exists()
-            adopted = self._background.in_process("adopt", {}).answer
+            adopted = self._background.in_process("rebuild", {}).answer
             self._background.then(adopted, self._adopted)
         else:
             self.recover(records.unfinished(self._store))
-        if mirror.unfiled(self._store):
-            self._background.in_process("file_dossiers", {})
+        with suppress(sqlite3.Error, OSError):
+            upgrade.finish(self._store, _UPGRADE_S)
+        if upgrade.is_pending(self._store) or mirror.unfiled(self._store):
+            self._background.in_process("catch_up", {})
         return resumed
 
     def _adopted(self, found: Json) -> None:
@@ -81,7 +86,7 @@ class CrashRecovery:
             if future.exception():
                 # The worker may have died before it could say so.
                 with suppress(sqlite3.Error, OSError, InputError):
-                    records.note_failure(self._store, record, for_good=False)
+                    recordings.note_failure(self._store, record, for_good=False)
             self._announce({"event": "changed", "record": record})
             self.recover(rest)
 

@@ -9,9 +9,12 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Self
 
+from hrvscreen.care.action import REFERRED, rank
 from hrvscreen.care.timestamp import Timestamp
-from hrvscreen.clinic import charts, check_in, triage
+from hrvscreen.care.visit import Visit
+from hrvscreen.clinic import charts, check_in, recordings, triage
 from hrvscreen.clinic.record_json import RecordingOutcome
+from hrvscreen.config import clock as clocks
 from hrvscreen.config.clock import Clock, ClockReading
 from hrvscreen.daemon.api.messages import RecordingStatus
 from hrvscreen.daemon.api.requests import log_defect
@@ -21,7 +24,7 @@ from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.link.events import Gap, Samples
 from hrvscreen.screening.advice import advise
 from hrvscreen.screening.plan import Plan, SignalSource
-from hrvscreen.store import days, records, visits
+from hrvscreen.store import records, visits
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal import journal_file
 from hrvscreen.store.journal.journal_file import (
@@ -34,8 +37,7 @@ from hrvscreen.store.journal.journal_file import (
 )
 from hrvscreen.store.journal.playback import AnalysisResources, Playback, in_blocks, load_resources
 from hrvscreen.store.records import RecordLine
-from hrvscreen.store.summary import summarise
-from hrvscreen.store.visits import StoredVisit
+from hrvscreen.store.results import summarise
 
 # How long a resumed recording reads its journal before the board and the clients get a turn.
 _SLICE_S = 0.04
@@ -81,19 +83,20 @@ class LiveRecording:
         uid, writer = uuid.uuid4().hex, None
         try:
             with store.transaction():
-                now = days.now(store.folder)
+                now = clocks.now(store.folder)
                 visit, plan = order.placed(store, now)
-                visit.simulated |= source.origin == "simulated"
-                header = _header(records.next_number(store), visit, plan, source, order.model, now)
+                simulated = visit.simulated or source.origin == "simulated"
+                visit = replace(visit, simulated=simulated, rebuilt=False)
+                header = _header(
+                    store.next_number("records"), visit, plan, source, order.model, now
+                )
                 playback, writer = Playback(header, kit), JournalWriter(store.journal(uid), header)
                 if writer.failed:
                     message = "the recording cannot be saved; make room on the disk"
                     raise Refusal("disk_full", message)
                 check_in.enrol(store, visit, order.answers)
-                visits.put_last(store, visit)
-                visit.rebuilt = False
-                triage.conclude(store, visit)
-                return cls(records.get(store, records.add(store, uid, header)), playback, writer)
+                triage.evaluate_and_save(store, visit)
+                return cls(records.get(store, recordings.add(store, uid, header)), playback, writer)
         except BaseException:
             if writer:
                 store.journal(uid).unlink()
@@ -162,12 +165,12 @@ class LiveRecording:
         """Whether the alarm stands, or the signal so far would send anyone to a doctor."""
         try:
             action = advise({}, [], [self.session.result()])["action"]
-            return bool(self.session.status()["alarm"]) or visits.rank(action) >= visits.REFERRED
+            return bool(self.session.status()["alarm"]) or rank(action) >= REFERRED
         except Exception as error:
             log_defect(error)
             return True
 
-    def outcome(self) -> records.Analysis:
+    def outcome(self) -> Analysis:
         outcome = self._playback.outcome()
         outcome.result["notes"] += [_SIGNAL_NOT_SAVED.to_json()] if self.writer.failed else []
         return outcome
@@ -177,8 +180,8 @@ class LiveRecording:
         outcome = self.outcome()
         result = outcome.result
         try:
-            records.save(store, self.record, outcome)
-            return charts.screened(store, self.record)
+            recordings.save(store, self.record, outcome)
+            return charts.recording_outcome(store, self.record)
         except Exception as error:
             # The record stays open, and is analysed from its journal at the next start.
             log_defect(error)
@@ -209,7 +212,7 @@ class LiveRecording:
 
 
 def _header(
-    number: int, visit: StoredVisit, plan: Plan, source: SignalSource, model: str, now: Timestamp
+    number: int, visit: Visit, plan: Plan, source: SignalSource, model: str, now: Timestamp
 ) -> JournalHeader:
     at = datetime.fromisoformat(now.at)
     clock_s = at.hour * 3600 + at.minute * 60 + at.second if now.clock_ok else None

@@ -7,16 +7,17 @@ from typing import Any
 from hrvscreen.care.person import known
 from hrvscreen.care.questions import given_in
 from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.visit import Visit
 from hrvscreen.clinic import check_in
+from hrvscreen.config import clock
 from hrvscreen.config.settings import Settings
 from hrvscreen.errors import InputError
 from hrvscreen.screening.plan import LONG_HOURS, Person, Plan
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.reflex.selection import ReflexSelection
-from hrvscreen.store import days, visits
+from hrvscreen.store import patients, visits
 from hrvscreen.store.database import Store
 from hrvscreen.store.patients import clean_id
-from hrvscreen.store.visits import StoredVisit
 
 # Time for a board that was plugged in just now to be found, reset and heard.
 _BOARD_WAIT_S = 20
@@ -34,7 +35,7 @@ class RecordingOrder:
     lineup: Mapping[str, bool] = field(default_factory=dict)
     """What was asked of the reflex tests."""
 
-    def placed(self, store: Store, now: Timestamp) -> tuple[StoredVisit, Plan]:
+    def placed(self, store: Store, now: Timestamp) -> tuple[Visit, Plan]:
         """The visit with this order's answers, not yet written, and the plan for its person."""
         visit, person = _visit(store, self.patient, self.visit, self.answers, now)
         return visit, _for(self.plan.protocol, person, self.plan.hours, self.lineup)
@@ -54,7 +55,7 @@ def build_order(
     **answers: Any,
 ) -> RecordingOrder:
     patient, given = clean_id(patient), given_in(**answers)
-    _, person = _visit(store, patient, visit, given, days.now(store.folder))
+    _, person = _visit(store, patient, visit, given, clock.now(store.folder))
     lineup = {"short": short, "handgrip": handgrip}
     plan = _for(protocol or settings.protocol, person, hours, lineup)
     model = getattr(settings, plan.descriptor.model_setting or "model")
@@ -69,13 +70,16 @@ def unnamed_order(settings: Settings) -> RecordingOrder:
 
 def _visit(
     store: Store, patient: str | None, number: int | None, given: Mapping[str, Any], now: Timestamp
-) -> tuple[StoredVisit, Person]:
+) -> tuple[Visit, Person]:
     visit = visits.get(store, number) if number else None
-    if visit and visit.patient != patient:
+    if visit and visit.patient not in (
+        patient,
+        *(p.id for p in patients.matching(store, patient or "")),
+    ):
         raise InputError("that visit is another patient's; check the ID")
-    if not (visit and visit.stamp.is_same_day(now)):
+    if not visit or visit.voided or not visit.is_current(now):
         visit = check_in.visit_for(store, patient, given, now)
-    check_in.take_for_recording(store, visit, given, now)
+    visit = check_in.add_for_recording(store, visit, given, now)
     return visit, check_in.person_of(store, visit)
 
 

@@ -19,8 +19,8 @@ from hrvscreen.errors import InputError
 from hrvscreen.store import database
 from hrvscreen.store.backup import encrypted_backup
 
-# Format 2 may hold the limits, and may be locked.
-_FORMAT = 2
+# A backup's format is that of the database in it. From 2 on it may be locked.
+_FORMAT = 3
 _MANIFEST = "manifest.json"
 _LARGEST_MANIFEST = 1 << 26
 _MEMBER = re.compile(

@@ -138,6 +138,13 @@ def outline(path: Path) -> JournalOutline:
     )
 
 
+def outline_if_sound(path: Path) -> JournalOutline | None:
+    try:
+        return outline(path)
+    except DamagedJournal:
+        return None
+
+
 def readable_seconds(path: Path) -> tuple[float, bool]:
     """Reads it all: the seconds that can be read, and whether none is lost from among them."""
     try:

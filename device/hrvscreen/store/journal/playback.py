@@ -18,9 +18,9 @@ from hrvscreen.inference.model import Model
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.link.events import Gap, Samples
 from hrvscreen.screening.protocols import protocol_named
+from hrvscreen.screening.results import Result
 from hrvscreen.screening.session import open_session
 from hrvscreen.store.journal.journal_file import Incident, JournalEntry, JournalHeader, StaffAction
-from hrvscreen.store.records import Analysis
 
 # After one of these, nothing more is recorded. Only `stopped` is a finish rather than a mishap.
 ENDINGS = ("stopped", "cancelled", "board_lost", "board_changed", "switched_off", "failed")
@@ -40,6 +40,13 @@ _OTHER_MODEL = N_("The chosen model could not be loaded. Check it in the setting
 _OTHER_NORMS = N_("The clinic's norms could not be read, so the standard ones are used.")
 # The detector's cost is mostly per call, so a replay feeds it this many samples at once.
 _BLOCK = 16_384
+
+
+@dataclass(frozen=True)
+class Analysis:
+    status: str
+    duration_s: float
+    result: Result
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,60 @@
+"""The queries for who was seen today and who is due, and their counts."""
+
+from datetime import date
+from typing import Any, TypedDict
+
+from hrvscreen.care.action import REFERRED
+from hrvscreen.config import clock
+from hrvscreen.store.database import Store
+
+# Without a date, the list of today reaches back this far, and not past a restart.
+_WORKING_DAY_S = 12 * 3600
+_TODAY = """visits WHERE id IN (
+    SELECT id FROM visits WHERE opened_at BETWEEN date(:date, '-1 day') AND :date || '~'
+        AND clock_ok AND :trusted AND max(opened_at, json_extract(updated, '$[0]')) >= :date
+    UNION ALL SELECT id FROM visits
+    WHERE boot = :boot AND clock_ok IN (0, NOT :trusted) AND uptime_s > :since_s)"""
+# What was counted from a day that has not come was counted by a wrong clock, and is due now.
+_MISDATED = "(:trusted AND since > :date || '~')"
+_DUE = f"follow_ups WHERE listed AND (level > 0 OR due < :date OR {_MISDATED})"
+_PRESSING = f"{_DUE} AND (level >= {REFERRED} OR due <= :date OR NOT clock_ok OR {_MISDATED})"
+_URGENT = f"follow_ups WHERE listed AND level > {REFERRED}"
+_LISTS = {
+    "today": (_TODAY, "id", "level DESC, json_extract(action, '$.due_days'), id"),
+    "due": (_DUE, "number", "level DESC, due, number"),
+}
+
+
+class Counts(TypedDict):
+    today: int
+    due: int
+    """Open entries that are due by today, or urgent, or referred."""
+    urgent: int
+
+
+def counts(store: Store) -> Counts:
+    today, due, urgent = (_count(store, source) for source in (_TODAY, _PRESSING, _URGENT))
+    return {"today": today, "due": due, "urgent": urgent}
+
+
+def page(store: Store, which: str, limit: int, offset: int) -> tuple[int, list[int]]:
+    """The length of `today` or `due`, and some of its visits' numbers, the most urgent first."""
+    source, number, order = _LISTS[which]
+    query = f"SELECT {number} FROM {source} ORDER BY {order} LIMIT :limit OFFSET :offset"
+    rows = store.db.execute(query, _present(store) | {"limit": limit, "offset": offset}).fetchall()
+    return _count(store, source), [visit for (visit,) in rows]
+
+
+def believed_date(store: Store) -> str:
+    """Today, or the last day that was believed if the clock is in doubt."""
+    return str(date.fromtimestamp(clock.Clock(store.folder).believed_s))
+
+
+def _present(store: Store) -> dict[str, Any]:
+    now = clock.now(store.folder)
+    values = {"date": believed_date(store), "trusted": now.clock_ok, "boot": now.boot}
+    return values | {"since_s": now.uptime_s - _WORKING_DAY_S}
+
+
+def _count(store: Store, source: str) -> int:
+    return int(store.db.execute(f"SELECT count(*) FROM {source}", _present(store)).fetchone()[0])
