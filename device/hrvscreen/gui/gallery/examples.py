@@ -128,11 +128,3 @@ STICK_ANSWER = {
     "model": _MODEL,
     "offered": [{**_MODEL, "path": "own.hrvmodel", "evidence": ""}],
 }
-STICK_JOURNEYS = {
-    "backup": ["backup"],
-    "restore-pick": ["restore"],
-    "restore-ask": ["restore", "pick:backup-1.zip"],
-    "restored": ["restore", "pick:backup-1.zip", "yes"],
-    "cohort": ["cohort"],
-    "installed": ["install", "pick:own.hrvmodel"],
-}

@@ -27,6 +27,8 @@ _FS_HZ = 250
 _SOURCE = SignalSource(_FS_HZ, origin="simulated")
 PERSON = Person(52, "f")
 CAVEATS = Person(78, "m", beta_blocker=True)
+_ANSWERS = {"age": 52, "sex": "f"}
+_SKIP = {"action": "skip"}
 
 
 @cache
@@ -67,16 +69,14 @@ def battery(kind: str, spoilt: bool = False) -> tuple[dict[str, Any], Any]:
         session.push(person.read(round(first_s * _FS_HZ)))
         steps[f"{reflex['test']}-{reflex['step']}"] = session.status()
         if move := move_for(reflex):
-            move = {"action": "skip"} if spoilt and reflex["test"] == "valsalva" else move
+            move = _SKIP if spoilt and reflex["test"] == "valsalva" else move
             if cue := session.check(move):
                 person.cue(cue)
             session.act(move)
         else:
             samples = person.read(math.ceil(((reflex["remaining_s"] or 0) - first_s) * _FS_HZ))
-            session.push(
-                samples,
-                lead_off=spoilt and reflex["test"] == "standing" and reflex["step"] == "manoeuvre",
-            )
+            is_standing = (reflex["test"], reflex["step"]) == ("standing", "manoeuvre")
+            session.push(samples, lead_off=spoilt and is_standing)
     return steps, session.result()
 
 
@@ -100,10 +100,6 @@ def heart(kind: str) -> tuple[Any, Any]:
     session = open_session(Plan("quick", PERSON), _SOURCE, model(), None)
     session.push(samples)
     return session.result(), samples
-
-
-_ANSWERS = {"age": 52, "sex": "f"}
-_SKIP = {"action": "skip"}
 
 
 def _cuff(systolic: int, diastolic: int) -> Json:

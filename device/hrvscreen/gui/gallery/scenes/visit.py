@@ -1,4 +1,4 @@
-"""The screens of a visit, of follow-up and of a person's history, for simulated people."""
+"""The scenes of a visit, from asking who it is to the slip."""
 
 from dataclasses import replace
 from datetime import date, timedelta
@@ -12,22 +12,27 @@ from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens.home import Home
 from hrvscreen.gui.screens.recording import placement
 from hrvscreen.gui.screens.recording.alarm import AlarmScreen
-from hrvscreen.gui.screens.records.follow_up import FollowUpList
-from hrvscreen.gui.screens.records.history import HistoryScreen
-from hrvscreen.gui.screens.records.search import RecordSearch
 from hrvscreen.gui.screens.visit.identity import IdentityForm
 from hrvscreen.gui.screens.visit.overview import VisitScreen
 from hrvscreen.gui.screens.visit.questions import DangerSigns
+from hrvscreen.gui.screens.visit.slip import SlipScreen
+from hrvscreen.json_types import Json
 from hrvscreen.screening.advice import advise
 
 _WHO = {key: VISIT[key] for key in ("patient", "age", "sex")}
 _KNOWN = {**_WHO, "last_visit": NOW, "answered": ["known_diabetes", "pacemaker"], "visit": None}
-_CONTACT = {"name": "Simulated", "village": "Demo village", "phone": ""}
-
-
-def scenes() -> Scenes:
-    for group in (_intake, _visits, _readings, _lists):
-        yield from group()
+_SLIPS: dict[str, Json] = {
+    "urgent": {"symptoms": ["chest-pain"], "bp": [190, 115]},
+    "crowded": {
+        "symptoms": ["stroke", "faint"], "pulse": 142, "bp": [200, 120], "glucose": 45,
+        "glucose_kind": "fasting", "hba1c": 10.5,
+    },
+    "doctor": {"pulse": 72, "bp": [124, 78], "glucose": 240},
+    "test": {"pulse": 72, "bp": [146, 92], "glucose": 165},
+    "routine": {"glucose": 92, "glucose_kind": "fasting"},
+    "child": {"age": 15, "pulse": 72},
+    "child-in-doubt": {"age": 15, "bp": [190, 115], "glucose": 300},
+}  # fmt: skip
 
 
 def visit(*results: Any, **answers: Any) -> Any:
@@ -50,7 +55,7 @@ def shown(*results: Any, **answers: Any) -> VisitScreen:
     return VisitScreen(new_flow(), visit(*results, **answers))
 
 
-def _intake() -> Scenes:
+def check_in() -> Scenes:
     offered = {"patient": "1042", "person": None, "mistyped": False}
     yield "home-more", after(Home(new_flow()), "more")
     yield "home-more-who", after(Home(new_flow()), "more", "reflex")
@@ -60,10 +65,8 @@ def _intake() -> Scenes:
     typed = "key:1", "key:0", "key:4", "key:2", "next"
     wrong = {**offered, "mistyped": True}
     yield "who-mistyped", after(IdentityForm(new_flow(), print), *typed, answer=wrong)
-    yield (
-        "who-same",
-        after(IdentityForm(new_flow(), print), *typed, answer={**offered, "person": _KNOWN}),
-    )
+    known = {**offered, "person": _KNOWN}
+    yield "who-same", after(IdentityForm(new_flow(), print), *typed, answer=known)
     yield "danger-signs", DangerSigns(new_flow(), dict(_WHO), print)
     yield "about-them", after(DangerSigns(new_flow(), dict(_WHO), print), "none", "symptom:thirst")
     back = DangerSigns(new_flow(), dict(_WHO), print, ["known_diabetes", "pacemaker"])
@@ -72,17 +75,15 @@ def _intake() -> Scenes:
     yield "hours", flow.screens[-1]
 
 
-def _visits() -> Scenes:
+def actions() -> Scenes:
     healthy, low = simulated.rest("healthy"), simulated.rest("neuropathy")
     yield "visit-test", shown(healthy, bp=[128, 82], bmi=29)
     yield "visit-routine", shown(healthy, glucose=96)
     yield "visit-tomorrow", shown(healthy, glucose=162, bp=[146, 88])
     yield "visit-doctor", shown(low, glucose=232, bp=[164, 96])
     diabetic = {**low, "person": {**low["person"], "answers": {"known_diabetes": True}}}
-    yield (
-        "visit-diabetes",
-        shown(diabetic, known_diabetes=True, glucose=118, glucose_kind="fasting"),
-    )
+    fasting = shown(diabetic, known_diabetes=True, glucose=118, glucose_kind="fasting")
+    yield "visit-diabetes", fasting
     yield "visit-urgent-sugar", shown(healthy, glucose=35)
     yield "visit-urgent-pressure", shown(healthy, bp=[240, 145])
     yield "visit-danger-sign", shown(symptoms=["chest-pain"])
@@ -109,7 +110,7 @@ def _visits() -> Scenes:
     yield "visit-outcome", after(replace(shown(healthy, glucose=232), stored=True), "close")
 
 
-def _readings() -> Scenes:
+def typed_readings() -> Scenes:
     yield "reading-sugar", after(shown(), "step", "key:1", "key:6", "key:2")
     yield "reading-pressure", after(shown(), "tile:bp", "key:1", "key:2", "key:8")
     taken = {"glucose": 162, "bp": [146, 88], "weight_kg": 71.5}
@@ -118,36 +119,9 @@ def _readings() -> Scenes:
     yield "reading-mistyped", after(shown(**taken), "more", "readings", "remove:0")
 
 
-def _lists() -> Scenes:
-    healthy = simulated.rest("healthy")
-    cases: list[dict[str, Any]] = [
-        {"glucose": 35}, {"bp": [164, 96], "glucose": 121, "glucose_kind": "fasting"},
-        {"glucose": 162, "bp": [146, 88]}, {"bp": [132, 84]}, {"glucose": 96, "bp": [128, 80]},
-    ]  # fmt: skip
-    visits = [
-        visit(healthy, **answers)
-        | {"id": i, "opened_at": f"2026-{9 - i:02}-02T10:15:00+05:30", "overdue": i == 1}
-        for i, answers in enumerate(cases)
-    ]
-    listed = [each | _CONTACT | {"patient": f"{1042 + 17 * each['id']}"} for each in visits]
-    yield "due", FollowUpList(new_flow(), "due", {"total": 12, "visits": listed})
-    yield "due-none", FollowUpList(new_flow(), "due", {"total": 0, "visits": []})
-    patients = [each | {"records": 2, "diagnosed": each["id"] % 2} for each in listed]
-    yield "patients", RecordSearch(new_flow(), found={"total": 20_000, "patients": patients})
-    yield "patients-none", RecordSearch(new_flow(), search="X1", found={"total": 0, "patients": []})
-    records = [each["records"][0] | {"id": each["id"]} for each in visits]
-    records[2]["status"] = "interrupted"
-    yield "recordings", RecordSearch(new_flow(), "records", found={"total": 5, "records": records})
-    readings = [r | {"at": each["opened_at"]} for each in visits[::-1] for r in each["readings"]]
-    person: Any = {**_WHO, **_CONTACT, "visits": visits, "readings": readings, "records": records}
-    yield "history", HistoryScreen(new_flow(), person)
-    yield "history-pressure", after(HistoryScreen(new_flow(), person), "trend")
-    mixed: Any = person | {"visits": [visits[0] | {"age": 70, "sex": "m"}, *visits[1:]]}
-    yield "history-two-people", HistoryScreen(new_flow(), mixed)
-    yield "history-more", after(HistoryScreen(new_flow(), person), "more")
-    yield "history-delete", after(HistoryScreen(new_flow(), person), "more", "delete")
-    merging = "more", "merge", "key:7", "next"
-    yield (
-        "history-merge",
-        after(HistoryScreen(new_flow(), person), *merging, answer={"person": person}),
-    )
+def slips() -> Scenes:
+    today = {"patient": "10421", "opened_at": f"{date.today()}T10:00:00"}
+    for name, answers in _SLIPS.items():
+        yield f"slip-{name}", SlipScreen(new_flow(), visit(**answers) | today)
+    earlier = {"action": None, "due": None, "clock_ok": False, "patient": "DEMO/WARD-7/2026/001042"}
+    yield "slip-no-action", SlipScreen(new_flow(), visit() | earlier)

@@ -1,0 +1,16 @@
+"""Every screen, in each state that looks different. Each package of screens has a module here."""
+
+from hrvscreen.gui.gallery.scenes import admin, recording, records, results, visit
+from hrvscreen.gui.gallery.scripted import Scenes
+
+_GROUPS = (
+    *(admin.home, visit.check_in, recording.placement, recording.under_way, recording.reflex_tests),
+    *(visit.actions, visit.typed_readings, visit.slips, results.results, results.manual_entry),
+    *(records.lists, admin.settings, admin.setup, admin.usb_stick, admin.messages, recording.power),
+)
+
+
+def scenes() -> Scenes:
+    """Yield each name and screen. Call it while speaking the language that is wanted."""
+    for group in _GROUPS:
+        yield from group()

@@ -1,0 +1,52 @@
+"""The scenes of the follow-up lists, the search, a person's history and their diagnosis."""
+
+from typing import Any
+
+from hrvscreen.gui.gallery import simulated
+from hrvscreen.gui.gallery.examples import VISIT
+from hrvscreen.gui.gallery.scenes.visit import visit
+from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
+from hrvscreen.gui.screens.records.diagnosis import DiagnosisForm
+from hrvscreen.gui.screens.records.follow_up import FollowUpList
+from hrvscreen.gui.screens.records.history import HistoryScreen
+from hrvscreen.gui.screens.records.search import RecordSearch
+
+_CONTACT = {"name": "Simulated", "village": "Demo village", "phone": ""}
+
+
+def lists() -> Scenes:
+    healthy = simulated.rest("healthy")
+    cases: list[dict[str, Any]] = [
+        {"glucose": 35}, {"bp": [164, 96], "glucose": 121, "glucose_kind": "fasting"},
+        {"glucose": 162, "bp": [146, 88]}, {"bp": [132, 84]}, {"glucose": 96, "bp": [128, 80]},
+    ]  # fmt: skip
+    visits = [
+        visit(healthy, **answers)
+        | {"id": i, "opened_at": f"2026-{9 - i:02}-02T10:15:00+05:30", "overdue": i == 1}
+        for i, answers in enumerate(cases)
+    ]
+    listed = [each | _CONTACT | {"patient": f"{1042 + 17 * each['id']}"} for each in visits]
+    yield "due", FollowUpList(new_flow(), "due", {"total": 12, "visits": listed})
+    yield "due-none", FollowUpList(new_flow(), "due", {"total": 0, "visits": []})
+    patients = [each | {"records": 2, "diagnosed": each["id"] % 2} for each in listed]
+    yield "patients", RecordSearch(new_flow(), found={"total": 20_000, "patients": patients})
+    yield "patients-none", RecordSearch(new_flow(), search="X1", found={"total": 0, "patients": []})
+    records = [each["records"][0] | {"id": each["id"]} for each in visits]
+    records[2]["status"] = "interrupted"
+    yield "recordings", RecordSearch(new_flow(), "records", found={"total": 5, "records": records})
+    readings = [r | {"at": each["opened_at"]} for each in visits[::-1] for r in each["readings"]]
+    person: Any = {**VISIT, **_CONTACT, "visits": visits, "readings": readings, "records": records}
+    yield "history", HistoryScreen(new_flow(), person)
+    yield "history-pressure", after(HistoryScreen(new_flow(), person), "trend")
+    mixed: Any = person | {"visits": [visits[0] | {"age": 70, "sex": "m"}, *visits[1:]]}
+    yield "history-two-people", HistoryScreen(new_flow(), mixed)
+    yield "history-more", after(HistoryScreen(new_flow(), person), "more")
+    yield "history-delete", after(HistoryScreen(new_flow(), person), "more", "delete")
+    merging = "more", "merge", "key:7", "next"
+    yield (
+        "history-merge",
+        after(HistoryScreen(new_flow(), person), *merging, answer={"person": person}),
+    )
+    known = {"diabetes": True, "can": False, "hba1c": 7.9}
+    yield "diagnosis", DiagnosisForm(new_flow(), "DEMO-1042", known)
+    yield "diagnosis-values", after(DiagnosisForm(new_flow(), "DEMO-1042", known), "next")
