@@ -2,7 +2,7 @@ import gpiozero
 import pytest
 from gpiozero.pins.mock import MockFactory, MockPWMPin
 
-from hrvscreen.daemon import device
+from hrvscreen.daemon import controls
 from hrvscreen.daemon.controls import TuneChooser, light_for
 from hrvscreen.daemon.hardware import gpio
 from hrvscreen.store.database import Store
@@ -14,7 +14,7 @@ def pins(monkeypatch):
     factory = MockFactory(pin_class=MockPWMPin)
     monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "mock")
     monkeypatch.setattr(gpiozero.Device, "pin_factory", factory)
-    monkeypatch.setattr(device, "_SECOND_PRESS_S", 0)
+    monkeypatch.setattr(controls, "_SECOND_PRESS_S", 0)
     yield factory
     factory.reset()
 
@@ -66,7 +66,7 @@ def test_one_knock_does_not_end_a_long_recording(pins, make_rig, monkeypatch):
     press(pins)
     client.call("records")
     assert client.call("status")["state"] == "recording"
-    monkeypatch.setattr(device, "_SECOND_PRESS_S", 600)
+    monkeypatch.setattr(controls, "_SECOND_PRESS_S", 600)
     press(pins)
     wait_for(lambda: client.call("status")["state"] == "idle")
 

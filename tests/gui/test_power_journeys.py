@@ -78,7 +78,7 @@ def test_a_dip_that_has_passed_is_still_shown(clinic):
 def test_a_dying_battery_gives_notice_saves_the_recording_and_switches_off(clinic, monkeypatch):
     staff, client = clinic.staff, clinic.rig.client()
     monkeypatch.setattr(power, "_NOTICE_S", 3600)
-    monkeypatch.setattr("hrvscreen.daemon.device._SWITCH_OFF_RETRY_S", 0.2)
+    monkeypatch.setattr("hrvscreen.daemon.controls._SWITCH_OFF_RETRY_S", 0.2)
     clinic.run_down(7)
     assert "Battery 7%" in staff.sees("The battery is low")["text"]
     go_to_the_electrodes(staff)

@@ -1,9 +1,110 @@
-"""What the LED and the buzzer should say, judged from the state of the recording."""
+"""The button, LED and buzzer: what a press does, and what the light and the tunes say."""
 
-from hrvscreen.daemon.hardware.gpio import Light
+import logging
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+from hrvscreen.config.settings import Settings
+from hrvscreen.daemon.api.messages import DaemonEvent
+from hrvscreen.daemon.api.requests import as_refusal
+from hrvscreen.daemon.capture.order import unnamed_order
+from hrvscreen.daemon.device import Device
+from hrvscreen.daemon.hardware.gpio import GpioPanel, Light
+from hrvscreen.errors import InputError
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import LiveStatus
 from hrvscreen.store.record_line import RecordLine
+
+_log = logging.getLogger(__name__)
+
+# A long recording is worn for hours, so one knock on the button must not end it.
+_SECOND_PRESS_S = 2.0
+_SWITCH_OFF_RETRY_S = 60
+
+
+class Controls:
+    """Works the device with no screen, and switches it off before the battery dies."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._tunes = TuneChooser()
+        self._pressed_s = -_SECOND_PRESS_S
+        self._next_switch_off_s = 0.0
+        self._power_alerts: set[str] = set()
+        self._connect()
+
+    def tick(self) -> None:
+        """Bring the pins, the LED and the buzzer up to date."""
+        device, recorder = self._device, self._device.recorder
+        if _wiring(device.settings) != self._wired:
+            self.close()
+            self._connect()
+        if self._panel.is_fitted:
+            live, streaming = recorder.live(), device.link.status.state == "streaming"
+            self._panel.show(light_for(recorder.state, streaming, live))
+            if tune := self._tunes.hear(live, recorder.beats, bool(device.prepared_order)):
+                self._panel.play(tune)
+        self._mind_power()
+
+    def announce(self, event: DaemonEvent) -> None:
+        if event["event"] == "result":
+            self._panel.play(tune_for(event["record"]))
+
+    def close(self) -> None:
+        self._panel.close()
+
+    def _connect(self) -> None:
+        settings, post = self._device.settings, self._device.background.post
+        self._panel = GpioPanel(settings, partial(post, self._press), partial(post, self._hold))
+        self._wired = _wiring(settings)
+
+    def _mind_power(self) -> None:
+        """Sound what is new while someone is attached, and switch off when the time is up."""
+        device, state = self._device, self._device.power.state
+        alerts = state.alerts if device.recorder.recording or device.prepared_order else set()
+        if alerts - self._power_alerts:
+            self._panel.play("trouble")
+        self._power_alerts = alerts
+        if state.off_in_s == 0 and time.monotonic() >= self._next_switch_off_s:
+            self._next_switch_off_s = time.monotonic() + _SWITCH_OFF_RETRY_S
+            _log.warning("switching off, with the battery at %s%%", state.percent)
+            self._attempt(device.power_off, "switching off")
+
+    def _press(self) -> None:
+        device, earlier_s, self._pressed_s = self._device, self._pressed_s, time.monotonic()
+        twice = self._pressed_s - earlier_s < _SECOND_PRESS_S
+        if recording := device.recorder.recording:
+            # For the others, a second press is the same finger: it must not undo the start.
+            if twice == (recording.kind == "long"):
+                device.recorder.stop()
+        elif device.recorder.state == "idle" and not twice:
+            self._attempt(
+                lambda: device.start(device.prepared_order or unnamed_order(device.settings))
+            )
+
+    def _hold(self) -> None:
+        self._panel.play("out")
+        self._attempt(self._device.power_off)
+
+    def _attempt(self, action: Callable[[], Future[Any]], what: str = "the button") -> None:
+        """Run an action that no client asked for: a refusal is a sound and a line in the log."""
+
+        def complain(error: BaseException | None) -> None:
+            if error:
+                _log.warning("%s was refused: %s", what, as_refusal(error).code)
+                self._panel.play("trouble")
+
+        try:
+            self._device.background.when_done(action(), lambda done: complain(done.exception()))
+        except InputError as error:
+            complain(error)
+
+
+def _wiring(settings: Settings) -> tuple[int, ...]:
+    return settings.button_pin, settings.led_pin, settings.buzzer_pin, settings.sound
 
 
 def light_for(state: str, streaming: bool, live: LiveStatus | None) -> Light:

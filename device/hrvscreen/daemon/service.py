@@ -14,6 +14,7 @@ from hrvscreen.daemon.api.commands import Commands
 from hrvscreen.daemon.api.messages import encode
 from hrvscreen.daemon.api.server import Connection, Server
 from hrvscreen.daemon.background import Background
+from hrvscreen.daemon.controls import Controls
 from hrvscreen.daemon.device import Device
 from hrvscreen.daemon.hardware.host import Host, SystemdNotifier
 from hrvscreen.errors import Refusal
@@ -39,6 +40,7 @@ class Service:
             self._background = stack.enter_context(closing(Background(folder, host)))
             self._server = stack.enter_context(closing(Server(listener, self._on_line)))
             self._device = Device(store, self._link, self._background, host)
+            self._controls = stack.enter_context(closing(Controls(self._device)))
             self._parts = stack.pop_all()
         self._commands = Commands(self._device)
         self._due_s = dict.fromkeys(("tick", "status", "refresh", "watchdog"), 0.0)
@@ -68,8 +70,7 @@ class Service:
             self._hurry = self._device.advance(watched) > _HURRY_S
         self._background.run_posted()
         if tick:
-            self._device.signal()
-            self._device.mind_power()
+            self._controls.tick()
         if self._is_due("refresh", _REFRESH_S):
             self._device.refresh()
         if self._is_due("watchdog", self._notifier.every_s):
@@ -89,7 +90,8 @@ class Service:
     def _publish(self, tick: bool) -> None:
         clients = [client for client in self._server.connections if client.subscribed]
         while self._device.events:
-            line = encode(self._device.events.pop(0))
+            self._controls.announce(event := self._device.events.pop(0))
+            line = encode(event)
             for client in clients:
                 client.send(line)
         if clients:
