@@ -5,16 +5,17 @@ import json
 import re
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import hrvscreen
-from hrvscreen import analysis
 from hrvscreen.cli.main import main
 from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
 from hrvscreen.ecg.simulation.synthesis import to_counts
+from tests.support.daemon_rig import Rig
 
 
 @pytest.fixture(scope="module")
@@ -37,8 +38,20 @@ def test_a_file_an_array_and_the_command_agree(ecg_csv, counts, capsys):
     assert hrvscreen.analyze(counts[:, None], **about)["features"] == of_file["features"]
 
 
-def test_the_examples_run(ecg_csv):
-    assert doctest.testmod(analysis) == (0, 4)
+@pytest.mark.parametrize("name", hrvscreen.__all__)
+def test_the_examples_in_the_docstrings_run(name, tmp_path, monkeypatch):
+    thing, runner = getattr(hrvscreen, name), doctest.DocTestRunner()
+    monkeypatch.setenv("HRVSCREEN_DATA_DIR", str(tmp_path / "data"))
+    with Rig(tmp_path, board=False, host={}) if name == "Client" else nullcontext():
+        for examples in doctest.DocTestFinder().find(thing):
+            runner.run(examples)
+    assert runner.failures == 0
+    if not runner.tries and name in ("Person", "assess"):
+        pytest.xfail("it has no example yet")
+    assert runner.tries
+
+
+def test_the_examples_in_the_manual_run(ecg_csv):
     page = (Path(__file__).parents[1] / "docs/architecture.md").read_text()
     examples = re.findall(r"```python\n(.*?)```", page, re.S)
     assert len(examples) == 2
