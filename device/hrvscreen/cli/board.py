@@ -14,15 +14,8 @@ if TYPE_CHECKING:
 
 # The last are the hearts of `ecg.arrhythmias`, named here so that `--help` needs no numpy.
 PEOPLE = (
-    "healthy",
-    "neuropathy",
-    "pause",
-    "fast-run",
-    "fast-pulse",
-    "slow-pulse",
-    "fibrillation",
-    "ectopics",
-    "paced",
+    *("healthy", "neuropathy"),
+    *("pause", "fast-run", "fast-pulse", "slow-pulse", "fibrillation", "ectopics", "paced"),
 )
 _FAULTS = {
     "corrupt": "damage a frame",
@@ -32,16 +25,7 @@ _FAULTS = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    played = parser.add_mutually_exclusive_group()
-    played.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="an ECG to loop, or RR intervals"
-    )
-    played.add_argument(
-        "--person",
-        choices=PEOPLE,
-        help="who is simulated when there is no FILE (default: healthy)",
-    )
-    options.add_signal_options(parser)
+    add_played(parser, "an ECG to loop, or RR intervals")
     parser.add_argument(
         "--speed", type=options.positive, default=1.0, metavar="X", help="times real time"
     )
@@ -49,6 +33,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     faults = parser.add_argument_group("faults, at random, on average every S seconds of signal")
     for name, effect in _FAULTS.items():
         faults.add_argument(f"--{name}-every", type=options.positive, metavar="S", help=effect)
+
+
+def add_played(parser: argparse.ArgumentParser, what: str) -> None:
+    """Add the arguments that choose a file, which is `what`, or a simulated person."""
+    played = parser.add_mutually_exclusive_group()
+    played.add_argument("file", nargs="?", type=Path, metavar="FILE", help=what)
+    played.add_argument("--person", choices=PEOPLE, help="who is simulated (default: healthy)")
+    options.add_signal_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -15,7 +15,7 @@ from typing import Any
 
 from hrvscreen.cli import live_view, options
 from hrvscreen.cli import live_view as operators
-from hrvscreen.cli.board import PEOPLE, player_for
+from hrvscreen.cli.board import add_played, player_for
 from hrvscreen.cli.printing import warn
 from hrvscreen.cli.result_text import show_result
 from hrvscreen.config import paths
@@ -42,10 +42,7 @@ _STANDING_MMHG = {"neuropathy": (96, 66)}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    played = parser.add_mutually_exclusive_group()
-    played.add_argument("file", nargs="?", type=Path, metavar="FILE", help="an ECG to play")
-    played.add_argument("--person", choices=PEOPLE, help="who is simulated (default: healthy)")
-    options.add_signal_options(parser)
+    add_played(parser, "an ECG to play")
     parser.add_argument("--protocol", choices=PROTOCOLS, default="quick")
     parser.add_argument("--speed", type=options.positive, metavar="X", help="times real time")
     parser.add_argument("--headless", action="store_true", help="use the terminal, not a window")
@@ -89,9 +86,8 @@ def _fill_waiting_room(client: Client) -> None:
         time.sleep(0.1)
     warn("SIMULATED people who were seen earlier today:")
     for patient, answers in _WAITING_ROOM.items():
-        action = client.call("visit", patient=patient, name="Simulated", **answers)["visit"][
-            "action"
-        ]
+        visit = client.call("visit", patient=patient, name="Simulated", **answers)["visit"]
+        action = visit["action"]
         why = "; ".join(text for _, text in reasons_in_words(action)[:1])
         warn(f"  {patient}  {action['title']}{f' ({why})' if why else ''}")
 

@@ -10,7 +10,7 @@ from hrvscreen.errors import InputError
 from hrvscreen.screening.results import Result
 
 if TYPE_CHECKING:
-    from hrvscreen.formats.recording import EcgRecording, RrRecording
+    from hrvscreen.formats.recording import Recording
 
 
 def add_file(parser: argparse.ArgumentParser, what: str) -> None:
@@ -22,19 +22,12 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", type=Path, metavar="PDF", help="also write a report")
 
 
-def read(args: argparse.Namespace) -> "EcgRecording | RrRecording":
+def read(args: argparse.Namespace) -> "Recording":
     from hrvscreen.formats.reading import read_recording
 
     return read_recording(
         args.file, fs_hz=args.fs, channel=args.channel, progress=ProgressLog("Reading")
     )
-
-
-def check_start(start_s: float, recording: "EcgRecording | RrRecording") -> None:
-    if start_s >= recording.duration_s:
-        raise InputError(
-            f"--start {start_s:g} is past the end; the recording lasts {recording.duration_s:.0f} s"
-        )
 
 
 def check_outputs(recording: Path, *outputs: Path | None) -> None:
@@ -57,9 +50,7 @@ def _is_same(one: Path, other: Path) -> bool:
     return one.resolve() == other.resolve()
 
 
-def write_report(
-    args: argparse.Namespace, result: Result, recording: "EcgRecording | RrRecording"
-) -> None:
+def write_report(args: argparse.Namespace, result: Result, recording: "Recording") -> None:
     if args.report is None:
         return
     from hrvscreen.exports.pdf import writer

@@ -9,6 +9,8 @@ from typing import Any
 
 from hrvscreen.cli.options import add_data_dir, add_json
 from hrvscreen.cli.printing import print_json
+from hrvscreen.config.paths import data_dir, hand_back, make_private, models_dir
+from hrvscreen.config.settings import load_settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +33,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from hrvscreen.config.paths import data_dir, models_dir
     from hrvscreen.inference.library import ModelLibrary
 
     folder = data_dir(args.data_dir)
@@ -64,7 +65,6 @@ def run(args: argparse.Namespace) -> int:
 def _install(args: argparse.Namespace, folder: Path) -> dict[str, Any]:
     from hrvscreen.cli.pin_prompts import require_pin
     from hrvscreen.clinic.operations.settings import install_model, set_settings
-    from hrvscreen.config.paths import hand_back, make_private
 
     require_pin(folder)
     make_private(folder)
@@ -79,7 +79,6 @@ def _install(args: argparse.Namespace, folder: Path) -> dict[str, Any]:
 
 
 def _in_use(folder: Path) -> tuple[str, str]:
-    from hrvscreen.config.settings import load_settings
 
     settings = load_settings(folder)[0]
     return settings.model, settings.long_model

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from hrvscreen.cli.options import add_data_dir, add_json, in_stored_unit
 from hrvscreen.cli.printing import print_json
 from hrvscreen.cli.result_text import headline_lines
+from hrvscreen.config.paths import data_dir, models_dir
 from hrvscreen.errors import InputError
 from hrvscreen.inference.result_types import PredictionJson
 from hrvscreen.inference.shipped import DEFAULT_MODEL
@@ -31,7 +32,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from hrvscreen.config.norms import clinic_norms
-    from hrvscreen.config.paths import data_dir, models_dir
     from hrvscreen.inference.library import ModelLibrary
 
     folder = data_dir(args.data_dir)

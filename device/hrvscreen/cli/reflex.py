@@ -6,6 +6,7 @@ from hrvscreen.cli import file_options, options
 from hrvscreen.cli.result_text import show_result
 from hrvscreen.config import paths
 from hrvscreen.config.limits import clinic_context
+from hrvscreen.errors import InputError
 from hrvscreen.screening.advice import with_action
 from hrvscreen.screening.reflex.definitions import HEART_RATE_TESTS
 
@@ -33,7 +34,9 @@ def run(args: argparse.Namespace) -> int:
     file_options.check_outputs(args.file, args.report)
     context = clinic_context(paths.data_dir(args.data_dir))
     recording = file_options.read(args)
-    file_options.check_start(args.start, recording)
+    if args.start >= recording.duration_s:
+        lasts = f"the recording lasts {recording.duration_s:.0f} s"
+        raise InputError(f"--start {args.start:g} is past the end; {lasts}")
     end_s = min(args.start + SCORED_S[args.test], recording.duration_s)
     result = assess_test(
         recording.window(max(args.start - BASELINE_S, 0.0), end_s),

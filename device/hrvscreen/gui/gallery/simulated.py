@@ -111,8 +111,7 @@ def _run_battery(
 ) -> tuple[dict[str, LiveStatus], ReflexResult]:
     """The first status at each place, and the result. `moves` are by place; others are as usual."""
     person = SimulatedPerson(kind, _FS_HZ)
-    plan = Plan("reflex", Person(52, "f"), battery=lineup)
-    session = ReflexSession(plan, SignalSource(_FS_HZ, origin="simulated"))
+    session = ReflexSession(Plan("reflex", PERSON, battery=lineup), _SOURCE)
     seen: dict[str, LiveStatus] = {}
     while not session.done:
         live = session.status()

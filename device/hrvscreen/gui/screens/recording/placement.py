@@ -112,7 +112,11 @@ class Placement(SubScreen):
         action = self.start if tone is theme.GOOD else self._start_anyway
         ready = status["link"]["state"] == "streaming"
         start = Button("start", _("Start"), action if ready else None, "primary", "pulse")
-        legend, body = self._draw_buttons(page, body, start).cut_top(128)
+        bar, body = body.cut_bottom(58)
+        key, bar = bar.cut_right(270)
+        start.draw(page, key)
+        Button("no-ecg", _("No ECG"), self.flow.back).draw(page, bar)
+        legend, body = body.cut_top(128)
         *rows, last = card(page, legend).rows(4, 0)
         for (name, place), row in zip(_PLACES.items(), rows, strict=True):
             tag, row = row.cut_left(36)
@@ -133,13 +137,6 @@ class Placement(SubScreen):
     def _allow_charger(self) -> None:
         """Go on under a warning: the kernel may be wrong, or the charger medically isolated."""
         self._charger_allowed = True
-
-    def _draw_buttons(self, page: Page, box: Box, start: Button) -> Box:
-        bar, rest = box.cut_bottom(58)
-        key, bar = bar.cut_right(270)
-        start.draw(page, key)
-        Button("no-ecg", _("No ECG"), self.flow.back).draw(page, bar)
-        return rest
 
     def start(self) -> None:
         self.flow.ask("start", wait_s=_BOARD_WAIT_S, **self.visit)
