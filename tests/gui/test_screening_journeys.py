@@ -148,8 +148,8 @@ def test_a_spoilt_recording_says_what_to_fix_and_runs_on(tmp_path):
 def test_a_result_made_by_the_button_is_given_its_patient(tmp_path):
     with rig_at(tmp_path, 200) as rig, AtApp(rig.data_dir) as staff:
         staff.sees("Ready")
-        device = rig._service._device
-        device.background.post(device._press)
+        service = rig._service
+        service._background.post(service._controls._press)
         staff.sees("No patient ID yet")
         staff.tap("name")
         staff.name("77")
