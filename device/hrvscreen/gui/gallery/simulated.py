@@ -27,6 +27,8 @@ _FS_HZ = 250
 _SOURCE = SignalSource(_FS_HZ, origin="simulated")
 PERSON = Person(52, "f")
 CAVEATS = Person(78, "m", beta_blocker=True)
+_ANSWERS = {"age": 52, "sex": "f"}
+_SKIP = {"action": "skip"}
 
 
 @cache
@@ -67,16 +69,14 @@ def battery(kind: str, spoilt: bool = False) -> tuple[dict[str, Any], Any]:
         session.push(person.read(round(first_s * _FS_HZ)))
         steps[f"{reflex['test']}-{reflex['step']}"] = session.status()
         if move := move_for(reflex):
-            move = {"action": "skip"} if spoilt and reflex["test"] == "valsalva" else move
+            move = _SKIP if spoilt and reflex["test"] == "valsalva" else move
             if cue := session.check(move):
                 person.cue(cue)
             session.act(move)
         else:
             samples = person.read(math.ceil(((reflex["remaining_s"] or 0) - first_s) * _FS_HZ))
-            session.push(
-                samples,
-                lead_off=spoilt and reflex["test"] == "standing" and reflex["step"] == "manoeuvre",
-            )
+            is_standing = (reflex["test"], reflex["step"]) == ("standing", "manoeuvre")
+            session.push(samples, lead_off=spoilt and is_standing)
     return steps, session.result()
 
 
@@ -102,10 +102,6 @@ def heart(kind: str) -> tuple[Any, Any]:
     return session.result(), samples
 
 
-_ANSWERS = {"age": 52, "sex": "f"}
-_SKIP = {"action": "skip"}
-
-
 def _cuff(systolic: int, diastolic: int) -> Json:
     return {"action": "cuff", "systolic": systolic, "diastolic": diastolic}
 
@@ -115,8 +111,7 @@ def _run_battery(
 ) -> tuple[dict[str, LiveStatus], ReflexResult]:
     """The first status at each place, and the result. `moves` are by place; others are as usual."""
     person = SimulatedPerson(kind, _FS_HZ)
-    plan = Plan("reflex", Person(52, "f"), battery=lineup)
-    session = ReflexSession(plan, SignalSource(_FS_HZ, origin="simulated"))
+    session = ReflexSession(Plan("reflex", PERSON, battery=lineup), _SOURCE)
     seen: dict[str, LiveStatus] = {}
     while not session.done:
         live = session.status()
