@@ -35,7 +35,13 @@ from hrvscreen.store.journal.journal_file import (
     JournalWriter,
     length_of,
 )
-from hrvscreen.store.journal.playback import AnalysisResources, Playback, in_blocks, load_resources
+from hrvscreen.store.journal.playback import (
+    Analysis,
+    AnalysisResources,
+    Playback,
+    in_blocks,
+    load_resources,
+)
 from hrvscreen.store.records import RecordLine
 from hrvscreen.store.results import summarise
 
