@@ -10,6 +10,9 @@ import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
 from benchmarks.support.public_data import DATA  # noqa: E402
+from hrvscreen.config import clock  # noqa: E402
+from hrvscreen.store.database import Store  # noqa: E402
+from tests.support.calendar import Calendar  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -49,3 +52,17 @@ def _own_data_dir(tmp_path_factory, monkeypatch):
     # A numbered folder costs a search of all the earlier ones.
     folder = tmp_path_factory.mktemp(f"data-{next(_numbers)}", numbered=False)
     monkeypatch.setenv("HRVSCREEN_DATA_DIR", str(folder))
+
+
+@pytest.fixture
+def store(tmp_path):
+    with Store(tmp_path / "data") as opened:
+        yield opened
+
+
+@pytest.fixture
+def calendar(monkeypatch):
+    made = Calendar()
+    monkeypatch.setattr(clock.ClockReading, "now", lambda: made.now)
+    monkeypatch.setattr(clock, "_NETWORK_TIME", clock._NETWORK_TIME.with_name("absent"))
+    return made

@@ -20,14 +20,15 @@ from unittest.mock import patch
 from benchmarks.support.daemon_rig import PERSON, PacedPlayer, await_elapsed, connect, cpu_s, daemon
 from hrvscreen import durable
 from hrvscreen.care.timestamp import Timestamp
-from hrvscreen.clinic import check_in, triage
+from hrvscreen.clinic import check_in, recordings, triage
 from hrvscreen.clinic.operations import exports
 from hrvscreen.daemon.client import Client
 from hrvscreen.json_types import Json
 from hrvscreen.link.virtual_board import VirtualBoard
-from hrvscreen.store import database, patients, records, schema
+from hrvscreen.store import database, patients, records, results, schema
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal import journal_file
+from hrvscreen.store.journal.playback import Analysis
 
 _PEOPLE = 20_000
 _DAYS = 730
@@ -56,9 +57,9 @@ def _fill(folder: Path, size: int) -> None:
     with Store(folder) as store, patch.object(durable, "sync"):
         store.db.execute("PRAGMA synchronous = OFF")
         header = journal_file.outline(records.journal_of(store, 1)).header
-        result = records.result(store, 1)
+        result = results.current(store, 1)
         assert result
-        for number in range(records.next_number(store), size + 1):
+        for number in range(store.next_number("records"), size + 1):
             patient = f"P{number:05}"
             first, second = (
                 Timestamp((today - timedelta(days)).isoformat(timespec="seconds"), True)
@@ -68,9 +69,9 @@ def _fill(folder: Path, size: int) -> None:
                 row = patients.register(store, patient)
                 patients.change(store, row, {"name": f"Name {number}", "village": "Village"})
                 made = replace(header, number=number, patient=patient, recorded_at=first.at)
-                record = records.add(store, uuid.uuid4().hex, made)
-                outcome = records.Analysis("ok", 300, result)
-                records.keep(store, records.row_of(store, record), outcome)
+                record = recordings.add(store, uuid.uuid4().hex, made)
+                outcome = Analysis("ok", 300, result)
+                recordings.keep(store, records.row_of(store, record), outcome)
                 visit = check_in.visit_for(store, patient, {}, second)
                 visit.take({"glucose": dice.randrange(75, 220), "bp": [125, 80]}, second)
                 triage.conclude(store, visit)

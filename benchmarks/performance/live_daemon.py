@@ -24,11 +24,11 @@ from benchmarks.support.daemon_rig import (
     daemon,
     memory_mb,
 )
+from hrvscreen.clinic import recordings
 from hrvscreen.daemon.client import Client
 from hrvscreen.link.events import Samples
 from hrvscreen.link.virtual_board import VirtualBoard
 from hrvscreen.screening.plan import Person, Plan, SignalSource
-from hrvscreen.store import records
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal.journal_file import Incident, JournalHeader, JournalWriter
 
@@ -106,14 +106,14 @@ def _leave_unanalysed(store: Store, player: PacedPlayer, plan: Plan, length_s: f
     """Store a recording for the daemon to analyse. Its ID is in Bengali, which is slow to shape."""
     uid, source = uuid.uuid4().hex, SignalSource(player.fs_hz, player.rails, "simulated")
     model = "" if plan.protocol == "long" else "t2dm-gpc"
-    number, when = records.next_number(store), "2026-03-02T10:00:00+05:30"
+    number, when = store.next_number("records"), "2026-03-02T10:00:00+05:30"
     header = JournalHeader(number, "সীতা", when, True, plan, source, model)
     with closing(JournalWriter(store.journal(uid), header)) as writer:
         while (left := round(length_s * player.fs_hz) - writer.samples) > 0:
             writer.append(Samples(player.samples[:left].astype("i2"), False))
         writer.append(Incident("switched_off"))
     with store.transaction():
-        records.add(store, uid, header)
+        recordings.add(store, uid, header)
 
 
 def _worker_peak(client: Client, pid: int) -> str:

@@ -84,5 +84,5 @@ def _fate(store: Store, name: str, patient: _Patient) -> str:
         return "changed"
     added = [(each["name"], each["value"]) for each in kept["readings"][len(before) :]]
     sent = [(reading.name, reading.value) for reading in readings_in(patient.unanswered)]
-    is_judged = kept["action"] == triage.advice_for(store, found[0])["action"]
+    is_judged = kept["action"] == triage.evaluate(store, found[0])["action"]
     return "added" if added == sent and is_judged else "partial"

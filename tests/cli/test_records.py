@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from hrvscreen.cli.main import main
-from hrvscreen.clinic.operations import corrections
+from hrvscreen.clinic.operations import records as record_ops
 from hrvscreen.config import paths
 from hrvscreen.store import records
 from hrvscreen.store.database import Store
@@ -124,7 +124,7 @@ def test_listing_loads_no_numpy():
 
 
 def test_a_revision_and_a_loss_are_told(run, tmp_path):
-    corrections.assign(paths.data_dir(), record=1, patient="007", age=70)
+    record_ops.assign(paths.data_dir(), record=1, patient="007", age=70)
     assert "revised" in run("list")[1]
     text = run("show", 1)[1]
     assert "This result was revised" in text and "Earlier result 1" in text

@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from hrvscreen.clinic import reanalysis
-from hrvscreen.clinic.operations import follow_up, visiting
+from hrvscreen.clinic import reanalysis, rebuilding, recordings
+from hrvscreen.clinic.operations import visits as visit_ops
 from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 from hrvscreen.link.events import Samples
 from hrvscreen.screening.plan import Person, Plan, SignalSource
@@ -39,13 +39,13 @@ def header(number=1, patient="1", protocol="quick", origin="replay", at="2026-03
 
 def add_open(store, entries, **about):
     """What a kill leaves behind."""
-    uid, head = uuid.uuid4().hex, header(records.next_number(store), **about)
+    uid, head = uuid.uuid4().hex, header(store.next_number("records"), **about)
     writer = JournalWriter(store.journal(uid), head)
     for entry in entries:
         writer.append(entry)
     writer.close()
     with store.transaction():
-        return records.add(store, uid, head)
+        return recordings.add(store, uid, head)
 
 
 def add_record(store, patient="1", seconds=300, swing_ms=30, **about):
@@ -71,7 +71,7 @@ def rebuilt(folder):
     """Ruins the database, and does what the daemon then does."""
     (folder / "records.db").write_bytes(b"rot" * 5000)
     store = open_or_replace(folder)
-    reanalysis.adopt(store)
+    rebuilding.rebuild(store)
     for record in records.unfinished(store):
         reanalysis.recover(store, record)
     return store
@@ -88,11 +88,11 @@ def see(store, patient="1", **answers):
     """A visit with no ECG. By default it is of the person of `header`."""
     is_new = patient not in people(store)
     given = {"age": 50, "sex": "f"} if is_new else {}
-    return visiting.visit(store.folder, patient=patient, **given | answers)["visit"]
+    return visit_ops.visit(store.folder, patient=patient, **given | answers)["visit"]
 
 
 def visit_numbered(store, number):
-    return visiting.visit(store.folder, visit=number)["visit"]
+    return visit_ops.visit(store.folder, visit=number)["visit"]
 
 
 def grounds(visit):
@@ -100,7 +100,7 @@ def grounds(visit):
 
 
 def waiting(store):
-    entries = follow_up.due(store.folder)["visits"]
+    entries = visit_ops.due(store.folder)["visits"]
     return [(entry["patient"], entry["action"]["level"], entry["due"]) for entry in entries]
 
 

@@ -12,13 +12,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hrvscreen.clinic import reanalysis
-from hrvscreen.clinic.operations import backups, corrections, follow_up, history
+from hrvscreen.clinic import reanalysis, rebuilding
+from hrvscreen.clinic.operations import records as record_ops
+from hrvscreen.clinic.operations import register, upkeep
 from hrvscreen.clinic.operations.exports import export_records
 from hrvscreen.config import pin
 from hrvscreen.config.settings import Settings, load_settings
 from hrvscreen.exports import cohort
-from hrvscreen.store import patients, records, visits
+from hrvscreen.store import patients, records, results, visits
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal import journal_file
 from hrvscreen.store.journal.waveform import ecg_of
@@ -51,7 +52,7 @@ def released(query):
 
 def test_its_records_settings_and_pin_are_read(old):
     assert listed(old, "status") == ["interrupted", "refused", "ok"]
-    assert patients.diagnosis(old, "001") == {"diabetes": True, "hba1c": 7.9}
+    assert patients.get(old, "001").diagnosis == {"diabetes": True, "hba1c": 7.9}
     assert load_settings(old.folder) == (Settings(clinic_name="Fixture"), [])
     assert pin.is_set(old.folder)
     pin.check(old.folder, "2468")
@@ -61,7 +62,7 @@ def test_its_records_settings_and_pin_are_read(old):
 def test_its_journals_replay(old):
     path = records.journal_of(old, 1)
     again = reanalysis.replay(old.folder, path, journal_file.outline(path).header).result
-    saved = records.result(old, 1)
+    saved = results.current(old, 1)
     assert again["features"]["sdnn"] == pytest.approx(saved["features"]["sdnn"], rel=0.02)
     reanalysis.recover(old, 3)
     assert records.get(old, 3)["duration_s"] == 10
@@ -75,55 +76,55 @@ def test_its_results_export(old, tmp_path):
 
 
 def test_its_backup_restores_whole(old, store):
-    assert backups.restore(store.folder, path=BACKUP) == {"added": 3, "already_here": 0}
-    assert [records.result(store, n) for n in (1, 2)] == [records.result(old, n) for n in (1, 2)]
+    assert upkeep.restore(store.folder, path=BACKUP) == {"added": 3, "already_here": 0}
+    assert [results.current(store, n) for n in (1, 2)] == [results.current(old, n) for n in (1, 2)]
     assert people(store) == people(old)
     assert load_settings(store.folder) == load_settings(old.folder)
 
 
 def test_a_backups_original_beats_what_a_rebuild_worked_out(old):
-    before, known = history.record(old.folder, record=1), people(old)
+    before, known = record_ops.record(old.folder, record=1), people(old)
     old.close()
     with rebuilt(old.folder) as store:
-        assert "recomputed" in codes(records.result(store, 1))
+        assert "recomputed" in codes(results.current(store, 1))
         cohort.export(store, old.folder.parent, simulated=True)
-        backups.restore(store.folder, path=BACKUP)
-        after = history.record(store.folder, record=1)
+        upkeep.restore(store.folder, path=BACKUP)
+        after = record_ops.record(store.folder, record=1)
         assert {**after, "earlier_results": []} == before
         assert people(store) == known
 
 
 def test_a_correction_made_after_a_rebuild_outlasts_the_restore(old):
-    original = records.result(old, 1)
+    original = results.current(old, 1)
     old.close()
     with rebuilt(old.folder) as store:
-        corrections.assign(store.folder, record=1, patient="001", age=71)
-        backups.restore(store.folder, path=BACKUP)
-        shown = history.record(store.folder, record=1)
+        record_ops.assign(store.folder, record=1, patient="001", age=71)
+        upkeep.restore(store.folder, path=BACKUP)
+        shown = record_ops.record(store.folder, record=1)
     assert shown["result"]["person"]["age"] == 71
     assert original["features"] in [each["features"] for each in shown["earlier_results"]]
 
 
 def test_once_it_has_dossiers_a_rebuild_needs_no_backup(old):
-    before, known = history.record(old.folder, record=1), people(old)
-    reanalysis.file_the_rest(old)
+    before, known = record_ops.record(old.folder, record=1), people(old)
+    rebuilding.write_missing_dossiers(old)
     old.close()
     with rebuilt(old.folder) as store:
-        assert history.record(store.folder, record=1) == before
+        assert record_ops.record(store.folder, record=1) == before
         assert people(store)["001"] == known["001"]
 
 
 def test_each_record_becomes_a_visit_with_no_action(old):
-    person = follow_up.person(old.folder, patient="001")["person"]
+    person = register.person(old.folder, patient="001")["person"]
     first = visit_numbered(old, 1)
     assert first["results"] == [json.loads(released("SELECT result FROM results")[0][0])]
     assert [first[key] for key in ("action", "due", "risk")] == [None, None, None]
     age, sex, at = released("SELECT age, sex, recorded_at FROM records")[0]
     assert (first["age"], first["sex"], first["opened_at"], person["sex"]) == (age, sex, at, sex)
     assert (listed(old, "visit"), waiting(old)) == ([3, 2, 1], [])
-    corrections.assign(old.folder, record=1, patient="new")
+    record_ops.assign(old.folder, record=1, patient="new")
     assert records.get(old, 1)["action"] is None
-    assert backups.restore(old.folder, path=BACKUP)["added"] == 0
+    assert upkeep.restore(old.folder, path=BACKUP)["added"] == 0
     assert len(visits.select(old, "1")) == 3
 
 
@@ -133,7 +134,7 @@ def test_what_a_record_knew_is_carried_over(tmp_path):
         said = {"pacemaker": True, "covariates": {"glucose": 162.5, "diabetes_years": 6}}
         patch = json.dumps({"person": said})
         db.execute("UPDATE results SET result = json_patch(result, ?)", [patch])
-    person = follow_up.person(folder, patient="001")["person"]
+    person = register.person(folder, patient="001")["person"]
     assert {"pacemaker": True, "known_diabetes": True}.items() <= person["answers"].items()
     assert "beta_blocker" not in person["answers"]
     assert (person["readings"][0]["value"], person["readings"][0]["kind"]) == (162.5, None)

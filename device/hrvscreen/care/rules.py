@@ -224,7 +224,8 @@ RULES = (
          N_("An abnormal reflex test was not repeated"), N_("Do the reflex tests again."),
          "reflex"),
     Rule("fasting_owed", "test", None,
-         "The fasting test below was asked for, and is not done; a random test does not replace it", "Ours",
+         "The fasting test below was asked for, and is not done; a random one is no substitute",
+         "Ours",
          lambda f: not seen.fasting_test_owed(f, f.today("glucose"))
          and seen.fasting_test_owed(f, [*f.before("glucose"), *f.today("glucose")]),
          N_("Blood sugar was raised last time"), _FASTING, "fasting"),

@@ -34,7 +34,7 @@ def visit_for(store: Store, typed_id: str | None, given: Answers, when: Timestam
 
 
 def add_answers(store: Store, visit: Visit, given: Answers, when: Timestamp) -> Visit:
-    """Add answers and readings to a visit, and see whether it still fits the ID. Nothing is saved."""
+    """Add answers and readings to a visit, and see if it still fits the ID. Nothing is saved."""
     visit = visit.add(given, when)
     if not (patient := patients.find(store, visit.patient)):
         return visit
@@ -52,7 +52,7 @@ def add_answers(store: Store, visit: Visit, given: Answers, when: Timestamp) -> 
 
 
 def add_for_recording(store: Store, visit: Visit, given: Answers, when: Timestamp) -> Visit:
-    """As `add_answers`, but a reading that comes again with a second recording is not added twice."""
+    """As `add_answers`, but a reading that comes again with a second recording is added once."""
     latest = {reading.name: (reading.value, reading.kind) for reading in visit.counted}
     again = [r.name for r in readings_in(given) if latest.get(r.name) == (r.value, r.kind)]
     visit = add_answers(store, visit, {n: v for n, v in given.items() if n not in again}, when)

@@ -62,14 +62,14 @@ def relink_visits(store: Store, old: str, new: str) -> None:
 
 
 def join_visits(store: Store, host: Visit, other: Visit) -> Visit:
-    """Make two visits one, with the readings and records of both. Its action is still the host's."""
+    """Make two visits one, with the readings and records of both. The action is the host's."""
     visits.remove(store, other)
     joined = replace(unite_visits(host, other), position=max(host.position, other.position))
     return save_with_records(store, joined, other)
 
 
 def move_record(store: Store, record: int, to: str, was: Person, person: Person) -> None:
-    """Correct a record's person. A visit goes with its only record, or else the record goes alone."""
+    """Correct a record's person. A visit goes with its only record, and otherwise stays."""
     visit, before = visits.of_record(store, record), known(was.to_json())
     if visit.patient != to and len(rows := records.rows_of(store, visit)) > 1:
         records.require_ended(store, rows)
@@ -96,7 +96,7 @@ def move_record(store: Store, record: int, to: str, was: Person, person: Person)
 
 
 def reclaim_visits(store: Store, patient_id: str) -> None:
-    """Take back the visits that seemed another person's, and fit now that the entry is corrected."""
+    """Take back the visits that seemed another person's, and fit the corrected entry."""
     for visit in visits.under(store, patient_id):
         patient = patients.get(store, patient_id)
         fits = not patient.died and could_be_one_person(patient.known(visit.when), visit.answers)
@@ -126,7 +126,7 @@ def _corrected(visit: Visit, before: dict[str, object], changes: dict[str, objec
 
 
 def _join_same_day(store: Store, visit: Visit) -> Visit:
-    """Join a visit to the person's other one of that day. Two from version 0.1 stay as they were."""
+    """Join a visit to the person's other one of that day. Those of version 0.1 stay apart."""
     for other in reversed(visits.history(store, visit.patient)):
         is_near = other.is_current(visit.when) or visit.is_current(other.when)
         if (

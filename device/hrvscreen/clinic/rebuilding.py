@@ -78,7 +78,7 @@ def _list_visits(store: Store) -> None:
 
 
 def _read(paths: list[Path]) -> list[tuple[Path, Row]]:
-    """Read dossiers, the highest number first, so that one whose number is taken takes no other's."""
+    """Read dossiers, the highest number first, so that a renumbered one takes no other's number."""
     found = [(path, row) for path in paths if (row := mirror.read(path))]
     return sorted(found, key=lambda pair: -pair[1].get("id", 0))
 

@@ -35,7 +35,7 @@ class Restore:
             t: dict(target.db.execute(_OLD_UIDS.format(t)).fetchall())
             for t in ("patients", "visits")
         }
-        # On a new card, pseudonyms that no table has carried yet give way to those that may be known.
+        # On a new card, pseudonyms that no table has carried yet give way to the backup's.
         used = "SELECT 1 FROM audit WHERE action IN ('export_cohort', 'rebuild', 'restore')"
         self._is_new_card = (
             source.identity != target.identity and not target.db.execute(used).fetchone()
@@ -60,7 +60,7 @@ class Restore:
             )
 
     def _add(self, person: Patient | None, theirs: list[Visit]) -> None:
-        """Add a person with their visits and records at once, so that a cut restore can be repeated."""
+        """Add all of one person at once, so that a restore that is cut short can be repeated."""
         source, target = self._source, self._target
         uids = [row["uid"] for visit in theirs for row in records.rows_of(source, visit)]
         fuller = {uid for uid in uids if has_more_signal(source, target, uid)}
@@ -138,7 +138,7 @@ class Restore:
         ]
 
     def _with_free_id(self, theirs: Patient) -> Patient:
-        """Give a new ID to someone whose own is another person's here. Their card still finds them."""
+        """Give a new ID to someone whose own is taken here. Their card still finds them."""
         if not patients.find(self._target, theirs.id):
             return theirs
         offers = (f"{theirs.id[:60]}-{number}" for number in count(2))
@@ -158,62 +158,49 @@ class Restore:
         return not ours or (ours.uid == theirs.uid and is_later(theirs, ours, "patient"))
 
     def _add_visit(self, theirs: Visit, owner: str | None, fuller: set[str]) -> set[str | None]:
-        """Unite a visit and its records with ours. Gives the IDs whose visits that changed."""
-        target, ours = self._target, self._ours(theirs.uid)
-        their_records = [row["uid"] for row in records.rows_of(self._source, theirs)]
-        # Visits that the other device has joined to this one.
-        parts = [
-            v
-            for uid in theirs.absorbed
-            if (v := visits.with_uid(target, uid)) and not (ours and v.uid == ours.uid)
-        ]
-        evidence = [
-            (_evidence(each, uids), each)
-            for each, uids in (
-                *([(ours, [row["uid"] for row in records.rows_of(target, ours)])] if ours else []),
-                (theirs, their_records),
-            )
-        ]
-        theirs = replace(
-            theirs,
-            position=self._places["visits"][theirs.uid],
-            readings=tuple(
-                r
-                for r in theirs.readings
-                if not visits.holds(target, r.uid, but=ours.uid if ours else "")
-            ),
+        """Unite a visit and its records with ours. Gives the IDs that our copies stood under."""
+        source, target, ours = self._source, self._target, self._ours(theirs.uid)
+        copies = [(ours, _evidence(target, ours))] if ours else []
+        copies.append((theirs, _evidence(source, theirs)))
+        # The other device has joined these to it.
+        parts = [visits.with_uid(target, uid) for uid in theirs.absorbed]
+        apart = [each for each in parts if each and each != ours]
+        visit = reassigning.save_with_records(
+            target, self._united(ours, theirs, owner), is_copy=True
         )
-        if not ours:
-            visit = replace(theirs, patient=owner)
-        elif ours.rebuilt != theirs.rebuilt and ours.uid == theirs.uid:
-            original = theirs if ours.rebuilt else ours
-            visit = replace(original, id=ours.id, position=ours.position, patient=ours.patient)
-        else:
-            visit = unite_visits(ours, replace(theirs, position=0))
-            if self._follows_them(theirs):
-                visit = replace(visit, patient=owner, other_person=theirs.other_person)
-        visit = reassigning.save_with_records(target, visit, is_copy=True)
-        for part in parts:
-            visit = reassigning.join_visits(
-                target,
-                replace(visit, absorbed=tuple(u for u in visit.absorbed if u != part.uid)),
-                part,
-            )
-        for uid in their_records:
-            place = self._places["records"][uid]
+        for part in apart:
+            visit = reassigning.join_visits(target, visit, part)
+        for uid in (row["uid"] for row in records.rows_of(source, theirs)):
+            place, is_fuller = self._places["records"][uid], uid in fuller
             self.records_added += add_record(
-                self._source, target, uid, visit, place, take_signal=uid in fuller
+                source, target, uid, visit, place, take_signal=is_fuller
             )
-        # An action stands if the copy that showed it knew all that is known now.
-        whole = _evidence(visit, [row["uid"] for row in records.rows_of(target, visit)])
-        informed = [each for known, each in evidence if known == whole]
-        if not any(each.action == visit.action for each in informed):
+        # An action stands only if the copy that showed it knew all that is known now.
+        informed = [each for each, known in copies if known == _evidence(target, visit)]
+        if all(each.action != visit.action for each in informed):
             if informed and (action := informed[0].action):
                 visits.save(target, visit.with_advice({"action": action, "risk": informed[0].risk}))
             else:
                 triage.reevaluate(target, visit)
-        return {each.patient for each in (ours, *parts) if each}
+        return {each.patient for each in (ours, *apart) if each}
+
+    def _united(self, ours: Visit | None, theirs: Visit, owner: str | None) -> Visit:
+        here = ours.uid if ours else ""
+        free = tuple(r for r in theirs.readings if not visits.holds(self._target, r.uid, but=here))
+        joined = tuple(uid for uid in theirs.absorbed if not visits.with_uid(self._target, uid))
+        theirs = replace(theirs, readings=free, absorbed=joined)
+        if not ours:
+            return replace(theirs, patient=owner, position=self._places["visits"][theirs.uid])
+        if ours.rebuilt != theirs.rebuilt and ours.uid == theirs.uid:
+            original = theirs if ours.rebuilt else ours
+            return replace(original, id=ours.id, position=ours.position, patient=ours.patient)
+        visit = unite_visits(ours, replace(theirs, position=ours.position))
+        if self._follows_them(theirs):
+            return replace(visit, patient=owner, other_person=theirs.other_person)
+        return visit
 
 
-def _evidence(visit: Visit, record_uids: list[str]) -> object:
-    return visit.all_answers, [reading.uid for reading in visit.counted], set(record_uids)
+def _evidence(store: Store, visit: Visit) -> object:
+    """All that a visit's action rests on, other than the person's history."""
+    recorded = {row["uid"] for row in records.rows_of(store, visit)}
+    return visit.all_answers, [reading.uid for reading in visit.counted], recorded

@@ -27,11 +27,11 @@ _OF_REAL_VISITS = {
     "visits": "count(*)",
     "people": "count(DISTINCT iif(patient IS NULL OR other_person, id, patient))",
 }
-_CONDITIONS = {
+_CONDITIONS: dict[str, str] = {
     "with_ecg": "EXISTS (SELECT 1 FROM records WHERE visit = visits.uid)",
     "with_pressure": _TAKEN.format("'bp'"),
     "with_sugar_test": _TAKEN.format("'glucose', 'hba1c'"),
-    **{level: f"level = {LEVELS.index(level)}" for level in reversed(LEVELS)},
+    **{str(level): f"level = {LEVELS.index(level)}" for level in reversed(LEVELS)},
     "no_action": "level < 0",
 }
 _COUNTS = {

@@ -99,7 +99,7 @@ def migrate(db: sqlite3.Connection) -> None:
     for row in db.execute("SELECT * FROM old_patients"):
         insert("patients", patient(dict(row)))
         db.execute("INSERT INTO patient_ids VALUES (?, ?)", [loose_id_key(row[0]), row[0]])
-    # A death had no date. It closed every visit that was open, so it came after the last closed one.
+    # A death had no date. It closed every visit that was open, so it followed the last closed one.
     last_closed = "SELECT max(opened_at) FROM old_visits WHERE patient = ? AND outcome NOT NULL"
     for row in db.execute("SELECT * FROM old_visits"):
         died = row["outcome"] == "died" and db.execute(last_closed, [row["patient"]]).fetchone()[0]

@@ -86,7 +86,7 @@ def matching(store: Store, text: str) -> list[Patient]:
 def best_match(
     store: Store, text: str, given: Mapping[str, Any] | None = None, when: Timestamp | None = None
 ) -> Patient | None:
-    """The one to whom an ID leads. After a clash of IDs, age and sex tell which of the two it is."""
+    """The one to whom an ID leads. After a clash of IDs, age and sex tell which it is."""
     found = matching(store, text := tidy(text))
     fitting = [
         p for p in found if not (given and when) or could_be_one_person(p.known(when), given)
@@ -159,7 +159,7 @@ def is_unused(store: Store, patient: Patient) -> bool:
 
 
 def likely_duplicates(store: Store, patient: Patient, now: Timestamp) -> list[Patient]:
-    """Others with a name like theirs, whose age, sex and phone or village do not speak against it."""
+    """Find others with a like name, whose age, sex and phone or village fit too."""
     names, village, phone = (
         name_keys(patient.name),
         name_keys(patient.village),

@@ -94,7 +94,7 @@ def latest_made_here(store: Store) -> int | None:
 
 
 def unlisted(store: Store) -> list[str]:
-    """List the uids with a file and no row: the database was lost, or the power failed in between."""
+    """List the uids with a file and no row, as after a lost database or a power cut."""
     uids = {path.stem for path in store.journals.glob("*.journal")}
     uids -= {uid for (uid,) in store.db.execute("SELECT uid FROM records")}
     uids |= {path.stem for path in mirror.unlisted(store, "record")}

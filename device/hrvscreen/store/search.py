@@ -23,7 +23,7 @@ def sound_term(key: str) -> str:
 
 
 def condition(search: str) -> tuple[str, str, dict[str, str]]:
-    """SQL for rows that match every word, SQL for those that do so to the letter, and its values."""
+    """Give SQL for the rows that match every word, SQL for exact matches, and their values."""
     values: dict[str, str] = {}
 
     def holds(text: str) -> str:

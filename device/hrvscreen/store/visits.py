@@ -24,7 +24,8 @@ _JSON = ("known", "answers", "action", "risk", "review", "earlier", "absorbed", 
 
 def from_row(row: Row) -> Visit:
     """Read a visit's row, which holds the rows of its `readings` and `follow_ups`."""
-    values = {name: row[name] for name in _PLAIN} | {name: bool(row[name]) for name in _FLAGS}
+    values = {name: row[name] for name in _PLAIN}
+    values |= {name: bool(row[name]) for name in _FLAGS}
     values |= {name: json.loads(row[name]) for name in _JSON}
     values |= {name: tuple(values[name]) for name in ("earlier", "absorbed")}
     return Visit(

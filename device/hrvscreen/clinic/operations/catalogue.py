@@ -32,7 +32,7 @@ class Operation:
     asker: Literal["anyone", "bedside", "staff", "daemon"] = "staff"
     """Staff need the PIN. The daemon's own are not commands of the socket.
 
-    A `bedside` one is also given a `visits.RequestContext`, and needs the PIN only for a past visit.
+    A `bedside` one is also given a `RequestContext`, and needs the PIN only for a past visit.
     """
     changes_setup: bool = False
     changes_visits: bool = False

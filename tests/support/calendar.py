@@ -1,17 +1,9 @@
+"""A clock that a test moves."""
+
 from dataclasses import replace
 from datetime import datetime
 
-import pytest
-
-from hrvscreen.config import clock
 from hrvscreen.config.clock import ClockReading
-from hrvscreen.store.database import Store
-
-
-@pytest.fixture
-def store(tmp_path):
-    with Store(tmp_path / "data") as opened:
-        yield opened
 
 
 class Calendar:
@@ -33,11 +25,3 @@ class Calendar:
     def restart(self):
         """As a Pi with no clock chip does: the date goes on from where it stopped."""
         self.now = replace(self.now, uptime_s=60, boot=f"{self.now.boot}+")
-
-
-@pytest.fixture
-def calendar(monkeypatch):
-    made = Calendar()
-    monkeypatch.setattr(ClockReading, "now", lambda: made.now)
-    monkeypatch.setattr(clock, "_NETWORK_TIME", clock._NETWORK_TIME.with_name("absent"))
-    return made

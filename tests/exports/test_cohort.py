@@ -5,13 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from hrvscreen.clinic.operations import corrections, models, settings
+from hrvscreen.clinic import recordings
+from hrvscreen.clinic.operations import models, register, settings
 from hrvscreen.errors import InputError
 from hrvscreen.exports import cohort
 from hrvscreen.hrv.catalogue import FEATURES
-from hrvscreen.store import patients, records
+from hrvscreen.store import records, results
 from hrvscreen.store.database import Store
-from hrvscreen.store.records import Analysis
+from hrvscreen.store.journal.playback import Analysis
 from tests.store.samples import add_open, add_record, see
 
 
@@ -25,7 +26,11 @@ def test_one_row_a_person_with_nothing_that_names_them(store, tmp_path):
     add_record(store, "NAME-A", swing_ms=10)
     latest = add_record(store, "NAME-A", covariates={"bmi": 24})
     add_record(store, "NAME-A", seconds=40)
-    patients.diagnose(store, "NAME-A", {"diabetes": True, "can": False, "hba1c": 8.1, "bmi": 30})
+    register.diagnose(
+        store.folder,
+        patient="NAME-A",
+        diagnosis={"diabetes": True, "can": False, "hba1c": 8.1, "bmi": 30},
+    )
     _, text, (row,) = exported(store, tmp_path)
     assert "NAME-A" not in text and "2026-" not in text
     assert float(row["sdnn"]) == records.get(store, latest)["summary"]["sdnn"]
@@ -53,7 +58,7 @@ FASTING = {"glucose_kind": "fasting"}
 @pytest.fixture(scope="module")
 def outcome(tmp_path_factory):
     with Store(tmp_path_factory.mktemp("one")) as store:
-        return Analysis("ok", 300, records.result(store, add_record(store)))
+        return Analysis("ok", 300, results.current(store, add_record(store)))
 
 
 def add_copy(store, outcome, features=None, **about):
@@ -61,7 +66,7 @@ def add_copy(store, outcome, features=None, **about):
     outcome = deepcopy(outcome)
     outcome.result["features"] |= features or {}
     outcome.result["person"] |= {"age": about.get("age", 50)}
-    records.save(store, add_open(store, [], **about), outcome)
+    recordings.save(store, add_open(store, [], **about), outcome)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +98,7 @@ def test_the_label_comes_from_the_nearest_tests(
         see(store, **by_day.get(day, {}))
     (row,) = exported(store, tmp_path)[2]
     assert tuple(row[name] for name in ("diabetes", "label_source", "glucose", "hba1c")) == expected
-    corrections.diagnose(store.folder, patient="1", diagnosis={"diabetes": False})
+    register.diagnose(store.folder, patient="1", diagnosis={"diabetes": False})
     (row,) = exported(store, tmp_path)[2]
     assert (row["diabetes"], row["label_source"]) == ("0", "diagnosis")
 

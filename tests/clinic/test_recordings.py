@@ -3,6 +3,12 @@ import sqlite3
 
 import pytest
 
+from hrvscreen.clinic.operations import visits as visit_ops
+from hrvscreen.clinic.operations import records as record_ops
+from hrvscreen.clinic.operations import register, upkeep
+from hrvscreen.clinic import rebuilding, recordings
+from hrvscreen.store import results, follow_ups
+from hrvscreen.store.journal.playback import Analysis
 from hrvscreen.clinic import erasure, reanalysis
 from hrvscreen.errors import InputError
 from hrvscreen.link.events import Gap, Samples
@@ -19,7 +25,7 @@ def test_order_is_that_of_recording_whatever_the_clock_said(store):
     assert listed(store) == [3, 2, 1]
     assert listed(store, patient="a") == [3, 1]
     assert listed(store, limit=1, offset=1) == [2]
-    found = patients.page(store, "", 10, 0)["patients"]
+    found = register.patients(store.folder, search="")["patients"]
     assert [(line["patient"], line["records"]) for line in found] == [("a", 2), ("b", 1)]
 
 
@@ -28,7 +34,7 @@ def test_search_takes_text_as_text_and_puts_the_exact_id_first(store):
         add_open(store, [], patient=patient)
 
     def found(text):
-        return [line["patient"] for line in patients.page(store, text, 10, 0)["patients"]]
+        return [line["patient"] for line in register.patients(store.folder, search=text)["patients"]]
 
     assert found("12") == ["12", "112"]
     assert found("%") == found("drop") == ["5%_'; DROP TABLE records; --"]
@@ -50,7 +56,7 @@ def test_what_is_pasted_unseen_with_an_id_makes_no_second_patient():
 def test_a_result_is_kept_with_its_versions(store):
     record = add_record(store)
     row = store.db.execute("SELECT * FROM results").fetchone()
-    result = records.result(store, record)
+    result = results.current(store, record)
     assert (row["software"], row["model"]) == (result["software"], "t2dm-gpc")
     assert row["model_checksum"] == result["prediction"]["checksum"]
     assert records.get(store, record)["summary"]["sdnn"] == result["features"]["sdnn"]
@@ -85,7 +91,7 @@ def test_a_replay_that_loses_its_way_scores_nothing_further(store):
 def test_looking_at_a_long_recording_leaves_it_to_be_resumed(store):
     record = add_open(store, [Samples(counts(), False)], protocol="long")
     reanalysis.recover(store, record, leave_resumable=True)
-    assert records.result(store, record)["kind"] == "long"
+    assert results.current(store, record)["kind"] == "long"
     assert records.unfinished(store) == [record]
     reanalysis.recover(store, record)
     assert records.unfinished(store) == []
@@ -93,15 +99,15 @@ def test_looking_at_a_long_recording_leaves_it_to_be_resumed(store):
 
 def test_a_broken_model_or_norms_file_never_costs_the_result(store):
     (store.folder / "norms.csv").write_text("nonsense")
-    result = records.result(store, add_record(store))
+    result = results.current(store, add_record(store))
     assert result["norms"] and "norms_unavailable" in [note["code"] for note in result["notes"]]
 
 
 def test_assigning_analyses_again_for_the_person(store):
     record = add_record(store, patient=None, age=None, sex=None)
-    before = records.result(store, record)
+    before = results.current(store, record)
     reanalysis.assign(store, record, "77", Person(60, "m"))
-    after = records.result(store, record)
+    after = results.current(store, record)
     assert before["prediction"] is None and after["prediction"]["band"]
     assert after["features"] == before["features"]
     assert (listed(store, "patient"), listed(store, "age")) == (["77"], [60])
@@ -128,17 +134,17 @@ def test_a_correction_cannot_take_away_the_age_that_reflex_tests_are_graded_by(s
 
 def test_delete_leaves_no_trace_of_the_person_or_the_signal(store, tmp_path):
     gone, kept = add_record(store, "SECRET-NAME"), add_record(store, "other", seconds=40)
-    patients.diagnose(store, "SECRET-NAME", {"hba1c": 13.579})
+    register.diagnose(store.folder, patient="SECRET-NAME", diagnosis={"hba1c": 13.579})
     sdnn = repr(records.get(store, gone)["summary"]["sdnn"]).encode()
     os.link(records.journal_of(store, gone), tmp_path / "same-blocks")
-    erasure.delete_records(store, [gone])
+    erasure.delete_record(store, gone)
     on_disk = b"".join(path.read_bytes() for path in store.folder.rglob("*") if path.is_file())
     assert not any(trace in on_disk for trace in (b"SECRET-NAME", b"13.579", sdnn))
     assert set((tmp_path / "same-blocks").read_bytes()) == {0}
     assert listed(store) == [kept]
     assert audit.page(store, 1, 0)["entries"][0]["detail"] == f"record {gone}"
-    erasure.delete_records(store, [kept])
-    assert records.next_number(store) == 3
+    erasure.delete_record(store, kept)
+    assert store.next_number("records") == 3
 
 
 @pytest.mark.parametrize(
@@ -146,15 +152,15 @@ def test_delete_leaves_no_trace_of_the_person_or_the_signal(store, tmp_path):
 )
 def test_an_implausible_diagnosis_is_refused_and_the_old_one_stays(store, values):
     add_open(store, [])
-    patients.diagnose(store, "1", {"diabetes": False, "bmi": None})
+    register.diagnose(store.folder, patient="1", diagnosis={"diabetes": False, "bmi": None})
     with pytest.raises(InputError):
-        patients.diagnose(store, "1", values)
-    assert patients.diagnosis(store, "1") == {"diabetes": False}
+        register.diagnose(store.folder, patient="1", diagnosis=values)
+    assert patients.get(store, "1").diagnosis == {"diabetes": False}
 
 
 def test_a_damaged_database_is_kept_and_rebuilt_from_the_journals(tmp_path):
     with Store(tmp_path) as store:
-        erasure.delete_records(store, [add_open(store, [])])
+        erasure.delete_record(store, add_open(store, [)])
         add_record(store, "a")
         add_record(store, "b", seconds=40)
         before = records.page(store)
@@ -162,7 +168,7 @@ def test_a_damaged_database_is_kept_and_rebuilt_from_the_journals(tmp_path):
     with pytest.raises(database.DamagedStore):
         Store(tmp_path)
     with database.open_or_replace(tmp_path) as store:
-        reanalysis.adopt(store)
+        rebuilding.rebuild(store)
         for record in records.unfinished(store):
             reanalysis.recover(store, record)
         assert records.page(store) == before

@@ -9,7 +9,7 @@ import pytest
 
 from hrvscreen.cli.main import main
 
-RELEASED = Path(__file__).parent / "fixtures/format-1"
+RELEASED = Path(__file__).parent / "store/fixtures/format-1"
 
 
 class FatStick:

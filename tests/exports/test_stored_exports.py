@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from hrvscreen.clinic.operations import exports, follow_up, visiting
+from hrvscreen.clinic.operations import exports
+from hrvscreen.clinic.operations import visits as visit_ops
 from tests.store.samples import add_record, see
 
 pytestmark = pytest.mark.usefixtures("calendar")
@@ -36,11 +37,11 @@ def test_a_visit_is_one_pdf_and_its_data_with_or_without_an_ecg(store, tmp_path)
 
 def test_counts_and_register(store, calendar, tmp_path):
     see(store, name="=Sita", glucose=251, known_diabetes=True)
-    follow_up.close_visit(store.folder, visit=see(store, "2", bp="200/120")["id"], outcome="seen")
+    visit_ops.close_visit(store.folder, visit=see(store, "2", bp="200/120")["id"], outcome="seen")
     calendar.wait(days=1)
     add_record(store, seconds=2, at=calendar.date)
-    visiting.visit(
-        store.folder, visiting.RequestContext(simulated=True), patient="demo", glucose=90
+    visit_ops.visit(
+        store.folder, visit_ops.RequestContext(simulated=True), patient="demo", glucose=90
     )
     daily = exports.export_counts(store.folder, to=tmp_path)
     assert [(row["day"], row["visits"]) for row in table(daily)] == [

@@ -7,23 +7,24 @@ import pytest
 from hrvscreen import durable
 from hrvscreen.clinic import backups as backup
 from hrvscreen.clinic import erasure, reanalysis
-from hrvscreen.clinic.operations import backups, visiting
+from hrvscreen.clinic.operations import register, upkeep
+from hrvscreen.clinic.operations import visits as visit_ops
 from hrvscreen.config import pin
 from hrvscreen.config.settings import load_settings, update_settings
 from hrvscreen.errors import InputError
 from hrvscreen.link.events import Samples
 from hrvscreen.screening.plan import Person
-from hrvscreen.store import patients, records
+from hrvscreen.store import patients, records, results
 from hrvscreen.store.database import Store
+from tests.config.test_recovery_code import give_code
 from tests.store.samples import add_open, add_record, counts, listed, people
-from tests.store.test_recovery_code import give_code
 
 
 @pytest.fixture
 def saved(store, tmp_path):
     add_record(store, "a", seconds=40)
     add_record(store, "b", seconds=40)
-    patients.diagnose(store, "a", {"diabetes": True})
+    register.diagnose(store.folder, patient="a", diagnosis={"diabetes": True})
     update_settings(store.folder, {"clinic_name": "Old"})
     return Path(backup.make(store, tmp_path / "stick")["file"])
 
@@ -46,16 +47,16 @@ def rewritten(path, change):
 def test_a_new_device_gets_everything_back(store, saved, other):
     assert backup.restore(other, saved.parent) == {"added": 2, "already_here": 0}
     assert records.page(other) == records.page(store)
-    assert records.result(other, 1) == records.result(store, 1)
+    assert results.current(other, 1) == results.current(store, 1)
     assert records.journal_of(other, 2).read_bytes() == records.journal_of(store, 2).read_bytes()
-    assert patients.diagnosis(other, "a") == {"diabetes": True}
+    assert patients.get(other, "a").diagnosis == {"diabetes": True}
     assert load_settings(other.folder)[0].clinic_name == "Old"
     assert not any(path.stat().st_mode & 0o077 for path in other.folder.rglob("*"))
     assert list(saved.parent.iterdir()) == [saved]
 
 
 def test_a_restore_counts_the_visits_that_have_no_ecg(store, other, tmp_path):
-    visiting.visit(store.folder, patient="7", age=50, sex="f", bp=[190, 115])
+    visit_ops.visit(store.folder, patient="7", age=50, sex="f", bp=[190, 115])
     saved = Path(backup.make(store, tmp_path / "stick")["file"])
     assert backup.restore(other, saved) == {"added": 0, "already_here": 0, "visits_added": 1}
     assert "visits_added" not in backup.restore(other, saved)
@@ -63,19 +64,19 @@ def test_a_restore_counts_the_visits_that_have_no_ecg(store, other, tmp_path):
 
 def test_restore_changes_nothing_that_is_there_and_goes_before_it(saved, other):
     add_open(other, [], patient="a")
-    patients.diagnose(other, "a", {"diabetes": False})
+    register.diagnose(other.folder, patient="a", diagnosis={"diabetes": False})
     update_settings(other.folder, {"clinic_name": "New"})
     backup.restore(other, saved)
     add_open(other, [], patient="c")
     assert listed(other, "patient") == ["c", "a", "b", "a"]
     assert listed(other, "duration_s", patient="a") == [0, 40]
-    assert patients.diagnosis(other, "a") == {"diabetes": False}
+    assert patients.get(other, "a").diagnosis == {"diabetes": False}
     assert load_settings(other.folder)[0].clinic_name == "New"
     assert backup.restore(other, saved) == {"added": 0, "already_here": 2}
 
 
 def test_a_deleted_record_and_a_lost_signal_return_to_their_places(store, saved):
-    erasure.delete_records(store, [1])
+    erasure.delete_record(store, 1)
     records.journal_of(store, 2).unlink()
     add_open(store, [])
     assert backup.restore(store, saved) == {"added": 1, "already_here": 1}
@@ -99,11 +100,11 @@ def test_a_later_backup_completes_a_recording_that_an_earlier_one_cut(store, oth
     path.write_bytes(whole)
     reanalysis.recover(store, 1)
     later = Path(backup.make(store, tmp_path)["file"])
-    backups.restore(other.folder, path=earlier)
+    upkeep.restore(other.folder, path=earlier)
     reanalysis.assign(other, 1, "corrected", Person(60, "m"))
     assert listed(other, "duration_s")[0] < 21
     for each in (later, earlier):
-        backups.restore(other.folder, path=each)
+        upkeep.restore(other.folder, path=each)
         assert (listed(other, "duration_s"), listed(other, "patient")) == ([40], ["corrected"])
 
 
@@ -141,7 +142,7 @@ def in_manifest(**changes):
         (lambda path: rewritten(path, swap_journal), "damaged"),
         (lambda path: rewritten(path, lambda members: members.pop("records.db")), "damaged"),
         (lambda path: rewritten(path, in_manifest(sha256={"../outside": ""})), "damaged"),
-        (lambda path: rewritten(path, in_manifest(format=3)), "newer software"),
+        (lambda path: rewritten(path, in_manifest(format=4)), "newer software"),
         (Path.unlink, "no file"),
     ],
 )

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from hrvscreen.clinic.operations import backups, corrections, history
+from hrvscreen.clinic.operations import records as record_ops
+from hrvscreen.clinic.operations import register, upkeep
 from hrvscreen.errors import InputError
 from hrvscreen.store import records
 from hrvscreen.store.database import Store
@@ -24,7 +25,9 @@ class Clinic:
 
     def shown(self):
         with Store(self.folder) as store:
-            return {n: history.record(self.folder, record=n) for n in listed(store)}, people(store)
+            return {n: record_ops.record(self.folder, record=n) for n in listed(store)}, people(
+                store
+            )
 
     def record(self, _):
         with Store(self.folder) as store:
@@ -36,7 +39,7 @@ class Clinic:
         record, old, new = line["id"], line["patient"], self.random.choice(IDS)
         age = self.random.choice([line["age"], line["age"] + 1])
         with suppress(InputError):
-            corrections.assign(self.folder, record=record, patient=new, age=age)
+            record_ops.assign(self.folder, record=record, patient=new, age=age)
         after, now_known = self.shown()
         was, now = before[record]["result"], after[record]
         assert was in (
@@ -52,12 +55,12 @@ class Clinic:
 
     def diagnose(self, line):
         values = {"hba1c": self.random.randrange(50, 120) / 10}
-        corrections.diagnose(self.folder, patient=line["patient"], diagnosis=values)
+        register.diagnose(self.folder, patient=line["patient"], diagnosis=values)
         assert self.shown()[1][line["patient"]][1] == values
         return (), [line["patient"]]
 
     def delete(self, line):
-        corrections.delete(self.folder, record=line["id"])
+        register.delete(self.folder, record=line["id"])
         left = {each["record"]["patient"] for each in self.shown()[0].values()}
         return [line["id"]], {line["patient"]} - left
 
@@ -77,12 +80,12 @@ class Clinic:
         return (), ()
 
     def back_up(self, _):
-        self.backups.append(Path(backups.backup(self.folder, to=self.folder.parent)["file"]))
+        self.backups.append(Path(upkeep.backup(self.folder, to=self.folder.parent)["file"]))
         return (), ()
 
     def restore(self, _):
         if self.backups:
-            backups.restore(self.folder, path=self.random.choice(self.backups))
+            upkeep.restore(self.folder, path=self.random.choice(self.backups))
         return (), ()
 
 

@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 from hrvscreen.clinic import charts
-from hrvscreen.clinic.operations import backups, corrections, follow_up, visiting
+from hrvscreen.clinic.operations import records as record_ops
+from hrvscreen.clinic.operations import register, upkeep
+from hrvscreen.clinic.operations import visits as visit_ops
 from hrvscreen.errors import InputError
 from hrvscreen.store import visits
 from hrvscreen.store.database import Store
@@ -19,9 +21,9 @@ IDS = ("1", "2", "3", "4")
 
 def state(folder):
     with Store(folder) as store:
-        every = {v.id: charts.whole_visit(store, v) for v in visits.select(store, "1")}
-        files = {patient: charts.person_file(store, patient) for patient in people(store)}
-    return every, files, follow_up.due(folder)["visits"]
+        every = {v.id: charts.visit_reply(store, v.id) for v in visits.select(store, "1")}
+        files = {patient: charts.patient_reply(store, patient) for patient in people(store)}
+    return every, files, visit_ops.due(folder)["visits"]
 
 
 def readings(every):
@@ -43,7 +45,7 @@ class Clinic:
     def see(self, _):
         patient, sex = self.random.choice(IDS), self.random.choice("fffffm")
         value = next(self.values) / 10
-        visiting.visit(
+        visit_ops.visit(
             self.folder, patient=patient, age=50, sex=sex, glucose=value, name=f"N{value}"
         )
         return [patient]
@@ -58,13 +60,13 @@ class Clinic:
 
     def close(self, visit):
         outcome = self.random.choice(["seen", "declined", None])
-        follow_up.close_visit(self.folder, visit=visit["id"], outcome=outcome)
+        visit_ops.close_visit(self.folder, visit=visit["id"], outcome=outcome)
         return [visit["patient"]]
 
     def move(self, visit):
         new = self.random.choice(IDS)
         assert (
-            follow_up.move_visit(self.folder, visit=visit["id"], patient=new)["visit"]["patient"]
+            visit_ops.move_visit(self.folder, visit=visit["id"], patient=new)["visit"]["patient"]
             == new
         )
         return [visit["patient"], new]
@@ -72,13 +74,13 @@ class Clinic:
     def correct(self, visit):
         new = self.random.choice(IDS)
         for line in visit["records"][:1]:
-            corrections.assign(self.folder, record=line["id"], patient=new)
+            record_ops.assign(self.folder, record=line["id"], patient=new)
         return [visit["patient"], new]
 
     def merge(self, visit):
         old, new, files = visit["patient"], self.random.choice(IDS), state(self.folder)[1]
         with suppress(InputError):
-            merged = follow_up.merge(self.folder, patient=old, into=new)["person"]
+            merged = register.merge(self.folder, patient=old, into=new)["person"]
             assert merged["name"] == (files[new]["name"] or files[old]["name"])
             assert old not in state(self.folder)[1]
         return [old, new]
@@ -86,25 +88,25 @@ class Clinic:
     def delete_and_restore(self, visit):
         before, files, _ = state(self.folder)
         self.back_up(visit)
-        corrections.delete(self.folder, patient=visit["patient"])
+        register.delete(self.folder, patient=visit["patient"])
         assert visit["id"] not in state(self.folder)[0]
-        backups.restore(self.folder, path=self.copies[-1])
+        upkeep.restore(self.folder, path=self.copies[-1])
         assert state(self.folder)[:2] == (before, files)
 
     def back_up(self, _):
-        self.copies.append(Path(backups.backup(self.folder, to=self.folder.parent)["file"]))
+        self.copies.append(Path(upkeep.backup(self.folder, to=self.folder.parent)["file"]))
 
     def restore_an_old_backup(self, _):
         before = state(self.folder)
         for path in self.random.sample(self.copies, min(len(self.copies), 1)):
-            backups.restore(self.folder, path=path)
+            upkeep.restore(self.folder, path=path)
         assert state(self.folder) == before
 
     def change_card(self, visit):
         before = state(self.folder)
         self.back_up(visit)
         self.folder = self.folder.with_name(f"{self.folder.name}+")
-        backups.restore(self.folder, path=self.copies[-1])
+        upkeep.restore(self.folder, path=self.copies[-1])
         assert state(self.folder) == before
 
     def damage_database(self, _):
