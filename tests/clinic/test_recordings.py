@@ -3,17 +3,12 @@ import sqlite3
 
 import pytest
 
-from hrvscreen.clinic.operations import visits as visit_ops
-from hrvscreen.clinic.operations import records as record_ops
-from hrvscreen.clinic.operations import register, upkeep
-from hrvscreen.clinic import rebuilding, recordings
-from hrvscreen.store import results, follow_ups
-from hrvscreen.store.journal.playback import Analysis
-from hrvscreen.clinic import erasure, reanalysis
+from hrvscreen.clinic import erasure, reanalysis, rebuilding
+from hrvscreen.clinic.operations import register
 from hrvscreen.errors import InputError
 from hrvscreen.link.events import Gap, Samples
 from hrvscreen.screening.plan import Person
-from hrvscreen.store import audit, database, patients, records
+from hrvscreen.store import audit, database, patients, records, results
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal.journal_file import StaffAction
 from tests.store.samples import FS_HZ, add_open, add_record, counts, listed
@@ -34,7 +29,9 @@ def test_search_takes_text_as_text_and_puts_the_exact_id_first(store):
         add_open(store, [], patient=patient)
 
     def found(text):
-        return [line["patient"] for line in register.patients(store.folder, search=text)["patients"]]
+        return [
+            line["patient"] for line in register.patients(store.folder, search=text)["patients"]
+        ]
 
     assert found("12") == ["12", "112"]
     assert found("%") == found("drop") == ["5%_'; DROP TABLE records; --"]
@@ -160,7 +157,7 @@ def test_an_implausible_diagnosis_is_refused_and_the_old_one_stays(store, values
 
 def test_a_damaged_database_is_kept_and_rebuilt_from_the_journals(tmp_path):
     with Store(tmp_path) as store:
-        erasure.delete_record(store, add_open(store, [)])
+        erasure.delete_record(store, add_open(store, []))
         add_record(store, "a")
         add_record(store, "b", seconds=40)
         before = records.page(store)

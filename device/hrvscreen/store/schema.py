@@ -126,7 +126,7 @@ _CLINICAL_RECORD = (
     """CREATE TABLE patient_ids (  -- worked out
         key TEXT NOT NULL,
         patient TEXT NOT NULL REFERENCES patients ON DELETE CASCADE ON UPDATE CASCADE,
-        PRIMARY KEY (patient, key)) WITHOUT ROWID""",
+        UNIQUE (patient, key))""",
     """CREATE TABLE visits (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         uid TEXT NOT NULL UNIQUE,
