@@ -9,7 +9,6 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from tests.store.test_backup import rewritten
 
 from hrvscreen import encryption
 from hrvscreen.clinic import backups
@@ -17,6 +16,7 @@ from hrvscreen.config import pin
 from hrvscreen.errors import InputError, Refusal
 from hrvscreen.store import records
 from hrvscreen.store.database import Store
+from tests.clinic.test_backup import rewritten
 from tests.config.test_recovery_code import CODE, OTHER_CODE, give_code
 from tests.store.samples import add_record, listed
 

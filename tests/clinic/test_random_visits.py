@@ -42,8 +42,12 @@ class Clinic:
         self.values = iter(self.random.sample(range(400, 4000), 200))
         self.copies = []
 
+    def _id(self):
+        """After a merge, an old ID stands for the person's present one."""
+        return visit_ops.lookup(self.folder, patient=self.random.choice(IDS))["patient"]
+
     def see(self, _):
-        patient, sex = self.random.choice(IDS), self.random.choice("fffffm")
+        patient, sex = self._id(), self.random.choice("fffffm")
         value = next(self.values) / 10
         visit_ops.visit(
             self.folder, patient=patient, age=50, sex=sex, glucose=value, name=f"N{value}"
@@ -52,7 +56,7 @@ class Clinic:
 
     def record(self, _):
         with Store(self.folder) as store:
-            add_record(store, patient := self.random.choice(IDS), seconds=2, at=self.calendar.date)
+            add_record(store, patient := self._id(), seconds=2, at=self.calendar.date)
         return [patient]
 
     def wait(self, _):
@@ -64,7 +68,7 @@ class Clinic:
         return [visit["patient"]]
 
     def move(self, visit):
-        new = self.random.choice(IDS)
+        new = self._id()
         assert (
             visit_ops.move_visit(self.folder, visit=visit["id"], patient=new)["visit"]["patient"]
             == new
@@ -72,13 +76,13 @@ class Clinic:
         return [visit["patient"], new]
 
     def correct(self, visit):
-        new = self.random.choice(IDS)
+        new = self._id()
         for line in visit["records"][:1]:
             record_ops.assign(self.folder, record=line["id"], patient=new)
         return [visit["patient"], new]
 
     def merge(self, visit):
-        old, new, files = visit["patient"], self.random.choice(IDS), state(self.folder)[1]
+        old, new, files = visit["patient"], self._id(), state(self.folder)[1]
         with suppress(InputError):
             merged = register.merge(self.folder, patient=old, into=new)["person"]
             assert merged["name"] == (files[new]["name"] or files[old]["name"])

@@ -140,13 +140,16 @@ def test_what_a_record_knew_is_carried_over(tmp_path):
     assert (person["readings"][0]["value"], person["readings"][0]["kind"]) == (162.5, None)
 
 
-def test_a_kill_at_any_statement_of_the_migration_loses_nothing(old, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["format-1", "format-2"])
+def test_a_kill_at_any_statement_of_the_migration_loses_nothing(tmp_path, monkeypatch, name):
     """A copy of the files is what a kill leaves. With no cache, changes reach them at once."""
-    folder, left = shutil.copytree(FOLDER, tmp_path / "migrating"), []
+    folder, left = shutil.copytree(FOLDER.with_name(name), tmp_path / "migrating"), []
 
     def copy(_statement):
         left.append(tmp_path / str(len(left)))
-        shutil.copytree(folder, left[-1], ignore=shutil.ignore_patterns("journals", "*-shm"))
+        shutil.copytree(
+            folder, left[-1], ignore=shutil.ignore_patterns("journals", "dossiers", "*-shm")
+        )
 
     def watched(*args, connect=sqlite3.connect, **options):
         db = connect(*args, **options)
@@ -157,10 +160,13 @@ def test_a_kill_at_any_statement_of_the_migration_loses_nothing(old, tmp_path, m
     with monkeypatch.context() as patch:
         patch.setattr(sqlite3, "connect", watched)
         Store(folder).close()
-    assert len(left) > len(MIGRATIONS[1])
-    for each in left:
+    assert len(left) > len(MIGRATIONS[-1])
+    with Store(folder) as store:
+        whole = list(store.db.iterdump())
+    # Most statements leave the files as the one before did.
+    for each in {b"".join(map(Path.read_bytes, sorted(d.glob("*.db*")))): d for d in left}.values():
         with Store(each) as store:
-            assert list(store.db.iterdump()) == list(old.db.iterdump())
+            assert list(store.db.iterdump()) == whole
 
 
 def test_only_a_journal_with_nothing_new_keeps_the_released_format():

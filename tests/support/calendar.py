@@ -25,3 +25,8 @@ class Calendar:
     def restart(self):
         """As a Pi with no clock chip does: the date goes on from where it stopped."""
         self.now = replace(self.now, uptime_s=60, boot=f"{self.now.boot}+")
+
+    def set(self, text):
+        """Staff set the clock, rightly or wrongly. A minute has passed."""
+        wall_s = datetime.fromisoformat(text).timestamp()
+        self.now = replace(self.now, wall_s=wall_s, uptime_s=self.now.uptime_s + 60)

@@ -93,10 +93,14 @@ class Restore:
         """Unite a person with our entries of them, or register them. Gives their ID here."""
         target = self._target
         if not (ours := self._copies_of(theirs)):
-            # Staff here may have moved every visit away, since the ID was a slip.
-            if not (theirs.imported or any(self._follows_them(each) for each in their_visits)):
+            # An entry that was rebuilt from the journals has another uid, and the same visits.
+            held = [self._ours(each.uid) for each in their_visits]
+            if any(each and each.patient == theirs.id for each in held):
+                ours = [patients.get(target, theirs.id)]
+            elif theirs.imported or any(map(self._follows_them, their_visits)):
+                ours = self._namesakes_of(theirs)[:1]
+            else:  # staff here have moved every visit away, since the ID was a slip
                 return None
-            ours = self._namesakes_of(theirs)[:1]
         if not ours:
             return patients.save(target, self._with_free_id(theirs), is_copy=True).id
         kept = next((each for each in ours if each.id == theirs.id), ours[0])
