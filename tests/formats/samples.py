@@ -6,7 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from hrvscreen.care.readings import Reading
+from hrvscreen.care.patient import Patient
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.visit import Visit
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
 from hrvscreen.ecg.simulation.synthesis import ecg_from_beats, to_counts
 from hrvscreen.ecg.track import Track
@@ -125,31 +128,19 @@ def released(document):
     return replace(document, result={k: v for k, v in document.result.items() if k not in added})
 
 
-def taken(readings, when=WHEN, first_id=1):
-    return [
-        {"id": i, "name": r.name, "value": r.value, "kind": r.kind}
-        | {"at": when.isoformat(), "clock_ok": True}
-        for i, r in enumerate(readings, first_id)
-    ]
-
-
 def visit(*recordings, readings=(), unit="mg/dL", language="en", **answers):
     """A visit whose action comes from the real rules, of a person who was here a year before."""
     answers = {"age": 55, "sex": "m", **answers}
     results = [recording.result for recording in recordings]
     advice = advise(answers, readings, results, TriageContext(glucose_unit=unit))
-    due = WHEN.date() + timedelta(advice["action"]["due_days"])
-    line = {
-        "id": 7, "patient": "P-0042", "opened_at": WHEN.isoformat(), "clock_ok": True,
-        "simulated": any(recording.origin == "simulated" for recording in recordings),
-        "due": due.isoformat(), "outcome": None, "answers": answers, "readings": taken(readings),
-        **advice,
-    }  # fmt: skip
-    earlier = taken([Reading("bp", [132, 84])], WHEN - timedelta(400), 100)
-    later = taken([Reading("bp", [111, 66])], WHEN + timedelta(30), 200)
-    person = {"name": "Ramesh Das", "village": "Nadia", "phone": "+91 00000 00000"}
-    person["readings"] = earlier + line["readings"] + later
-    return VisitDocument(line, person, recordings, "Hill Clinic", language, unit)
+    when = Timestamp(WHEN.isoformat(), clock_ok=True)
+    simulated = any(recording.origin == "simulated" for recording in recordings)
+    made = VisitChart("P-0042", when, when, 7, answers=answers, simulated=simulated)
+    made = made.with_readings([replace(each, when=when) for each in readings]).with_advice(advice)
+    before = Timestamp((WHEN - timedelta(400)).isoformat(), clock_ok=True)
+    earlier = Visit.opened("P-0042", before).add({"bp": [132, 84]}, before).readings
+    person = Patient("P-0042", name="Ramesh Das", village="Nadia", phone="+91 00000 00000")
+    return VisitDocument(made, person, recordings, "Hill Clinic", language, unit, earlier)
 
 
 def with_pressures(lying, standing):

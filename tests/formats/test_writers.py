@@ -96,7 +96,7 @@ def test_csv_of_a_record_and_of_its_visit_carry_the_same_action(tmp_path):
     record = replace(paused(), visit=whole.visit, person=whole.person)
     for writer, document in ((write_visit_csv, whole), (write_result_csv, record)):
         path = written(writer, tmp_path, document)
-        (row,), action = pd.read_csv(path).to_dict("records"), whole.visit["action"]
+        (row,), action = pd.read_csv(path).to_dict("records"), whole.visit.action
         assert (row["action_level"], row["action_message"]) == ("urgent", action["message"])
         assert row["action_because"].split() == [ground["code"] for ground in action["because"]]
         assert (row["bp"], row["glucose"], row["glucose_kind"]) == ("150/95", 130, "fasting")
@@ -278,7 +278,7 @@ def test_fhir_carries_the_readings_of_a_visit_with_no_ecg(tmp_path):
     assert observations["symptoms"].valueCodeableConcept.coding[0].code == "thirst"
     assert "pregnant" not in observations and "DiagnosticReport" not in found
     assert found["Patient"][0].name[0].text == "Ramesh Das"
-    assert str(found["ServiceRequest"][0].occurrenceDateTime) == document.visit["due"]
+    assert str(found["ServiceRequest"][0].occurrenceDateTime) == document.visit.due
 
 
 def test_fhir_of_a_visit_has_each_recording_and_keeps_its_ids_as_it_grows(tmp_path):
@@ -295,13 +295,13 @@ def test_fhir_gives_the_risk_until_the_sugar_is_tested(tmp_path):
     document = visit(readings=READINGS[-2:])
     (risk,) = fhir(tmp_path, document)[0]["RiskAssessment"]
     share = float(risk.prediction[0].probabilityDecimal)
-    assert share == pytest.approx(document.visit["risk"]["score"], abs=1e-4)
+    assert share == pytest.approx(document.visit.risk["score"], abs=1e-4)
     assert "RiskAssessment" not in fhir(tmp_path, visit(readings=READINGS))[0]
 
 
 def test_known_diabetes_has_no_band_or_risk_in_any_format(tmp_path):
     risk = {"model": "m", "score": 0.1, "band": "higher", "evidence": "Some."}
-    document = replace(rest(), visit=visit(rest(), known_diabetes=True).visit | {"risk": risk})
+    document = replace(rest(), visit=replace(visit(rest(), known_diabetes=True).visit, risk=risk))
     found, observations = fhir(tmp_path, document)
     assert "band" not in observations and "RiskAssessment" not in found and "sdnn" in observations
     assert "Type 2" not in found["DiagnosticReport"][0].conclusion

@@ -21,6 +21,7 @@ from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.paint import changes, paint
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.gallery import render
+from hrvscreen.gui.gallery.scenes.visit import awaiting
 from hrvscreen.i18n import ENGLISH, LANGUAGES, CodedMessage, speaking
 from hrvscreen.inference.model import BANDS
 from hrvscreen.inference.sentences import WORDINGS
@@ -168,10 +169,10 @@ def test_every_rule_fits_on_the_visit(language, size):
         ground = {"level": rule.level, "code": rule.code, "message": rule.why}
         ground["detail"] = "240/145 mmHg" if rule.about else ""
         for step in {rule.step, *filter(None, [rule.step_among_others, rule.step_if_short])}:
-            action = {**shown.visit["action"], "level": rule.level, "title": TITLES[rule.level]}
+            action = {**shown.visit.action, "level": rule.level, "title": TITLES[rule.level]}
             action |= {"step": step, "next": rule.next, "because": [ground]}
             with speaking(language):
-                screen = replace(shown, visit={**shown.visit, "action": action})
+                screen = replace(shown, visit=awaiting(replace(shown.visit, action=action), action))
                 screen.draw(page := render.Page(theme.SIZES[size]))
             found += [(rule.code, fault) for fault in render.faults(page)]
     assert found == []

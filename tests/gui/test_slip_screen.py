@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.gallery.render import faults
@@ -14,7 +17,7 @@ from tests.formats.samples import visit
 def shown(line, **settings):
     flow = new_flow()
     flow.status["settings"] |= settings
-    open_slip(flow, line | {"results": []})
+    open_slip(flow, line)
     flow.screens[-1].draw(page := Page((800, 480)))
     return page
 
@@ -29,10 +32,10 @@ def test_it_shows_the_id_the_action_and_the_sugar_in_the_clinics_unit():
 def test_the_words_of_every_rule_fit(language):
     if not can_draw(language):
         pytest.skip("needs fonts-noto-core and libfribidi0")
-    line, found = visit().visit | {"due": "2025-09-30"}, []
+    line, found = replace(visit().visit, when=Timestamp("2025-09-16T10:00:00", clock_ok=True)), []
     for rule in RULES:
         ground = {"code": rule.code, "level": rule.level, "message": rule.why, "detail": ""}
         said = {"level": rule.level, "because": [ground], "due_days": rule.due_days}
         with speaking(language):
-            found += faults(shown(line | {"action": line["action"] | said}))
+            found += faults(shown(replace(line, action=line.action | said)))
     assert found == []

@@ -5,8 +5,9 @@ from unittest.mock import patch
 
 import pytest
 
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.config import clock
 from hrvscreen.link.players import FindingPlayer
-from hrvscreen.store import days
 from tests.support.daemon_rig import Rig, wait_for
 from tests.support.patient import Patient, Responder
 from tests.support.staff import AtApp, AtWindow, x_server
@@ -39,9 +40,7 @@ def sugar(staff, value, kind="random", key="step"):
 
 def came_last_week(client, patient, **answers):
     then = datetime.now().astimezone() - timedelta(days=7)
-    with patch.object(
-        days, "now", lambda _: days.Timestamp(then.isoformat(timespec="seconds"), True)
-    ):
+    with patch.object(clock, "now", lambda _: Timestamp(then.isoformat(timespec="seconds"), True)):
         client.call("visit", patient=patient, **answers)
 
 

@@ -29,7 +29,7 @@ def test_whoever_comes_back_on_the_same_day_is_asked_about_danger_again(rig, sta
         returning(staff, "7")
         staff.tap("yes", tap, *(["none"] if tap != "none" else []))
         assert title in staff.at("VisitScreen")["text"]
-        answers = staff.app.screen.visit["answers"]
+        answers = staff.app.screen.visit.all_answers
         staff.tap("done")
     assert answers["pregnant"] and answers["symptoms"] == ["headache", "thirst"]
 
@@ -74,7 +74,7 @@ def test_a_visit_moved_to_a_new_id_takes_the_age_and_sex_typed_there(tmp_path):
             staff.type("65")
             staff.tap("sex:f", "next")
             assert "8  ·  65 years  ·  Female" in staff.at("VisitScreen")["text"]
-            assert [(r["age"], r["sex"]) for r in staff.app.screen.visit["records"]] == [(65, "f")]
+            assert [(r["age"], r["sex"]) for r in staff.app.screen.visit.records] == [(65, "f")]
         people = [client.call("lookup", patient=each)["person"] for each in "78"]
         assert [(each["age"], each["sex"]) for each in people] == [(70, "m"), (65, "f")]
 

@@ -7,10 +7,11 @@ from typing import Any, Self
 
 from hrvscreen.care.action import Action, RiskJson
 from hrvscreen.care.facts import has_diabetes
+from hrvscreen.care.patient import Patient
 from hrvscreen.care.person import known
-from hrvscreen.care.readings import readings_in
+from hrvscreen.care.readings import Reading, readings_in
+from hrvscreen.care.visit import Visit
 from hrvscreen.formats.write.document import Document, VisitDocument
-from hrvscreen.formats.write.visit_parts import PersonParts, TakenReading, VisitParts
 from hrvscreen.screening.presentation import marked_origins
 from hrvscreen.screening.results import FindingJson, PulseJson
 
@@ -23,58 +24,56 @@ class Case:
     clinic: str
     when: datetime | None
     answers: Mapping[str, Any]
-    readings: Sequence[TakenReading]
+    readings: Sequence[Reading]
     """The oldest first."""
     action: Action | None
     risk: RiskJson | None
     recordings: Sequence[Document]
-    visit: VisitParts | None
-    person: PersonParts | None
+    visit: Visit | None
+    person: Patient | None
     glucose_unit: str
+    earlier: Sequence[Reading]
+    """The readings of their earlier visits, the oldest first."""
 
     @classmethod
     def of_record(cls, document: Document) -> Self:
         result, visit = document.result, document.visit
         answers = known(result["person"])
-        readings: list[TakenReading] = [
-            {"id": i, "name": r.name, "value": r.value, "kind": r.kind, "at": "", "clock_ok": False}
-            for i, r in enumerate(readings_in(answers))
-        ]
+        readings = [replace(each, id=i) for i, each in enumerate(readings_in(answers))]
         action, risk = result.get("action"), result.get("risk")
         if visit:
             # The norms and the model were given the result's own age and sex.
-            answers = answers | visit["answers"] | {"age": answers["age"], "sex": answers["sex"]}
-            if visit["action"]:
-                readings, action, risk = visit["readings"], visit["action"], visit["risk"]
+            answers = answers | visit.all_answers | {"age": answers["age"], "sex": answers["sex"]}
+            if visit.action:
+                readings, action, risk = visit.counted, visit.action, visit.risk
         return cls(
             document.patient, document.clinic, document.recorded_at, answers, readings, action,
             None if has_diabetes(answers) else risk, [_knowing(document, answers)], visit,
-            document.person, document.glucose_unit,
+            document.person, document.glucose_unit, document.earlier,
         )  # fmt: skip
 
     @classmethod
     def of_visit(cls, document: VisitDocument) -> Self:
-        visit, answers, unit = document.visit, document.visit["answers"], document.glucose_unit
+        visit, answers, unit = document.visit, document.visit.all_answers, document.glucose_unit
         recordings = [
             _knowing(replace(each, visit=visit, person=document.person, glucose_unit=unit), answers)
             for each in document.recordings
         ]
-        when = datetime.fromisoformat(visit["opened_at"]) if visit["clock_ok"] else None
         return cls(
-            visit["patient"] or "", document.clinic, when, answers, visit["readings"],
-            visit["action"], None if has_diabetes(answers) else visit["risk"], recordings, visit,
-            document.person, unit,
+            visit.patient or "", document.clinic, visit.when.time, answers, visit.counted,
+            visit.action, None if has_diabetes(answers) else visit.risk, recordings, visit,
+            document.person, unit, document.earlier,
         )  # fmt: skip
 
     @property
     def origins(self) -> list[str]:
         """`simulated` and `replay`, where any of it is."""
         origins = (recording.origin for recording in self.recordings)
-        return marked_origins(origins, simulated=bool(self.visit and self.visit["simulated"]))[::-1]
+        return marked_origins(origins, simulated=bool(self.visit and self.visit.simulated))[::-1]
 
     @property
     def due(self) -> str | None:
-        return self.visit["due"] if self.visit and self.action else None
+        return self.visit.due if self.visit and self.action else None
 
     @property
     def findings(self) -> list[tuple[Document, FindingJson]]:
@@ -85,25 +84,6 @@ class Case:
         """That of the last resting recording that has one."""
         pulses = (r.result.get("pulse") for r in self.recordings if r.result["kind"] == "rest")
         return next(filter(None, reversed(list(pulses))), None)
-
-    @property
-    def earlier_readings(self) -> list[TakenReading]:
-        """Those taken before this visit, the latest first. One with no date could be from after."""
-        own = {reading["id"] for reading in self.readings}
-        return [
-            reading
-            for reading in reversed(self.person["readings"] if self.person else [])
-            if reading["id"] not in own
-            and not (self.when and (at := time_of(reading)) and _is_after(at, self.when))
-        ]
-
-
-def time_of(reading: TakenReading) -> datetime | None:
-    return datetime.fromisoformat(reading["at"]) if reading["clock_ok"] else None
-
-
-def _is_after(one: datetime, other: datetime) -> bool:
-    return one.timestamp() > other.timestamp()
 
 
 def _knowing(document: Document, answers: Mapping[str, Any]) -> Document:

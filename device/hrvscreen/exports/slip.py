@@ -5,7 +5,7 @@ It speaks to a patient who may not read, in the language being spoken. Light: it
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from typing import NamedTuple
 
 from hrvscreen.care.action import CHECKS, Action
@@ -13,7 +13,7 @@ from hrvscreen.care.facts import Facts
 from hrvscreen.care.questions import DANGER_SYMPTOMS, GLUCOSE_KINDS, QUESTIONS
 from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES, Level
-from hrvscreen.formats.write.visit_parts import VisitParts
+from hrvscreen.care.visit import Visit
 from hrvscreen.i18n import N_, _
 from hrvscreen.screening import action_text, presentation
 from hrvscreen.screening.advice import resting_pulse
@@ -74,25 +74,24 @@ _MONTHS = (
 )  # fmt: skip
 
 
-def slip_of(visit: VisitParts, results: Sequence[Result], glucose_unit: str, today: date) -> Slip:
-    action = visit["action"]
+def slip_of(visit: Visit, results: Sequence[Result], glucose_unit: str, today: date) -> Slip:
+    action = visit.action
     origins = presentation.marked_origins(
-        (result["origin"] for result in results), simulated=visit["simulated"]
+        (result["origin"] for result in results), simulated=visit.simulated
     )
-    opened = datetime.fromisoformat(visit["opened_at"])
     steps = list(dict.fromkeys(_steps(action)))[:_MOST_STEPS] if action else [_ASK]
     urgent = action and action["level"] == "urgent"
     # "Tomorrow" is wrong on a slip that is made days later.
-    stale = action and action["due_days"] <= 1 and visit["due"] and opened.date() != today
+    stale = action and action["due_days"] <= 1 and visit.due and visit.when.date != today
     return Slip(
-        patient=visit["patient"] or _("No patient ID yet"),
-        seen_on=_day(opened) if visit["clock_ok"] else _("Date unknown"),
+        patient=visit.patient or _("No patient ID yet"),
+        seen_on=_day(visit.when.date) if visit.when.clock_ok else _("Date unknown"),
         level=action["level"] if action else None,
         picture=LEVEL_PICTURES[action["level"]] if action else "info",
         title=_(action["title"]) if action else _("No advice was recorded"),
         steps=[SlipItem(picture, _(text)) for picture, text in steps],
         due=action_text.due_text(action) if action and (urgent or not stale) else "",
-        due_on=_day(date.fromisoformat(visit["due"])) if action and visit["due"] else "",
+        due_on=_day(date.fromisoformat(visit.due)) if action and visit.due else "",
         why=_why(action) if action else [],
         readings=list(_readings(visit, results, glucose_unit)),
         # Someone who must go now is not to wait for one of these.
@@ -134,10 +133,9 @@ def _why(action: Action) -> list[str]:
     return [*why, unchecked] if unchecked else why
 
 
-def _readings(visit: VisitParts, results: Sequence[Result], unit: str) -> Iterator[SlipItem]:
+def _readings(visit: Visit, results: Sequence[Result], unit: str) -> Iterator[SlipItem]:
     """The last reading of each kind, as the rules take them."""
-    taken = [Reading(r["name"], r["value"], r["kind"]) for r in visit["readings"]]
-    facts = Facts({}, taken, glucose_unit=unit)
+    facts = Facts({}, visit.counted, glucose_unit=unit)
 
     def shown(picture: str, label: str, reading: Reading) -> SlipItem:
         value, _space, unit = facts.text(reading).partition(" ")
@@ -145,7 +143,7 @@ def _readings(visit: VisitParts, results: Sequence[Result], unit: str) -> Iterat
 
     if (pulse := resting_pulse(facts, results)) is not None:
         yield SlipItem("heart", _("Pulse"), f"{pulse:.0f}", _("/min"))
-    if pressure := action_text.last_pressure(visit["readings"], results):
+    if pressure := action_text.last_pressure(visit.counted, results):
         yield shown("cuff", _(CHECKS["bp"]), Reading("bp", pressure))
     for reading in facts.today("glucose")[-1:]:
         kind, label = reading.kind or "random", _(CHECKS["glucose"])

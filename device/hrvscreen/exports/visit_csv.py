@@ -38,9 +38,9 @@ def case_columns(case: Case, pulse: PulseJson | None) -> Row:
     answers = {name: value for name, value in case.answers.items() if name not in _OF_READINGS}
     taken = []
     for reading in case.readings:
-        name, kind = reading["name"], reading["kind"]
-        answers |= {name: reading["value"]} | ({"glucose_kind": kind} if kind else {})
-        value = QUESTIONS[name].text(reading["value"])
+        name, kind = reading.name, reading.kind
+        answers |= {name: reading.value} | ({"glucose_kind": kind} if kind else {})
+        value = QUESTIONS[name].text(reading.value)
         taken.append(f"{name}:{kind}={value}" if kind else f"{name}={value}")
     action = case.action
     return {
@@ -53,7 +53,8 @@ def case_columns(case: Case, pulse: PulseJson | None) -> Row:
         "action_because": action and " ".join(ground["code"] for ground in action["because"]),
         "action_unchecked": action and " ".join(action["unchecked"]),
         "due": case.due,
-        **picked(case.visit, "id", "outcome", prefix="visit_"),
+        "visit_id": case.visit and case.visit.id,
+        "visit_outcome": case.visit and case.visit.outcome,
     }
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from hrvscreen.clinic.record_json import RecordingOutcome
+from hrvscreen.clinic.record_json import RecordingOutcome, chart_from
 from hrvscreen.daemon.api.messages import DaemonEvent, Reply, Status
 from hrvscreen.daemon.client import DaemonError, data_of
 from hrvscreen.gui.connection import DaemonConnection, Lost
@@ -26,7 +26,6 @@ from hrvscreen.gui.screens.recording.reflex_guide import ReflexGuide
 from hrvscreen.gui.screens.visit.overview import VisitScreen, unsaved_visit
 from hrvscreen.gui.screens.visit.readings import ReadingsScreen
 from hrvscreen.i18n import ENGLISH, LANGUAGES, speaking
-from hrvscreen.screening import action_text
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import FindingJson
 
@@ -216,9 +215,10 @@ class App:
 
     def _show_result(self, data: RecordingOutcome) -> None:
         flow, self._idle_s = self.flow, 0.0
-        screen = VisitScreen(flow, data.get("visit") or unsaved_visit(data))
+        saved = data.get("visit")
+        screen = VisitScreen(flow, chart_from(saved) if saved else unsaved_visit(data))
         typing = len(flow.screens) > 1 and isinstance(flow.screens[1], ReadingsScreen)
-        if typing and not action_text.is_urgent(screen.visit["action"]):
+        if typing and not screen.is_urgent:
             # A reading that is half typed is not thrown away.
             flow.screens[:2] = [screen]
         else:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, cast, dataclass_transform
 
+from hrvscreen.clinic.record_json import PatientChart, VisitChart, chart_from, patient_from
 from hrvscreen.daemon.api.messages import ProgressEvent, Status
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.gui.connection import DaemonConnection
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.sweep import Sweep
 from hrvscreen.json_types import Json
-from hrvscreen.store.visit_line import Visit
 
 AWAY = cast(Status, {})
 
@@ -73,7 +73,7 @@ class Flow:
         """The screen from which a visit's other screens were opened."""
         return next(screen for screen in reversed(self.screens) if screen.shows_visit)
 
-    def tell_visit(self, visit: Visit) -> None:
+    def tell_visit(self, visit: VisitChart) -> None:
         for screen in list(self.screens):
             screen.notice_visit(visit)
 
@@ -105,6 +105,28 @@ class Flow:
     ) -> None:
         """Send a request. Taps are ignored until it is answered, so none is sent twice."""
         self.send(PendingRequest(command, args, then, failed))
+
+    def ask_visit(
+        self,
+        command: str,
+        then: Callable[[VisitChart], object],
+        failed: Callable[[DaemonError], object] | None = None,
+        /,
+        **args: Any,
+    ) -> None:
+        """Send a request whose reply holds a visit."""
+        self.ask(command, lambda data: then(chart_from(data["visit"])), failed, **args)
+
+    def ask_person(
+        self,
+        command: str,
+        then: Callable[[PatientChart], object],
+        failed: Callable[[DaemonError], object] | None = None,
+        /,
+        **args: Any,
+    ) -> None:
+        """Send a request whose reply holds a person."""
+        self.ask(command, lambda data: then(patient_from(data["person"])), failed, **args)
 
     @property
     def slow_work(self) -> ProgressEvent | None:
@@ -143,10 +165,10 @@ class Screen(ABC):
     def notice_status(self) -> None:  # noqa: B027
         """Called when a new status has come."""
 
-    def notice_visit(self, visit: Visit) -> None:  # noqa: B027
+    def notice_visit(self, visit: VisitChart) -> None:  # noqa: B027
         """Called when a visit has changed, and perhaps its action with it."""
 
-    def show_visit(self, visit: Visit) -> None:  # noqa: B027
+    def show_visit(self, visit: VisitChart) -> None:  # noqa: B027
         """Show this visit instead: what the screen showed has become part of it."""
 
     def pass_time(self, elapsed_s: float) -> None:  # noqa: B027

@@ -1,17 +1,20 @@
 """What an action says, in the language being spoken. Light: it imports no numpy."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
 
-from hrvscreen.care.action import CHECKS, Action, RiskJson
+from hrvscreen.care.action import CHECKS, Action, RiskJson, rank
 from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES, Level
+from hrvscreen.care.visit import Visit
 from hrvscreen.i18n import N_, _
 from hrvscreen.inference.sentences import SHARE, one_in
 from hrvscreen.screening.advice import with_cuff_readings
 from hrvscreen.screening.results import Result
 
+_V = TypeVar("_V", bound=Visit)
 _FIGURES = {
     r"([\d.]+) s": N_("{} s"),
     r"(\d+) (?:a minute|/min)": N_("{} a minute"),
@@ -38,6 +41,19 @@ def figures(detail: str) -> str:
     return "; ".join(_(part) for part in detail.split("; "))
 
 
+def as_followed_up(visit: _V) -> _V:
+    """The visit with its follow-up's reason for its action, where the action would understate it.
+
+    That happens when records are joined or the rules are corrected after the action was shown.
+    """
+    entry = visit.listed
+    if not entry or entry.why["level"] == "routine":
+        return visit
+    if visit.outcome or rank(entry.why) >= rank(visit.action):
+        return replace(visit, action=entry.why, follow_ups=(entry,))
+    return visit
+
+
 def is_urgent(action: Action | None) -> bool:
     return action is not None and action["level"] == "urgent"
 
@@ -51,10 +67,10 @@ def level_of(action: Action | None, about: str) -> Level | None:
 
 
 def last_pressure(
-    readings: Sequence[Mapping[str, Any]], results: Sequence[Result | None]
+    readings: Sequence[Reading], results: Sequence[Result | None]
 ) -> Sequence[float] | None:
-    """The one that the rules went by."""
-    typed = [Reading("bp", each["value"]) for each in readings if each["name"] == "bp"]
+    """The blood pressure that the rules went by, of those typed and those of the reflex tests."""
+    typed = [each for each in readings if each.name == "bp"]
     found = with_cuff_readings(typed, [result for result in results if result])
     return found[-1].value if found else None
 

@@ -57,7 +57,7 @@ def test_only_urgent_is_a_black_band_in_a_copy(tmp_path, need_tool):
     def black_mm(pressure):
         document = visit(readings=[Reading("bp", pressure), Reading("glucose", 90, "random")])
         dark = picture_of(tmp_path, document, need_tool("pdftoppm"), 2)[:, 30:390]
-        return document.visit["action"]["level"], (dark.mean(axis=1) > 0.6).sum() / 2
+        return document.visit.action["level"], (dark.mean(axis=1) > 0.6).sum() / 2
 
     found = dict(map(black_mm, ([240, 145], [165, 100], [145, 90], [120, 80])))
     assert len(found) == 4 and found.pop("urgent") > 15 and max(found.values()) < 6

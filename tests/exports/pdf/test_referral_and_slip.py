@@ -6,9 +6,11 @@ from datetime import timedelta
 
 import pytest
 
+from hrvscreen.care.follow_up import close
 from hrvscreen.care.questions import DANGER_SYMPTOMS, SYMPTOMS
 from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.exports.pdf import fonts
 from hrvscreen.exports.slip import slip_of
 from hrvscreen.i18n import SPOKEN
@@ -17,6 +19,7 @@ from hrvscreen.screening.action_text import risk_text
 from tests.formats.samples import WHEN, battery, paused, released, rest, visit, with_pressures
 from tests.support.pdf_reader import misplaced_words, needs_script, pages_of
 
+UNDATED = Timestamp(WHEN.isoformat(), clock_ok=False)
 FASTING = Reading("glucose", 92, "fasting")
 
 
@@ -34,7 +37,6 @@ def test_the_referral_comes_first_then_the_recordings_then_the_slip(tmp_path):
         "Signature", "SIMULATED",
     ):  # fmt: skip
         assert expected in doctors[0]
-    assert "111/66" not in doctors[0], "a later visit's reading is no history"
     assert re.search(r"12\.6 s at \d+ s of record 20 · 25 mm/s", " ".join(doctors))
     assert "Record 20" in resting and "30:15" in reflex
     assert "hospital now" in patients and "Simulated" in patients and "Ramesh" not in patients
@@ -43,6 +45,13 @@ def test_the_referral_comes_first_then_the_recordings_then_the_slip(tmp_path):
 def test_the_referral_gives_the_pressures_and_not_only_their_fall(tmp_path):
     referral = pages_of(tmp_path, visit(with_pressures([240, 145], [215, 141])))[0]
     assert "lying 240/145 mmHg" in referral and "standing 215/141 mmHg" in referral
+
+
+def test_an_earlier_reading_from_a_clock_that_ran_ahead_has_no_date(tmp_path):
+    document, ahead = visit(), Timestamp("2036-01-01T10:00:00", clock_ok=True)
+    earlier = [replace(reading, when=ahead) for reading in document.earlier]
+    referral = pages_of(tmp_path, replace(document, earlier=earlier))[0]
+    assert "No date Blood pressure 132/84" in referral and "2036" not in referral
 
 
 def test_a_visit_with_no_ecg(tmp_path):
@@ -63,14 +72,14 @@ def test_known_diabetes_gets_no_band_or_risk(tmp_path):
 
 def test_the_risk_is_a_share_of_people(tmp_path):
     document = visit(rest(), readings=[Reading("bmi", 27)])
-    said = risk_text(document.visit["risk"], document.visit["action"])
+    said = risk_text(document.visit.risk, document.visit.action)
     referral = pages_of(tmp_path, document)[0]
-    assert "1 in " in said and said in referral and document.visit["risk"]["evidence"] in referral
+    assert "1 in " in said and said in referral and document.visit.risk["evidence"] in referral
 
 
 def test_a_visit_made_from_a_released_record(tmp_path):
     document = visit(released(rest()))
-    line = document.visit | {"action": None, "due": None, "clock_ok": False, "patient": None}
+    line = replace(document.visit, action=None, when=UNDATED, patient=None)
     referral, _, patients = pages_of(tmp_path, replace(document, visit=line, person=None))
     assert "No action was worked out" in referral and "Date not known" in referral
     assert f"{rest().result['features']['mean_hr']:.0f} /min" in referral
@@ -100,8 +109,12 @@ def test_the_most_crowded_visit_loses_no_reading_and_no_word_is_over_another(tmp
     document = visit(readings=readings, symptoms=list(SYMPTOMS), pregnant=True, beta_blocker=True)
     document = replace(
         document,
-        visit=document.visit | {"patient": "W" * 64, "simulated": True, "outcome": "unreachable"},
-        person=document.person | dict.fromkeys(("name", "village", "phone"), "Long name " * 30),
+        visit=replace(
+            close(document.visit, "unreachable", UNDATED), patient="W" * 64, simulated=True
+        ),
+        person=replace(
+            document.person, **dict.fromkeys(("name", "village", "phone"), "Long name " * 30)
+        ),
         clinic="Long name " * 50,
     )
     text = " ".join(pages_of(tmp_path, document))
@@ -113,8 +126,8 @@ def test_the_most_crowded_visit_loses_no_reading_and_no_word_is_over_another(tmp
 def test_every_rule_gives_the_patient_a_pictured_step(rule):
     line = visit().visit
     ground = {"code": rule.code, "level": rule.level, "message": rule.why, "detail": ""}
-    line["action"] |= {"level": rule.level, "because": [ground], "due_days": rule.due_days}
-    made = slip(line | {"action": line["action"] | {"next": None}})
+    said = {"level": rule.level, "because": [ground], "due_days": rule.due_days, "next": None}
+    made = slip(replace(line, action=line.action | said))
     steps = " ".join(step.text for step in made.steps)
     assert steps and "health worker" not in steps and rule.why in made.why
     assert ("hospital now" in steps) == (rule.level == "urgent")
@@ -132,4 +145,4 @@ def test_tomorrow_is_said_only_on_the_day():
     assert [step.picture for step in slip(line).steps] == ["no-food", "cuff"]
     assert (slip(line).due, slip(line).due_on) == ("Tomorrow", "5 March 2025")
     assert (slip(line, 7).due, slip(line, 7).due_on) == ("", "5 March 2025")
-    assert slip(line | {"due": None, "clock_ok": False}, 7).due == "Tomorrow"
+    assert slip(replace(line, when=UNDATED), 7).due == "Tomorrow"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen.durable import writing
-from hrvscreen.exports.case import NO_ACTION, Case, time_of
+from hrvscreen.exports.case import NO_ACTION, Case
 from hrvscreen.exports.fhir import visit_resources
 from hrvscreen.exports.fhir.recording_resources import findings_of, pulse_of, values_of
 from hrvscreen.exports.fhir.terminology import HL7, LOCAL, coding, concept
@@ -34,7 +34,7 @@ def write_fhir(path: Path, document: Document) -> None:
 
 def write_visit_fhir(path: Path, document: VisitDocument) -> None:
     visit = document.visit
-    whose = [visit["patient"], document.clinic, visit["id"], visit["opened_at"]]
+    whose = [visit.patient, document.clinic, visit.id, visit.when.at]
     _write(path, Case.of_visit(document), whose)
 
 
@@ -90,9 +90,9 @@ class _Bundle:
     def add_readings(self) -> None:
         case = self._case
         for reading in case.readings:
-            about = self._about(time_of(reading) if reading["at"] else case.when)
+            about = self._about(reading.when.time if reading.when else case.when)
             observation = {"status": "final", **about, **visit_resources.observation_of(reading)}
-            self._add("Observation", observation, f"reading {reading['id']}")
+            self._add("Observation", observation, f"reading {reading.id}")
         for key, answer in visit_resources.answers_of(case.answers):
             self._add("Observation", {"status": "final", **self._about(case.when), **answer}, key)
 
@@ -101,7 +101,7 @@ class _Bundle:
         if not case.action:
             return
         request = visit_resources.request_of(
-            case.action, case.due, case.visit and case.visit["outcome"]
+            case.action, case.due, case.visit.outcome if case.visit else None
         )
         self._add("ServiceRequest", request | subject | {"authoredOn": _time(case.when)}, "action")
         if case.risk and (said := action_text.risk_text(case.risk, case.action)):
@@ -125,9 +125,9 @@ def _patient(case: Case) -> Json:
     gender = {"f": "female", "m": "male"}.get(case.answers.get("sex") or "", "unknown")
     patient: Json = {"identifier": [{"value": case.patient}], "gender": gender}
     if person := case.person:
-        phone = [{"system": "phone", "value": person["phone"]}] if person["phone"].strip() else []
-        address = [{"city": person["village"]}]
-        patient |= {"name": [{"text": person["name"]}], "telecom": phone, "address": address}
+        phone = [{"system": "phone", "value": person.phone}] if person.phone.strip() else []
+        address = [{"city": person.village}]
+        patient |= {"name": [{"text": person.name}], "telecom": phone, "address": address}
     return patient
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from hrvscreen.care.action import Action, RiskJson
 from hrvscreen.care.questions import GLUCOSE_KINDS, QUESTIONS
+from hrvscreen.care.readings import Reading
 from hrvscreen.exports.fhir.terminology import (
     HL7,
     concept,
@@ -13,7 +14,6 @@ from hrvscreen.exports.fhir.terminology import (
     observed,
     pressure,
 )
-from hrvscreen.formats.write.visit_parts import TakenReading
 from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text, presentation
 
@@ -52,13 +52,13 @@ def assessment_of(risk: RiskJson, said: str) -> Json:
     }
 
 
-def observation_of(reading: TakenReading) -> Json:
-    name, value = reading["name"], reading["value"]
+def observation_of(reading: Reading) -> Json:
+    name, value = reading.name, reading.value
     label, unit = QUESTIONS[name].label, QUESTIONS[name].unit
     if name == "bp":
         return pressure(name, label, value)
     if name == "glucose":
-        kind = reading["kind"] or "random"
+        kind = reading.kind or "random"
         name, label = f"{name}_{kind}", f"{label}, {GLUCOSE_KINDS[kind].lower()}"
     if not isinstance(value, str):
         return measured(name, label, value, unit)

@@ -62,6 +62,6 @@ def _draw_head(sheet: Sheet, head: Box, action: Action, due: str | None) -> None
 
 def _remarks(case: Case, action: Action) -> str:
     said = [action_text.unchecked_text(action)]
-    if case.visit and (outcome := case.visit["outcome"]):
-        said.append(f"Closed since by staff: {OUTCOMES.get(outcome, outcome).lower()}")
+    if case.visit and (outcome := case.visit.outcome):
+        said.append(f"Closed since by staff: {OUTCOMES[outcome].lower()}")
     return " · ".join(filter(None, said))

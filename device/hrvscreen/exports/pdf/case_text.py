@@ -7,7 +7,6 @@ from hrvscreen.care.questions import GLUCOSE_KINDS, QUESTIONS, reading_text
 from hrvscreen.care.readings import Reading, body_mass_index
 from hrvscreen.exports.case import Case
 from hrvscreen.formats.write.document import Document
-from hrvscreen.formats.write.visit_parts import TakenReading
 from hrvscreen.screening import action_text
 from hrvscreen.screening.reflex.definitions import PRESSURES
 from hrvscreen.screening.results import Result
@@ -16,16 +15,16 @@ LabelledValue = tuple[str, str]
 """A label and its value."""
 
 
-def reading_row(case: Case, reading: TakenReading) -> LabelledValue:
-    label, kind = QUESTIONS[reading["name"]].label, reading["kind"]
-    value = reading_text(reading["name"], reading["value"], case.glucose_unit)
+def reading_row(case: Case, reading: Reading) -> LabelledValue:
+    label, kind = QUESTIONS[reading.name].label, reading.kind
+    value = reading_text(reading.name, reading.value, case.glucose_unit)
     return f"{label}, {GLUCOSE_KINDS[kind].lower()}" if kind else label, value
 
 
 def size_rows(case: Case) -> list[LabelledValue]:
     """The body mass index, where it comes from a height and a weight."""
-    bmi = body_mass_index([Reading(each["name"], each["value"]) for each in case.readings])
-    typed = any(reading["name"] == "bmi" for reading in case.readings)
+    bmi = body_mass_index(case.readings)
+    typed = any(reading.name == "bmi" for reading in case.readings)
     return [(QUESTIONS["bmi"].label, f"{bmi:g} kg/m²")] if bmi and not typed else []
 
 

@@ -120,7 +120,7 @@ class Pages:
         sheet.write(left, _LIMITS, styles.TICK, 2)
         software = recording.result["software"] if recording else __version__
         sheet.number_page(right, f"hrvscreen {software}", styles.TICK)
-        names = [f"Visit {visit['id']}"] if visit else []
+        names = [f"Visit {visit.id}"] if visit else []
         names += [f"Record {recording.record_id}"] if recording and recording.record_id else []
         sheet.write(
             right.trim(top=styles.TICK.leading), " · ".join(names), styles.TICK, align="right"

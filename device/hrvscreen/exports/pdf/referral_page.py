@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from hrvscreen.exports.case import Case, time_of
+from hrvscreen.care.readings import Reading
+from hrvscreen.exports.case import Case
 from hrvscreen.exports.pdf import case_text, styles
 from hrvscreen.exports.pdf.action_panel import draw_action
 from hrvscreen.exports.pdf.case_text import LabelledValue
@@ -39,7 +40,7 @@ def draw_referral(sheet: Sheet, case: Case) -> None:
 def _contact(pages: Pages) -> None:
     """Draw the name, village and phone. What the register lacks is a line to write on."""
     sheet, person = pages.sheet, pages.case.person
-    values = (person["name"], person["village"], person["phone"]) if person else ("", "", "")
+    values = (person.name, person.village, person.phone) if person else ("", "", "")
     widths = [box.w for box in pages.room.split(68, 62, 40, gap=5)]
     blocks = [
         fit(value, styles.FIELD, width, 2) for value, width in zip(values, widths, strict=True)
@@ -68,10 +69,7 @@ def _paragraph(pages: Pages, title: str, text: str) -> None:
 
 def _readings(pages: Pages) -> None:
     sheet, case = pages.sheet, pages.case
-    earlier = [
-        (f"{at:%Y-%m-%d}" if (at := time_of(r)) else "No date", *case_text.reading_row(case, r))
-        for r in case.earlier_readings
-    ]
+    earlier = [(_date(case, r), *case_text.reading_row(case, r)) for r in reversed(case.earlier)]
     caption = f"the last {_MOST_EARLIER} of {len(earlier)}" if len(earlier) > _MOST_EARLIER else ""
     pages.need(HEADING + ROW)
     left, right = pages.take(HEADING).split(1, 1)
@@ -86,9 +84,17 @@ def _readings(pages: Pages) -> None:
     pages.take(0, 3)
 
 
+def _date(case: Case, earlier: Reading) -> str:
+    """The date of an earlier reading. One that lies after the visit came from a wrong clock."""
+    at = earlier.when and earlier.when.time
+    return (
+        f"{at:%Y-%m-%d}" if at and not (case.when and at.date() > case.when.date()) else "No date"
+    )
+
+
 def _todays(case: Case) -> Iterator[tuple[str, str, str]]:
     for reading in case.readings:
-        at = time_of(reading)
+        at = reading.when and reading.when.time
         yield f"{at:%H:%M}" if at else "", *case_text.reading_row(case, reading)
     yield from (("", *row) for row in case_text.size_rows(case))
     for recording in case.recordings:

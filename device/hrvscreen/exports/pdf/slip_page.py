@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
+from hrvscreen.care.visit import Visit
 from hrvscreen.exports.case import Case
 from hrvscreen.exports.pdf import styles
 from hrvscreen.exports.pdf.doctor_pages import PAGE
@@ -10,7 +11,6 @@ from hrvscreen.exports.pdf.fonts import runs
 from hrvscreen.exports.pdf.sheet import Sheet
 from hrvscreen.exports.pdf.typeset import INK, Style, fit
 from hrvscreen.exports.slip import Slip, SlipItem, slip_of
-from hrvscreen.formats.write.visit_parts import VisitParts
 from hrvscreen.geometry import Box
 from hrvscreen.i18n import ENGLISH, LANGUAGES, _, speaking, spoken
 from hrvscreen.icons import ICONS
@@ -21,7 +21,7 @@ _MARGIN, _STEP, _READING, _SIGN = 6.0, 24.0, 26.0, 31.0
 _SIGNS_A_ROW = 4
 
 
-def draw_slip(sheet: Sheet, case: Case, visit: VisitParts, language: str) -> None:
+def draw_slip(sheet: Sheet, case: Case, visit: Visit, language: str) -> None:
     wanted = LANGUAGES[language]
     # Without the fonts, every letter would be printed as its code.
     is_printable = all("[U+" not in part for _face, part in runs(wanted.own_name, False))

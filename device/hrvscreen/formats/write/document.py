@@ -6,9 +6,11 @@ from datetime import datetime
 
 import numpy as np
 
+from hrvscreen.care.patient import Patient
+from hrvscreen.care.readings import Reading
+from hrvscreen.care.visit import Visit
 from hrvscreen.formats.origin import mark_of
 from hrvscreen.formats.recording import EcgRecording
-from hrvscreen.formats.write.visit_parts import PersonParts, VisitParts
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.screening.results import Result, ScoreJson
 
@@ -24,10 +26,11 @@ class Document:
     ecg: EcgRecording | None = None
     """The whole recording, on the result's time scale."""
     interrupted: bool = False
-    visit: VisitParts | None = None
+    visit: Visit | None = None
     """Its action, risk and answers stand in place of the result's, which may be out of date."""
-    person: PersonParts | None = None
+    person: Patient | None = None
     glucose_unit: str = "mg/dL"
+    earlier: Sequence[Reading] = ()
 
     @property
     def origin(self) -> str:
@@ -61,11 +64,13 @@ class Document:
 
 @dataclass(frozen=True)
 class VisitDocument:
-    visit: VisitParts
-    person: PersonParts | None = None
+    visit: Visit
+    person: Patient | None = None
     recordings: Sequence[Document] = ()
     """The oldest first. A visit may have none."""
     clinic: str = ""
     language: str = "en"
     """Of the patient's slip. The doctor's pages are in English."""
     glucose_unit: str = "mg/dL"
+    earlier: Sequence[Reading] = ()
+    """The readings that count of the person's earlier visits, the oldest first."""

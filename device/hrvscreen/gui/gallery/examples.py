@@ -13,7 +13,7 @@ from hrvscreen.inference import hierarchy_stages
 from hrvscreen.inference.inputs import Input
 from hrvscreen.link.status import Condition, LinkStatus
 from hrvscreen.screening.session import ADVICE
-from hrvscreen.store.summary import summarise
+from hrvscreen.store.results import summarise
 
 NOW = "2026-03-02T10:15:00+05:30"
 VISIT = {"patient": "DEMO-1042", "age": 52, "sex": "f", "protocol": "quick"}

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import field
 from textwrap import shorten
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hrvscreen.gui.drawing import Box, Button, Page, Pager, theme
 from hrvscreen.gui.drawing.widgets import banner, button_bar, header, tile
@@ -92,9 +92,13 @@ class PagedList(SubScreen):
     def request(self) -> tuple[str, str, Json]:
         """The command, the key of its reply that holds the entries, and its other arguments."""
 
+    def entry(self, data: Json) -> Any:
+        """Read one entry of the reply."""
+        return data
+
     def open(self) -> None:
         def opened(found: Json) -> None:
-            self.found = found
+            self._take(found)
             self.flow.open(self)
 
         command, _key, args = self.request()
@@ -108,7 +112,8 @@ class PagedList(SubScreen):
         return self.pager.draw(page, box, -(-self.found["total"] // rows)).rows(rows, 6)
 
     def _take(self, found: Json) -> None:
-        self.found = found
-        if self.pager.index and not found[self.request()[1]]:
+        key = self.request()[1]
+        self.found = found | {key: [self.entry(each) for each in found[key]]}
+        if self.pager.index and not found[key]:
             self.pager.index -= 1
             self.refresh()

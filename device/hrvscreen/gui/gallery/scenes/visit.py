@@ -4,8 +4,11 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from hrvscreen.care.questions import QUESTIONS
-from hrvscreen.care.readings import readings_in
+from hrvscreen.care.action import Action, next_check_action
+from hrvscreen.care.questions import Outcome
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.visit import FollowUp
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.gallery import examples, simulated
 from hrvscreen.gui.gallery.examples import NOW, VISIT
 from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
@@ -35,20 +38,23 @@ _SLIPS: dict[str, Json] = {
 }  # fmt: skip
 
 
-def visit(*results: Any, **answers: Any) -> Any:
-    """A visit of today, with its action from the real rules."""
-    answers = {"age": 52, "sex": "f"} | answers
-    readings = readings_in(answers)
-    advice = advise(answers, readings, results)
-    action, stamp = advice["action"], {"at": NOW, "clock_ok": True}
-    return {
-        **_WHO, **advice, "id": 1, "opened_at": NOW, "clock_ok": True, "simulated": True,
-        "is_today": True, "outcome": None, "results": list(results),
-        "due": (date.today() + timedelta(action["due_days"])).isoformat(),
-        "answers": {n: v for n, v in answers.items() if QUESTIONS[n].kept != "reading"},
-        "records": [examples.record(r, id=i, action=action) for i, r in enumerate(results, 1)],
-        "readings": [{"id": i, **r._asdict(), **stamp} for i, r in enumerate(readings)],
-    }  # fmt: skip
+def visit(*results: Any, at: str = NOW, **answers: Any) -> VisitChart:
+    """A visit with its action from the real rules, and that action's entry under Due."""
+    answers, when = {"age": 52, "sex": "f"} | answers, Timestamp(at, clock_ok=True)
+    chart = VisitChart("DEMO-1042", when, when, 1, simulated=True, results=results, is_today=True)
+    chart = chart.add(answers, when)
+    advice = advise(answers, chart.readings, results)
+    action = advice["action"]
+    records = [examples.record(r, id=i, action=action) for i, r in enumerate(results, 1)]
+    return awaiting(replace(chart.with_advice(advice), records=records), action)
+
+
+def awaiting(chart: VisitChart, why: Action, outcome: Outcome | None = None) -> VisitChart:
+    """The visit, closed with any `outcome`, and listed under Due for this reason from today."""
+    due = str(date.today() + timedelta(why["due_days"]))
+    entry = FollowUp("", chart.patient, chart.uid, why, chart.when, due, listed=True)
+    closed = [replace(entry, why=chart.action or why, outcome=outcome, listed=False)]
+    return replace(chart, follow_ups=(*(closed if outcome else ()), entry))
 
 
 def shown(*results: Any, **answers: Any) -> VisitScreen:
@@ -89,10 +95,10 @@ def actions() -> Scenes:
     yield "visit-danger-sign", shown(symptoms=["chest-pain"])
     yield "visit-refused", shown(simulated.rest("healthy", 100))
     yield "visit-reflex", shown(healthy, simulated.battery("neuropathy")[1], known_diabetes=True)
-    yield "visit-child", VisitScreen(new_flow(), visit(age=15, glucose=90) | {"age": 15})
-    yield "visit-child-in-doubt", VisitScreen(new_flow(), visit(age=15, glucose=300) | {"age": 15})
-    yield "visit-unnamed", VisitScreen(new_flow(), visit(healthy) | {"patient": None})
-    old = visit(healthy) | {"action": None, "is_today": False}
+    yield "visit-child", shown(age=15, glucose=90)
+    yield "visit-child-in-doubt", shown(age=15, glucose=300)
+    yield "visit-unnamed", VisitScreen(new_flow(), replace(visit(healthy), patient=None))
+    old = replace(visit(healthy), action=None, is_today=False, follow_ups=())
     yield "visit-of-an-earlier-version", VisitScreen(new_flow(), old, stored=True)
     for kind in ("pause", "fibrillation"):
         result, samples = simulated.heart(kind)
@@ -116,12 +122,28 @@ def typed_readings() -> Scenes:
     taken = {"glucose": 162, "bp": [146, 88], "weight_kg": 71.5}
     yield "readings", after(shown(**taken), "more", "readings")
     yield "readings-others", after(shown(), "more", "readings", "others")
-    yield "reading-mistyped", after(shown(**taken), "more", "readings", "remove:0")
+    yield "reading-mistyped", after(shown(**taken), "more", "readings", "remove:1")
 
 
 def slips() -> Scenes:
-    today = {"patient": "10421", "opened_at": f"{date.today()}T10:00:00"}
     for name, answers in _SLIPS.items():
-        yield f"slip-{name}", SlipScreen(new_flow(), visit(**answers) | today)
-    earlier = {"action": None, "due": None, "clock_ok": False, "patient": "DEMO/WARD-7/2026/001042"}
-    yield "slip-no-action", SlipScreen(new_flow(), visit() | earlier)
+        today = visit(at=f"{date.today()}T10:00:00", **answers)
+        yield f"slip-{name}", SlipScreen(new_flow(), replace(today, patient="10421"))
+    undated = replace(visit(), when=Timestamp(NOW, clock_ok=False), action=None)
+    yield (
+        "slip-no-action",
+        SlipScreen(new_flow(), replace(undated, patient="DEMO/WARD-7/2026/001042")),
+    )
+
+
+def followed_up() -> Scenes:
+    healthy, check = simulated.rest("healthy"), next_check_action(365)
+    calm, referred = visit(healthy, glucose=96, bp=[124, 78]), visit(healthy, glucose=232)
+    graver = visit(glucose=65, known_diabetes=True).action or check
+    for name, chart in {
+        "graver": awaiting(visit(healthy, glucose=65), graver),
+        "routine": calm,
+        "next-check": awaiting(referred, check, "seen"),
+        "voided": awaiting(referred, check, "mistake"),
+    }.items():
+        yield f"visit-stored-{name}", VisitScreen(new_flow(), replace(chart, is_today=False), True)

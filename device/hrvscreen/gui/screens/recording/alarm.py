@@ -1,5 +1,6 @@
 """Tells staff at once that the live ECG shows something for which the person must be checked."""
 
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.drawing import Button, Page, theme, widgets
 from hrvscreen.gui.drawing.widgets import header, icon
 from hrvscreen.gui.flow import Screen
@@ -53,10 +54,10 @@ class AlarmScreen(Screen):
 
     def _checked(self) -> None:
         if self.order:
-            self.flow.ask("visit", self._noted, visit=self.order["visit"], early_alarm=True)
+            self.flow.ask_visit("visit", self._noted, visit=self.order["visit"], early_alarm=True)
         else:
             self.flow.back()
 
-    def _noted(self, data: Json) -> None:
+    def _noted(self, visit: VisitChart) -> None:
         self.flow.close(self)
-        self.flow.tell_visit(data["visit"])
+        self.flow.tell_visit(visit)

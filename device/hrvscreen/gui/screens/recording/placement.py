@@ -3,6 +3,7 @@
 from functools import partial
 
 from hrvscreen.care.questions import COVARIATES
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.config.settings import Settings
 from hrvscreen.daemon.hardware.power import UNPLUG_FIRST, on_charger
 from hrvscreen.gui.drawing import Box, Button, Page, illustrations, theme
@@ -18,7 +19,6 @@ from hrvscreen.i18n import N_, _
 from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text
 from hrvscreen.screening.protocols import PROTOCOLS
-from hrvscreen.store.visit_line import Visit
 
 _HOURS = (1, 2, 4, 8, 12, 24)
 
@@ -28,10 +28,9 @@ def resting_protocol(flow: Flow) -> str:
     return usual if PROTOCOLS[usual].kind == "rest" else "quick"
 
 
-def order_recording(flow: Flow, visit: Visit, protocol: str | None = None) -> None:
+def order_recording(flow: Flow, visit: VisitChart, protocol: str | None = None) -> None:
     protocol = protocol or flow.status["settings"]["protocol"]
-    order = {key: visit.get(key) for key in ("patient", "age", "sex")} | {"protocol": protocol}
-    order["visit"] = visit["id"]
+    order = words.identity(visit) | {"protocol": protocol, "visit": visit.id}
     kind = PROTOCOLS[protocol].kind
     if kind == "long":
         _ask_hours(flow, order)
@@ -45,11 +44,11 @@ def order_recording(flow: Flow, visit: Visit, protocol: str | None = None) -> No
         prepare(flow, order)
 
 
-def _known(visit: Visit) -> Json:
+def _known(visit: VisitChart) -> Json:
     """What decides which reflex tests are offered, as the daemon will decide it."""
-    pressure = action_text.last_pressure(visit["readings"], visit["results"])
-    barred = {"no_strain": True} if action_text.is_urgent(visit["action"]) else {}
-    return {**visit["answers"], **barred, "patient": visit["patient"], "bp": pressure}
+    pressure = action_text.last_pressure(visit.counted, visit.results)
+    barred = {"no_strain": True} if action_text.is_urgent(visit.action) else {}
+    return {**visit.all_answers, **barred, "patient": visit.patient, "bp": pressure}
 
 
 def _go_on(flow: Flow, order: Json, more: Json) -> None:
@@ -65,9 +64,9 @@ def _ask_hours(flow: Flow, order: Json) -> None:
     flow.open(Menu(flow, _("Length in hours"), entries, columns=2))
 
 
-def _ask_model_inputs(flow: Flow, visit: Visit, order: Json, model: Json) -> None:
+def _ask_model_inputs(flow: Flow, visit: VisitChart, order: Json, model: Json) -> None:
     """Ask for any value that a clinic's own model needs before the recording ends."""
-    held = {*visit["answers"], *(reading["name"] for reading in visit["readings"])}
+    held = {*visit.all_answers, *(reading.name for reading in visit.counted)}
     wanted = [COVARIATES.get(each["name"]) for each in model["inputs"] if each["name"] not in held]
     if entries := [InputField.of(asked) for asked in wanted if asked and asked.kind == "number"]:
         title, submit = _("The model also uses"), partial(_go_on, flow, order)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.daemon.api.messages import RecordingStatus
 from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
 from hrvscreen.gui.drawing.widgets import header
@@ -12,11 +13,9 @@ from hrvscreen.gui.screens.recording import live_ecg
 from hrvscreen.gui.screens.visit.overview import VisitScreen
 from hrvscreen.gui.screens.visit.readings import ReadingsScreen
 from hrvscreen.i18n import N_, _
-from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import LiveStatus
-from hrvscreen.store.visit_line import Visit
 
 _PHASES = {
     "settling": N_("Resting. The last five minutes will be used."),
@@ -86,14 +85,14 @@ class RecordingScreen(Screen):
         """Open the readings, to type those already taken: the person must lie quiet."""
         flow = self.flow
 
-        def show(data: Json) -> None:
-            self._was_urgent = action_text.is_urgent(data["visit"]["action"])
-            flow.open(ReadingsScreen(flow, data["visit"]))
+        def show(visit: VisitChart) -> None:
+            self._was_urgent = action_text.is_urgent(visit.action)
+            flow.open(ReadingsScreen(flow, visit))
 
-        flow.ask("visit", show, visit=self.recording["visit"])
+        flow.ask_visit("visit", show, visit=self.recording["visit"])
 
-    def notice_visit(self, visit: Visit) -> None:
-        was_urgent, self._was_urgent = self._was_urgent, action_text.is_urgent(visit["action"])
+    def notice_visit(self, visit: VisitChart) -> None:
+        was_urgent, self._was_urgent = self._was_urgent, action_text.is_urgent(visit.action)
         if self._was_urgent and not was_urgent:
             self.flow.back_to(self)
             self.flow.open(screen := VisitScreen(self.flow, visit))

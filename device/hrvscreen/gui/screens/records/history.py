@@ -1,11 +1,14 @@
 """A person's visits, the trends of their readings, and what staff may change about them."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from dataclasses import asdict
 from functools import partial
 from typing import NamedTuple
 
+from hrvscreen.care.patient import AGE_SLACK_YEARS
 from hrvscreen.care.questions import MG_DL_PER_MMOL_L, QUESTIONS
+from hrvscreen.care.visit import Visit
+from hrvscreen.clinic.record_json import PatientChart
 from hrvscreen.gui.drawing import Box, Button, Page, plots, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
@@ -21,45 +24,42 @@ from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.i18n import N_, _
 from hrvscreen.json_types import Json
 from hrvscreen.screening.reflex.definitions import MEASURES
-from hrvscreen.store.visit_line import PersonFile, VisitLine
-
-# Many people know their age only to the nearest five or ten years.
-_AGE_SLACK_YEARS = 10
 
 
 def open_history(flow: Flow, patient: str) -> None:
-    flow.ask("person", lambda data: flow.open(HistoryScreen(flow, data["person"])), patient=patient)
+    flow.ask_person("person", lambda chart: flow.open(HistoryScreen(flow, chart)), patient=patient)
 
 
-def _look_like_two_people(visits: Sequence[VisitLine]) -> bool:
+def _look_like_two_people(visits: Sequence[Visit]) -> bool:
     """Whether the ages or sexes disagree, as when a mistyped ID files a visit wrongly."""
-    born = [
-        datetime.fromisoformat(visit["opened_at"]).year - visit["age"]
-        for visit in visits
-        if visit["clock_ok"] and visit["age"] is not None
-    ]
-    sexes = {visit["sex"] for visit in visits if visit["sex"]}
-    return len(sexes) > 1 or max(born, default=0) - min(born, default=0) > _AGE_SLACK_YEARS
+    said = [(visit.when, visit.all_answers) for visit in visits]
+    born = [when.date.year - a["age"] for when, a in said if when.clock_ok and "age" in a]
+    sexes = {answers["sex"] for _when, answers in said if "sex" in answers}
+    return len(sexes) > 1 or max(born, default=0) - min(born, default=0) > AGE_SLACK_YEARS
+
+
+def _named(chart: PatientChart) -> str:
+    return words.joined(chart.patient.id, words.age_and_sex(chart.known), chart.patient.name)
 
 
 class HistoryScreen(SubScreen):
-    person: PersonFile
+    chart: PatientChart
     trend: int = 0
 
     def refresh(self) -> None:
         def gone(_error: Exception) -> None:
             self.flow.close(self)
 
-        self.flow.ask("person", self._take, gone, patient=self.person["patient"])
+        self.flow.ask_person("person", self._take, gone, patient=self.chart.patient.id)
 
-    def _take(self, data: Json) -> None:
-        self.person = data["person"]
+    def _take(self, chart: PatientChart) -> None:
+        self.chart = chart
 
     def draw(self, page: Page) -> None:
-        flow, person, patient = self.flow, self.person, self.person["patient"]
-        who = words.joined(words.who(person), person["name"], person["village"], person["phone"])
-        origins = {record["origin"] for record in person["records"]}
-        origins |= {"simulated" for visit in person["visits"] if visit["simulated"]}
+        flow, chart, patient = self.flow, self.chart, self.chart.patient.id
+        who = words.joined(_named(chart), chart.patient.village, chart.patient.phone)
+        origins = {record["origin"] for record in chart.records}
+        origins |= {"simulated" for visit in chart.visits if visit.simulated}
         marks = [mark for origin in sorted(origins) for mark in words.marks(origin)]
         body = widgets.button_bar(
             page,
@@ -69,21 +69,22 @@ class HistoryScreen(SubScreen):
             Button("more", _("More"), self._more),
         )
         trend, body = body.cut_left(290)
-        if mixed := _look_like_two_people(person["visits"]):
+        if mixed := _look_like_two_people(chart.visits):
             text = _("The age or sex differs. Open the wrong visit, and move it to another ID.")
             widgets.banner(page, trend, theme.CAUTION, _("Two people with one ID?"), text)
         else:
             self._draw_trend(page, trend)
-        for visit, row in self.pager.rows(page, body, person["visits"], ROWS):
-            page.target(f"visit:{visit['id']}", row, partial(open_visit, flow, visit["id"]))
+        for visit, row in self.pager.rows(page, body, chart.visits, ROWS):
+            page.target(f"visit:{visit.id}", row, partial(open_visit, flow, visit.id))
             tone, title, why, _tags = visit_outcome(visit)
             note = words.joined(
-                words.when(visit, "%Y-%m-%d"), words.age_and_sex(visit) if mixed else why
+                words.when(visit, "%Y-%m-%d"),
+                words.age_and_sex(visit.all_answers) if mixed else why,
             )
             draw_row_outcome(page, widgets.card(page, row).inset(0, -4), tone, title, note, [])
 
     def _draw_trend(self, page: Page, box: Box) -> None:
-        if not (trends := trends_of(self.person, words.glucose_unit(self.flow))):
+        if not (trends := trends_of(self.chart, words.glucose_unit(self.flow))):
             text = _("No values to plot yet.")
             page.text(widgets.card(page, box), text, theme.BODY, theme.MUTED, align="centre")
             return
@@ -97,7 +98,7 @@ class HistoryScreen(SubScreen):
 
     def _more(self) -> None:
         flow, why = self.flow, _("For one person who has two IDs.")
-        contact = partial(flow.replace, ContactForm(flow, self.person, self._save))
+        contact = partial(flow.replace, ContactForm(flow, asdict(self.chart.patient), self._save))
         title = _("Their other ID, which they will keep")
         merge = partial(flow.replace, TextForm(flow, title, "", self._merge, LONGEST_ID))
         entries = [
@@ -107,28 +108,26 @@ class HistoryScreen(SubScreen):
         ]
         flow.open(Menu(flow, _("More"), entries))
 
-    def _changed(self, data: Json) -> None:
-        self._take(data)
+    def _changed(self, chart: PatientChart) -> None:
+        self._take(chart)
         self.flow.refresh()
 
     def _save(self, texts: Json) -> None:
-        self.flow.ask("set_person", self._changed, patient=self.person["patient"], **texts)
+        self.flow.ask_person("set_person", self._changed, patient=self.chart.patient.id, **texts)
 
     def _merge(self, into: str) -> None:
-        flow, person = self.flow, self.person
+        flow, patient = self.flow, self.chart.patient.id
 
-        def confirm(data: Json) -> None:
-            both = [
-                words.joined(words.who(each), each["name"]) for each in (person, data["person"])
-            ]
-            merge = partial(flow.ask, "merge", self._changed, patient=person["patient"], into=into)
+        def confirm(other: PatientChart) -> None:
+            both = f"{_named(self.chart)}\n{_named(other)}"
+            merge = partial(flow.ask_person, "merge", self._changed, patient=patient, into=into)
             title, text = _("Are these the same person?"), _("Every visit moves to the second ID.")
-            flow.open(Confirm(flow, title, text, _("Yes, merge them"), merge, "\n".join(both)))
+            flow.open(Confirm(flow, title, text, _("Yes, merge them"), merge, both))
 
-        flow.ask("person", confirm, patient=into)
+        flow.ask_person("person", confirm, patient=into)
 
     def _delete(self) -> None:
-        flow, patient = self.flow, self.person["patient"]
+        flow, patient = self.flow, self.chart.patient.id
         delete = partial(flow.ask, "delete", lambda _data: flow.refresh(), patient=patient)
         title, text = _("Delete every record of this patient?"), _("This cannot be undone.")
         flow.replace(Confirm(flow, title, text, _("Yes, delete"), delete, patient))
@@ -158,24 +157,24 @@ class Trend(NamedTuple):
     least: float
 
 
-def trends_of(person: PersonFile, glucose_unit: str) -> list[Trend]:
+def trends_of(chart: PatientChart, glucose_unit: str) -> list[Trend]:
     found = []
-    for name in sorted({r["name"] for r in person["readings"]}, key=lambda n: (n != "glucose", n)):
+    for name in sorted({r.name for r in chart.readings}, key=lambda n: (n != "glucose", n)):
         unit = glucose_unit if name == "glucose" else QUESTIONS[name].unit
         scale = MG_DL_PER_MMOL_L if unit == "mmol/L" else 1
         points = [
             TrendPoint(
-                words.date_time(r["at"], "%Y-%m-%d") if r["clock_ok"] else _("Date unknown"),
-                r["value"] if name == "bp" else [_METER_WORDS.get(r["value"], r["value"]) / scale],
-                r["kind"] == "fasting",
+                words.day(r.when),
+                r.value if name == "bp" else [_METER_WORDS.get(r.value, r.value) / scale],
+                r.kind == "fasting",
             )
-            for r in person["readings"]
-            if r["name"] == name
+            for r in chart.readings
+            if r.name == name
         ]
         title = f"{_(QUESTIONS[name].label)} ({words.unit(unit)})"
         found.append(Trend(title, points, _LEAST_SHARE * points[-1].values[0]))
     for name, (label, unit, least) in _MEASURES.items():
-        held = [record for record in person["records"] if name in record["summary"]]
+        held = [record for record in chart.records if name in record["summary"]]
         if points := [TrendPoint(words.when(r, "%Y-%m-%d"), [r["summary"][name]]) for r in held]:
             title = f"{_(label)} ({words.unit(unit)})" if unit else _(label)
             found.append(Trend(title, points, least))

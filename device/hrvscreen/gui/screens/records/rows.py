@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from hrvscreen.care.action import Action
 from hrvscreen.care.questions import OUTCOMES
+from hrvscreen.care.visit import Visit
 from hrvscreen.gui.drawing import Box, Page, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.i18n import _
 from hrvscreen.screening import action_text
-from hrvscreen.store.visit_line import VisitLine
 
 
 def action_outcome(action: Action | None) -> tuple[theme.Tone, str]:
@@ -17,11 +17,14 @@ def action_outcome(action: Action | None) -> tuple[theme.Tone, str]:
     return theme.LEVELS[action["level"]], _(action["title"])
 
 
-def visit_outcome(visit: VisitLine) -> tuple[theme.Tone, str, str, list[str]]:
+def visit_outcome(visit: Visit) -> tuple[theme.Tone, str, str, list[str]]:
     """A visit's tone, its action, the first reason for that, and its tags."""
-    grounds = action_text.reasons_in_words(visit["action"]) if visit["action"] else []
-    why = _(OUTCOMES[visit["outcome"]]) if visit["outcome"] else grounds[0][1] if grounds else ""
-    return *action_outcome(visit["action"]), why, [_("Simulated")] if visit["simulated"] else []
+    visit = action_text.as_followed_up(visit)
+    grounds = action_text.reasons_in_words(visit.action) if visit.action else []
+    why = _(OUTCOMES[visit.outcome]) if visit.outcome else grounds[0][1] if grounds else ""
+    tone, title = action_outcome(visit.action)
+    tags = [_("Simulated")] if visit.simulated else []
+    return theme.NEUTRAL if visit.voided else tone, title, why, tags
 
 
 def draw_two_lines(page: Page, box: Box, title: str, note: str) -> None:

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.drawing import Box, Button, Page, plots, theme, widgets
 from hrvscreen.gui.drawing.widgets import button_bar
 from hrvscreen.gui.flow import Flow
@@ -14,7 +15,6 @@ from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text
 from hrvscreen.screening.results import FindingJson
 from hrvscreen.store.records import RecordLine
-from hrvscreen.store.visit_line import Visit
 
 _PAGE_S, _ROWS = 10, 2
 _HOUR_S = 3600
@@ -66,15 +66,15 @@ _BEFORE_S = 2
 _SHORTEST_S, _LONGEST_S = 12, 30
 
 
-def findings_of(visit: Visit) -> list[tuple[RecordLine, FindingJson]]:
+def findings_of(visit: VisitChart) -> list[tuple[RecordLine, FindingJson]]:
     return [
         (record, found)
-        for record, result in zip(visit["records"], visit["results"], strict=True)
+        for record, result in zip(visit.records, visit.results, strict=True)
         for found in (result.get("findings", []) if result else [])
     ]
 
 
-def open_strip(flow: Flow, visit: Visit, index: int = 0, *, replace: bool = False) -> None:
+def open_strip(flow: Flow, visit: VisitChart, index: int = 0, *, replace: bool = False) -> None:
     record, found = findings_of(visit)[index]
     # A pause is shown whole, with the beats on both sides.
     wanted_s = (found["duration_s"] or 0) + 2 * _BEFORE_S if found["code"] == "pause" else 0
@@ -88,7 +88,7 @@ def open_strip(flow: Flow, visit: Visit, index: int = 0, *, replace: bool = Fals
 
 
 class FindingStrip(SubScreen):
-    visit: Visit
+    visit: VisitChart
     index: int
     strip: Json
     length_s: int

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.drawing import Box, Button, Page, Pager, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import notices, words
@@ -27,13 +28,13 @@ def correct(flow: Flow, record: RecordLine) -> None:
     """Name a recording, or correct its ID, age or sex."""
     visit_screen = flow.visit_screen
 
-    def done(data: Json) -> None:
+    def done(visit: VisitChart) -> None:
         flow.back_to(visit_screen)
-        visit_screen.show_visit(data["visit"])
+        visit_screen.show_visit(visit)
         flow.refresh()
 
     def assign(who: Json, _known: object) -> None:
-        flow.ask("assign", done, record=record["id"], **who)
+        flow.ask_visit("assign", done, record=record["id"], **who)
 
     who = {key: record.get(key) for key in ("patient", "age", "sex")}
     flow.open(IdentityForm(flow, assign, who, "correct"))

@@ -2,16 +2,14 @@
 
 from functools import partial
 
+from hrvscreen.care.rules import OWED_TESTS
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens.recording.placement import order_recording
 from hrvscreen.gui.screens.visit.identity import IdentityForm, new_person
 from hrvscreen.gui.screens.visit.overview import VisitScreen
 from hrvscreen.gui.screens.visit.questions import DangerSigns
 from hrvscreen.json_types import Json
-from hrvscreen.store.visit_line import PatientLookup, Visit
-
-# Someone who came back for a reading alone needs no second ECG.
-_OWED = ("fasting_owed", "pressure_owed")
 
 
 def begin(flow: Flow, *, returning: bool, protocol: str | None = None) -> None:
@@ -23,37 +21,38 @@ def begin(flow: Flow, *, returning: bool, protocol: str | None = None) -> None:
         new_person(flow, then)
 
 
-def _identified(flow: Flow, protocol: str | None, who: Json, known: PatientLookup | None) -> None:
+def _identified(flow: Flow, protocol: str | None, who: Json, known: Json | None) -> None:
     if known and known["visit"] is not None:
         again = partial(_seen_again, flow, protocol, who)
-        flow.ask("visit", lambda data: again(data["visit"]), visit=known["visit"])
+        flow.ask_visit("visit", again, visit=known["visit"])
     else:
         save = partial(_save, flow, protocol)
         flow.open(DangerSigns(flow, who, save, known["answered"] if known else ()))
 
 
-def _seen_again(flow: Flow, protocol: str | None, who: Json, visit: Visit) -> None:
+def _seen_again(flow: Flow, protocol: str | None, who: Json, visit: VisitChart) -> None:
     """Ask the danger signs again on the same day, adding to what the person said earlier."""
 
     def add(answers: Json) -> None:
         new = answers.get("symptoms", ())
-        more = {"symptoms": [*visit["answers"].get("symptoms", ()), *new]} if new else {}
-        _save(flow, protocol, {"visit": visit["id"], **more})
+        more = {"symptoms": [*visit.all_answers.get("symptoms", ()), *new]} if new else {}
+        _save(flow, protocol, {"visit": visit.id, **more})
 
     flow.open(DangerSigns(flow, who, add, alone=True))
 
 
 def _save(flow: Flow, protocol: str | None, answers: Json) -> None:
-    flow.ask("visit", lambda data: _opened(flow, protocol, data["visit"]), **answers)
+    flow.ask_visit("visit", partial(_opened, flow, protocol), **answers)
 
 
-def _opened(flow: Flow, protocol: str | None, visit: Visit) -> None:
+def _opened(flow: Flow, protocol: str | None, visit: VisitChart) -> None:
     """Show the visit, and over it any recording that is wanted, so that Back leads to the visit."""
     flow.start_over(screen := VisitScreen(flow, visit))
     screen.announce()
-    action = visit["action"]
-    if action and action["level"] == "urgent":
+    action = visit.action
+    if screen.is_urgent:
         return
-    owed = action and any(ground["code"] in _OWED for ground in action["because"])
-    if protocol or not (owed or visit["records"] or visit["readings"]):
+    # Someone who came back for a reading alone needs no second ECG.
+    owed = action and any(ground["code"] in OWED_TESTS for ground in action["because"])
+    if protocol or not (owed or visit.records or visit.counted):
         order_recording(flow, visit, protocol)

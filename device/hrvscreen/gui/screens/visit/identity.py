@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, Literal
 
 from hrvscreen.care.questions import QUESTIONS, SEXES
+from hrvscreen.clinic.record_json import PatientChart
 from hrvscreen.gui.drawing import Box, Button, Page, keypads, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.flow import Flow
@@ -14,12 +15,11 @@ from hrvscreen.gui.screens.forms import TextForm
 from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.i18n import N_, _
 from hrvscreen.json_types import Json
-from hrvscreen.store.visit_line import PatientLookup
 
 LONGEST_ID = 24
 _TITLES = {"new": N_("New person"), "returning": N_("Returning person"), "correct": N_("Patient")}
 
-Identified = Callable[[Json, PatientLookup | None], object]
+Identified = Callable[[Json, Json | None], object]
 """Is given the ID, age and sex, and what the register knows of that person."""
 
 
@@ -147,7 +147,7 @@ class IdentityForm(SubScreen):
             else:
                 self._next()
 
-    def _answered(self, patient: str, known: PatientLookup, same: bool) -> None:
+    def _answered(self, patient: str, known: Json, same: bool) -> None:
         if not same:
             self._activate("patient", _("That ID is someone else's. Check it, or use a new one."))
         elif known["age"] is None or known["sex"] is None:
@@ -160,8 +160,8 @@ class SamePerson(SubScreen):
     """Confirms who an ID belongs to before anything is recorded, since it may be mistyped."""
 
     patient: str
-    known: PatientLookup
-    answered: Callable[[str, PatientLookup, bool], object]
+    known: Json
+    answered: Callable[[str, Json, bool], object]
     name: str = ""
 
     def draw(self, page: Page) -> None:
@@ -183,11 +183,11 @@ class SamePerson(SubScreen):
         page.text(when, _("Last visit: {date}").format(date=date), theme.LARGE)
 
     def _ask_name(self) -> None:
-        def show(data: Json) -> None:
-            person = data["person"]
-            self.name = words.joined(person["name"], person["village"]) or _("No name was given")
+        def show(chart: PatientChart) -> None:
+            person = chart.patient
+            self.name = words.joined(person.name, person.village) or _("No name was given")
 
-        self.flow.ask("person", show, patient=self.patient)
+        self.flow.ask_person("person", show, patient=self.patient)
 
     def _answer(self, same: bool) -> None:
         self.flow.back()

@@ -2,8 +2,10 @@
 
 from functools import partial
 
+from hrvscreen.care.action import Action
 from hrvscreen.care.questions import OUTCOMES
-from hrvscreen.clinic.record_json import RecordingOutcome
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.clinic.record_json import RecordingOutcome, VisitChart
 from hrvscreen.gui.drawing import Box, Button, OnTap, Page, theme, widgets
 from hrvscreen.gui.drawing.widgets import header
 from hrvscreen.gui.flow import Flow
@@ -17,49 +19,60 @@ from hrvscreen.gui.screens.visit.panels import draw_action, draw_vitals
 from hrvscreen.gui.screens.visit.readings import SugarForm, ask_pressure
 from hrvscreen.gui.screens.visit.slip import open_slip
 from hrvscreen.i18n import _
-from hrvscreen.json_types import Json
 from hrvscreen.screening import action_text, presentation
-from hrvscreen.store.visit_line import Visit
 
 _UNSAVED = 0
 
 
 def open_visit(flow: Flow, visit: int) -> None:
     """Open a stored visit, from a list."""
-    flow.ask("visit", lambda data: flow.open(VisitScreen(flow, data["visit"], True)), visit=visit)
+    flow.ask_visit("visit", lambda found: flow.open(VisitScreen(flow, found, True)), visit=visit)
 
 
-def unsaved_visit(screened: RecordingOutcome) -> Visit:
+def unsaved_visit(screened: RecordingOutcome) -> VisitChart:
     """A stand-in visit for a result that the disk would not take, so that its action shows."""
     line, result = screened["record"], screened["result"]
-    return {
-        "id": _UNSAVED, "patient": line["patient"], "age": line["age"], "sex": line["sex"],
-        "opened_at": line["recorded_at"], "clock_ok": line["clock_ok"], "is_today": False,
-        "simulated": line["origin"] == "simulated", "action": result.get("action"), "due": None,
-        "outcome": None, "answers": {}, "readings": [], "records": [line], "results": [result],
-        "risk": result.get("risk"),
-    }  # fmt: skip
+    when = Timestamp(line["recorded_at"], line["clock_ok"])
+    return VisitChart(
+        line["patient"], when, when, _UNSAVED, answers={"age": line["age"], "sex": line["sex"]},
+        action=result.get("action"), risk=result.get("risk"),
+        simulated=line["origin"] == "simulated", records=[line], results=[result],
+    )  # fmt: skip
+
+
+def _with_reason(action: Action) -> str:
+    reasons = [text for _level, text in action_text.reasons_in_words(action)]
+    return words.joined(_(action["title"]), *reasons[:1])
 
 
 class VisitScreen(SubScreen):
-    visit: Visit
+    visit: VisitChart
     stored: bool = False
     """Whether it was opened from a list, and not for the person who is here."""
 
     shows_visit = True
 
+    @property
+    def current(self) -> VisitChart:
+        """The visit with the action that holds now, which may be graver than the one it showed."""
+        return action_text.as_followed_up(self.visit)
+
+    @property
+    def is_urgent(self) -> bool:
+        return action_text.is_urgent(self.current.action)
+
     def announce(self, otherwise: str | None = None) -> None:
-        if sound := "urgent" if action_text.is_urgent(self.visit["action"]) else otherwise:
+        if sound := "urgent" if self.is_urgent else otherwise:
             self.flow.sounds.append(sound)
 
-    def show_visit(self, visit: Visit) -> None:
+    def show_visit(self, visit: VisitChart) -> None:
         self.visit = visit
 
-    def notice_visit(self, visit: Visit) -> None:
-        if visit["id"] != self.visit["id"]:
+    def notice_visit(self, visit: VisitChart) -> None:
+        if visit.id != self.visit.id:
             return
-        was_urgent, self.visit = action_text.is_urgent(self.visit["action"]), visit
-        if action_text.is_urgent(visit["action"]) and not was_urgent:
+        was_urgent, self.visit = self.is_urgent, visit
+        if self.is_urgent and not was_urgent:
             self.flow.back_to(self)
             self.announce()
 
@@ -67,14 +80,11 @@ class VisitScreen(SubScreen):
         def gone(_error: Exception) -> None:
             self.flow.close(self)
 
-        if self.visit["id"] != _UNSAVED:
-            self.flow.ask("visit", self._take, gone, visit=self.visit["id"])
-
-    def _take(self, data: Json) -> None:
-        self.notice_visit(data["visit"])
+        if self.visit.id != _UNSAVED:
+            self.flow.ask_visit("visit", self.notice_visit, gone, visit=self.visit.id)
 
     def draw(self, page: Page) -> None:
-        visit, action = self.visit, self.visit["action"]
+        visit = self.current
         heading = words.who(visit), words.when(visit)
         marks = words.visit_marks(visit)
         if self.stored or self.flow.status["recording"]:
@@ -84,9 +94,11 @@ class VisitScreen(SubScreen):
         body = self._draw_notes(page, widgets.button_bar(page, body, *self._buttons()))
         tiles, body = body.cut_bottom(106, 8)
         draw_vitals(page, tiles, visit, words.glucose_unit(self.flow), self._tile_actions())
-        if action:
-            outcome = visit["outcome"]
-            when = _(OUTCOMES[outcome]) if outcome else words.due(visit, action)
+        if visit.voided:
+            text = _("This visit and its readings count for nothing.")
+            widgets.banner(page, body, theme.NEUTRAL, _(OUTCOMES["mistake"]), text, theme.TITLE)
+        elif action := visit.action:
+            when = _(OUTCOMES[visit.outcome]) if visit.outcome else words.due(visit, action)
             draw_action(page, body, action, when, self._step_button())
         else:
             title = _("No action was given")
@@ -94,28 +106,37 @@ class VisitScreen(SubScreen):
             widgets.banner(page, body, theme.NEUTRAL, title, text, theme.TITLE)
 
     def _draw_notes(self, page: Page, box: Box) -> Box:
-        """Draw at most two lines: the cautions, and the risk or what was left unchecked."""
-        visit, action = self.visit, self.visit["action"]
-        remarks = [each for r in visit["results"][-1:] if r for each in presentation.notes_of(r)]
+        """Draw at most two lines: the cautions, and a remark on the action."""
+        visit = self.visit
+        remarks = [each for r in visit.results[-1:] if r for each in presentation.notes_of(r)]
         box = headlines.draw_cautions(page, box, presentation.pressing_notes(remarks), 1)
-        if action:
-            routine = action["level"] == "routine"
-            text = action_text.unchecked_text(action) if routine else ""
-            if text := text or action_text.risk_text(visit["risk"], action):
-                box = widgets.footnote(page, box, text, theme.INK, "info").cut_bottom(0, 4)[1]
+        if text := self._remark():
+            box = widgets.footnote(page, box, text, theme.INK, "info").cut_bottom(0, 4)[1]
         return box
+
+    def _remark(self) -> str:
+        """The action that gave way, or else what is due next, what was unchecked, or the risk."""
+        visit, action, entry = self.visit, self.visit.action, self.visit.listed
+        if action and (visit.voided or action != self.current.action):
+            return _("At the visit it said: {action}").format(action=_with_reason(action))
+        if entry and entry.why != self.current.action:
+            return words.joined(_with_reason(entry.why), words.due(visit, entry.why))
+        if not action:
+            return ""
+        unchecked = action_text.unchecked_text(action) if action["level"] == "routine" else ""
+        return unchecked or action_text.risk_text(visit.risk, action)
 
     @property
     def _is_open(self) -> bool:
-        return self.visit["is_today"] and self.visit["patient"] is not None
+        return self.visit.is_today and self.visit.patient is not None
 
     def _recorder(self, protocol: str) -> OnTap | None:
         idle = self._is_open and not self.flow.status["recording"]
-        return partial(order_recording, self.flow, self.visit, protocol) if idle else None
+        return partial(order_recording, self.flow, self.current, protocol) if idle else None
 
     def _tile_actions(self) -> dict[str, OnTap | None]:
         flow, visit = self.flow, self.visit
-        last = partial(menus.open_result, flow, visit, -1) if visit["records"] else None
+        last = partial(menus.open_result, flow, visit, -1) if visit.records else None
         strip = (
             partial(ecg_viewer.open_strip, flow, visit) if ecg_viewer.findings_of(visit) else None
         )
@@ -127,7 +148,7 @@ class VisitScreen(SubScreen):
         }
 
     def _step_button(self) -> Button | None:
-        action, tiles = self.visit["action"], self._tile_actions()
+        action, tiles = self.current.action, self._tile_actions()
         if not action:
             return None
         steps = {
@@ -145,22 +166,22 @@ class VisitScreen(SubScreen):
         )
 
     def _buttons(self) -> list[Button]:
-        flow, visit, action = self.flow, self.visit, self.visit["action"]
+        flow, visit, action = self.flow, self.current, self.current.action
         buttons = [Button("details", _("Details"), partial(menus.details, flow, visit))]
         if ecg_viewer.findings_of(visit):
             strip = partial(ecg_viewer.open_strip, flow, visit)
             buttons.append(Button("strip", _("ECG strip"), strip, icon="pulse"))
         if flow.status["recording"]:
             return [*buttons, Button("recording", _("Back to the recording"), flow.back)]
-        if action and visit["patient"]:
+        if action and visit.patient and not visit.voided:
             buttons.append(Button("slip", _("Slip"), partial(open_slip, flow, visit), icon="paper"))
-        if visit["id"] != _UNSAVED:
+        if visit.id != _UNSAVED:
             buttons.append(Button("more", _("More"), partial(menus.more, flow, visit)))
-        if self.stored and action and action["level"] != "routine":
-            close = partial(menus.ask_outcome, flow, visit)
+        if self.stored and (visit.follow_ups or (action and action["level"] != "routine")):
+            close = partial(menus.ask_outcome, flow, self.visit)
             return [*buttons, Button("close", _("Outcome"), close, "primary")]
-        done = Button("done", _("Done"), flow.home, "primary" if visit["patient"] else "plain")
-        if visit["patient"] or not visit["records"]:
+        done = Button("done", _("Done"), flow.home, "primary" if visit.patient else "plain")
+        if visit.patient or not visit.records:
             return buttons if self.stored else [*buttons, done]
-        name = partial(correct, flow, visit["records"][-1])
+        name = partial(correct, flow, visit.records[-1])
         return [*buttons, done, Button("name", _("Add patient"), name, "primary")]

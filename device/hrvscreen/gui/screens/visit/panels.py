@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 from hrvscreen.care.action import Action
 from hrvscreen.care.questions import GLUCOSE_KINDS
-from hrvscreen.formats.write.visit_parts import TakenReading
+from hrvscreen.care.readings import Reading
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.drawing import Box, Button, OnTap, Page, plots, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.screens import words
 from hrvscreen.i18n import _
 from hrvscreen.screening import action_text, presentation
 from hrvscreen.screening.results import Result
-from hrvscreen.store.visit_line import Visit
 
 _WHY_LINES = 2
 
@@ -45,38 +45,38 @@ _NOTE_HEIGHT = 22
 
 
 def draw_vitals(
-    page: Page, box: Box, visit: Visit, glucose_unit: str, actions: Mapping[str, OnTap | None]
+    page: Page, box: Box, visit: VisitChart, glucose_unit: str, actions: Mapping[str, OnTap | None]
 ) -> None:
     """Draw the four tiles. `actions` says what a tap on `ecg`, `bp`, `glucose` or `hrv` does."""
     last, box = box.cut_right(244, 8)
     cells = dict(zip(("ecg", "bp", "glucose"), box.columns(3, 8), strict=True))
-    pressure = action_text.last_pressure(visit["readings"], visit["results"])
+    pressure = action_text.last_pressure(visit.counted, visit.results)
     sugar = _last(visit, "glucose") or _last(visit, "hba1c")
     value, _space, unit = (
         words.reading(sugar, glucose_unit).partition(" ") if sugar else ("", "", "")
     )
-    kind = "" if not sugar else _(GLUCOSE_KINDS[sugar["kind"]]) if sugar["kind"] else "HbA1c"
+    kind = "" if not sugar else _(GLUCOSE_KINDS[sugar.kind]) if sugar.kind else "HbA1c"
     shown = {
         "ecg": (_("Pulse"), *_pulse(visit)),
         "bp": (_("Blood pressure"), "{:g}/{:g}".format(*pressure) if pressure else "", "mmHg"),
         "glucose": (_("Blood sugar"), value, ", ".join(filter(None, [unit, kind]))),
     }
     for name, (title, value, note) in shown.items():
-        level = action_text.level_of(visit["action"], name)
+        level = action_text.level_of(visit.action, name)
         tone = theme.LEVELS[level] if level and value else None
         _draw_tile(page, cells[name], title, value, note, tone, bool(actions[name]))
-    _draw_variability(page, last, [result for result in visit["results"] if result])
+    _draw_variability(page, last, [result for result in visit.results if result])
     for name, cell in (cells | {"hrv": last}).items():
         if action := actions[name]:
             page.target(f"tile:{name}", cell, action)
 
 
-def _last(visit: Visit, name: str) -> TakenReading | None:
-    return next((each for each in reversed(visit["readings"]) if each["name"] == name), None)
+def _last(visit: VisitChart, name: str) -> Reading | None:
+    return next((each for each in reversed(visit.counted) if each.name == name), None)
 
 
-def _pulse(visit: Visit) -> tuple[str, str]:
-    results = [result for result in visit["results"] if result]
+def _pulse(visit: VisitChart) -> tuple[str, str]:
+    results = [result for result in visit.results if result]
     # A pulse at rest says more than one that a manoeuvre drove.
     for result in sorted(results, key=lambda result: result["kind"] == "rest")[::-1]:
         if pulse := result.get("pulse"):
@@ -84,7 +84,7 @@ def _pulse(visit: Visit) -> tuple[str, str]:
         if result["kind"] == "rest" and result["features"] and "pulse" not in result:
             return words.amount(result["features"]["mean_hr"]), _("per minute")
     if typed := _last(visit, "pulse"):
-        return f"{typed['value']:.0f}", _("per minute")
+        return f"{typed.value:.0f}", _("per minute")
     return ("?", _("Count it by hand")) if results else ("", "")
 
 

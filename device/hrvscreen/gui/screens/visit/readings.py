@@ -11,8 +11,9 @@ from hrvscreen.care.questions import (
     MOST_MMOL_L,
     QUESTIONS,
 )
+from hrvscreen.care.readings import Reading
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.daemon.client import DaemonError
-from hrvscreen.formats.write.visit_parts import TakenReading
 from hrvscreen.gui.drawing import Button, Page, keypads, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
@@ -21,17 +22,18 @@ from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm
 from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
-from hrvscreen.store.visit_line import Visit
 
 _LONGEST_GLUCOSE = 4
 
 
-def _save(flow: Flow, visit: Visit, refuse: Callable[[str], object], /, **answers: Any) -> None:
+def _save(
+    flow: Flow, visit: VisitChart, refuse: Callable[[str], object], /, **answers: Any
+) -> None:
     """Send the answers, and close the form on show once the daemon has kept them."""
 
-    def saved(data: Json) -> None:
+    def saved(changed: VisitChart) -> None:
         flow.back()
-        flow.tell_visit(data["visit"])
+        flow.tell_visit(changed)
 
     def refused(error: DaemonError) -> None:
         wrong = error.code == "bad_input"
@@ -39,10 +41,10 @@ def _save(flow: Flow, visit: Visit, refuse: Callable[[str], object], /, **answer
             _("That value is not possible.") if wrong else _("It could not be saved. Try again.")
         )
 
-    flow.ask("visit", saved, refused, visit=visit["id"], **answers)
+    flow.ask_visit("visit", saved, refused, visit=visit.id, **answers)
 
 
-def ask_pressure(flow: Flow, visit: Visit) -> None:
+def ask_pressure(flow: Flow, visit: VisitChart) -> None:
     def submit(values: Json) -> None:
         _save(flow, visit, form.refuse, bp=[values["systolic"], values["diastolic"]])
 
@@ -50,7 +52,7 @@ def ask_pressure(flow: Flow, visit: Visit) -> None:
     flow.open(form)
 
 
-def ask_others(flow: Flow, visit: Visit) -> None:
+def ask_others(flow: Flow, visit: VisitChart) -> None:
     def submit(values: Json) -> None:
         _save(flow, visit, form.refuse, **values)
 
@@ -68,7 +70,7 @@ def ask_others(flow: Flow, visit: Visit) -> None:
 class SugarForm(SubScreen):
     """Takes a blood sugar. The button that saves it gives its kind, so none is kept by default."""
 
-    visit: Visit
+    visit: VisitChart
     text: str = ""
     problem: str = ""
 
@@ -136,9 +138,9 @@ class SugarForm(SubScreen):
 
 
 class ReadingsScreen(SubScreen):
-    visit: Visit
+    visit: VisitChart
 
-    def notice_visit(self, visit: Visit) -> None:
+    def notice_visit(self, visit: VisitChart) -> None:
         self.visit = visit
 
     def draw(self, page: Page) -> None:
@@ -152,25 +154,23 @@ class ReadingsScreen(SubScreen):
         ]
         for button, cell in zip(buttons, top.columns(3), strict=True):
             widgets.tile(page, cell, button)
-        if not visit["readings"]:
+        if not visit.counted:
             page.text(body, _("No readings yet."), theme.LARGE, theme.MUTED, align="centre")
-        for reading, row in self.pager.rows(page, body, visit["readings"][::-1], 5):
+        for reading, row in self.pager.rows(page, body, visit.counted[::-1], 5):
             key, row = row.cut_right(190, 6)
             page.text(widgets.card(page, row), self._text(reading), theme.BODY + 1, bold=True)
             strike = partial(self._strike, reading)
-            Button(f"remove:{reading['id']}", _("Mistyped"), strike, icon="bin").draw(page, key)
+            Button(f"remove:{reading.id}", _("Mistyped"), strike, icon="bin").draw(page, key)
 
-    def _text(self, reading: TakenReading) -> str:
+    def _text(self, reading: Reading) -> str:
         value = words.reading(reading, words.glucose_unit(self.flow))
-        kind = _(GLUCOSE_KINDS[reading["kind"]]) if reading["kind"] else ""
-        return words.joined(f"{_(QUESTIONS[reading['name']].label)}: {value}", kind)
+        kind = _(GLUCOSE_KINDS[reading.kind]) if reading.kind else ""
+        return words.joined(f"{_(QUESTIONS[reading.name].label)}: {value}", kind)
 
-    def _strike(self, reading: TakenReading) -> None:
+    def _strike(self, reading: Reading) -> None:
         flow, title = self.flow, _("Was this reading mistyped?")
         text = _("It will no longer count. If it was real, keep it and add the new one.")
-
-        def told(data: Json) -> None:
-            flow.tell_visit(data["visit"])
-
-        remove = partial(flow.ask, "visit", told, visit=self.visit["id"], remove=reading["id"])
+        remove = partial(
+            flow.ask_visit, "visit", flow.tell_visit, visit=self.visit.id, remove=reading.id
+        )
         flow.open(Confirm(flow, title, text, _("Yes, strike it out"), remove, self._text(reading)))

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.exports.slip import Slip, SlipItem, slip_of
 from hrvscreen.gui.drawing import Box, Page, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
@@ -9,27 +10,26 @@ from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.i18n import _
-from hrvscreen.screening import presentation
-from hrvscreen.store.visit_line import Visit
+from hrvscreen.screening import action_text, presentation
 
 _GAP = 6
 _ID, _VALUE, _UNIT = 40, 26, 13
 
 
-def open_slip(flow: Flow, visit: Visit) -> None:
+def open_slip(flow: Flow, visit: VisitChart) -> None:
     flow.open(SlipScreen(flow, visit))
 
 
 class SlipScreen(SubScreen):
-    visit: Visit
+    visit: VisitChart
 
-    def notice_visit(self, visit: Visit) -> None:
-        if visit["id"] == self.visit["id"]:
-            self.visit = visit
+    def notice_visit(self, visit: VisitChart) -> None:
+        if visit.id == self.visit.id:
+            self.visit = action_text.as_followed_up(visit)
 
     def draw(self, page: Page) -> None:
         settings = self.flow.status["settings"]
-        results = [result for result in self.visit["results"] if result]
+        results = [result for result in self.visit.results if result]
         slip = slip_of(self.visit, results, settings["glucose_unit"], date.today())
         subtitle = words.joined(slip.seen_on, settings["clinic_name"])
         body = self.header(page, slip.patient, subtitle, *slip.marks).inset(-4, -4)
