@@ -19,8 +19,9 @@ from unittest.mock import patch
 
 from benchmarks.support.daemon_rig import PERSON, PacedPlayer, await_elapsed, connect, cpu_s, daemon
 from hrvscreen import durable
+from hrvscreen.care.patient import Patient
 from hrvscreen.care.timestamp import Timestamp
-from hrvscreen.clinic import check_in, recordings, triage
+from hrvscreen.clinic import check_in, recordings, triage, upgrade
 from hrvscreen.clinic.operations import exports
 from hrvscreen.daemon.client import Client
 from hrvscreen.json_types import Json
@@ -33,6 +34,11 @@ from hrvscreen.store.journal.playback import Analysis
 _PEOPLE = 20_000
 _DAYS = 730
 _REPEATS = 15
+_NAMES = (
+    ("Sita", "Gita", "Ram", "Shyam", "Lakshmi", "Mohammed", "Rina", "Anil", "Fatima", "Gopal"),
+    ("Rani", "Prasad", "Bala", "Chandra"),
+    ("Devi", "Kumar", "Das", "Mondal", "Khatun", "Singh"),
+)
 _QUESTIONS: dict[str, tuple[str, Json]] = {
     "Offer the next ID": ("lookup", {}),
     "Look up an ID": ("lookup", {"patient": "P00042"}),
@@ -43,7 +49,11 @@ _QUESTIONS: dict[str, tuple[str, Json]] = {
     "Close an entry": ("close_visit", {"visit": 9, "outcome": "seen"}),
     "A person's file": ("person", {"patient": "P00042"}),
     "First page of people": ("patients", {}),
-    "Search for a name": ("patients", {"search": "name 42"}),
+    "Search for a name": ("patients", {"search": "devi seeta"}),
+    "Search for a name and a village": ("patients", {"search": "Raam Kumar Gitapur"}),
+    "Search for a phone": ("patients", {"search": "+91 98000 04242"}),
+    "Search for one letter": ("patients", {"search": "a"}),
+    "Look for a likely duplicate": ("lookup", {"name": "Sita Devi", "village": "Nowhere"}),
     "First page of records": ("records", {}),
     "A page 1,900 records back": ("records", {"offset": 1900}),
     "Open a record": ("record", {"record": 1}),
@@ -66,28 +76,32 @@ def _fill(folder: Path, size: int) -> None:
                 for days in sorted(dice.sample(range(_DAYS), 2), reverse=True)
             )
             with store.transaction():
-                row = patients.register(store, patient)
-                patients.change(store, row, {"name": f"Name {number}", "village": "Village"})
+                name = " ".join(dice.choice(words) for words in _NAMES)
+                village, phone = f"{dice.choice(_NAMES[0])}pur", f"98{number:08}"
+                patients.save(store, Patient(patient, name=name, village=village, phone=phone))
                 made = replace(header, number=number, patient=patient, recorded_at=first.at)
                 record = recordings.add(store, uuid.uuid4().hex, made)
                 outcome = Analysis("ok", 300, result)
                 recordings.keep(store, records.row_of(store, record), outcome)
                 visit = check_in.visit_for(store, patient, {}, second)
-                visit.take({"glucose": dice.randrange(75, 220), "bp": [125, 80]}, second)
-                triage.conclude(store, visit)
+                visit = visit.add({"glucose": dice.randrange(75, 220), "bp": [125, 80]}, second)
+                triage.evaluate_and_save(store, visit)
 
 
-def _migration_ms(folder: Path) -> float:
-    """Of the same records, put into the tables of version 0.1."""
+def _migration_ms(folder: Path) -> tuple[float, float]:
+    """Time the migration and the review of the same records, in the tables of version 0.1."""
     with tempfile.TemporaryDirectory() as name:
         with closing(sqlite3.connect(Path(name, database.FILE_NAME))) as db, db:
             db.execute("PRAGMA journal_mode = WAL")
             db.execute("ATTACH ? AS full", [str(folder / database.FILE_NAME)])
-            db.executescript(";".join([*schema.MIGRATIONS[0], "PRAGMA user_version = 1"]))
-            for table in ("identity", "records", "results", "patients"):
+            db.executescript(";".join([*map(str, schema.MIGRATIONS[0]), "PRAGMA user_version = 1"]))
+            db.execute("INSERT INTO patients SELECT patient, pseudonym, NULL FROM full.patients")
+            for table in ("identity", "records", "results"):
                 names = ", ".join(row[1] for row in db.execute(f"PRAGMA main.table_info({table})"))
                 db.execute(f"INSERT INTO main.{table} SELECT {names} FROM full.{table}")
-        return _cpu_ms(lambda: Store(Path(name)).close())
+        migration_ms = _cpu_ms(lambda: Store(Path(name)).close())
+        with Store(Path(name)) as store:
+            return migration_ms, _cpu_ms(lambda: upgrade.finish(store))
 
 
 def _cpu_ms(work: Callable[[], object]) -> float:
@@ -118,8 +132,9 @@ def _report(folder: Path, port: str) -> None:
     once |= {
         "Write the counts of all 730 days": _cpu_ms(lambda: exports.export_counts(folder, to=out)),
         "Write the whole register": _cpu_ms(lambda: exports.export_register(folder, to=out)),
-        "Migrate 20,000 records from version 0.1": _migration_ms(folder),
     }
+    steps = "Migrate 20,000 records from version 0.1", "Review everyone afterwards"
+    once |= dict(zip(steps, _migration_ms(folder), strict=True))
     print(*(f"| {work} | {ms:.0f} | |" for work, ms in once.items()), sep="\n")
 
 

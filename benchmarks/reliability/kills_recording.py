@@ -79,7 +79,7 @@ class Recordings:
             samples = ecg.read(0, ecg.n_samples).samples
             wrong += not np.array_equal(samples, self.player.samples[: ecg.n_samples])
             lost_s[record] = max(self.played[record] - ecg.n_samples, 0) / self.player.fs_hz
-            typed = [reading.value for reading in visit.counted()]
+            typed = [reading.value for reading in visit.counted]
             unjudged += typed != [self.glucose[record]] or not visit.action
         killed_s = max((s for record, s in lost_s.items() if record not in self.torn), default=0)
         torn_s = max((lost_s.get(record, math.inf) for record in self.torn), default=0)
@@ -107,7 +107,7 @@ class Recordings:
 
 def _is_kept(store: Store, event: DaemonEvent) -> bool:
     assert event["event"] == "result"
-    kept = charts.screened(store, event["record"]["id"])
+    kept = charts.recording_outcome(store, event["record"]["id"])
     if not (kept["visit"] and event["visit"]):
         return False
     # The day may have changed since.

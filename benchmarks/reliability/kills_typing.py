@@ -76,7 +76,7 @@ def _fate(store: Store, name: str, patient: _Patient) -> str:
     told, found = patient.acknowledged, visits.under(store, name)
     if len(found) != 1:
         return "changed" if told or found else "kept"
-    kept = charts.whole_visit(store, found[0])
+    kept = charts.visit_reply(store, found[0].id)
     if {**kept, "is_today": True} == told:
         return "kept"
     before = told.get("readings", [])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hrvscreen.clinic import triage
+from hrvscreen.clinic import recordings, triage
 from hrvscreen.daemon.hardware.gpio import GpioPanel
 from hrvscreen.link.players import FindingPlayer
 from hrvscreen.store import records
@@ -77,7 +77,7 @@ def test_cancelling_keeps_what_was_measured_and_nothing_else(make_rig):
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(triage, "advise"), (records, "keep"), (records, "row_of")]
+    ("module", "name"), [(triage, "advise"), (recordings, "keep"), (records, "row_of")]
 )
 def test_no_failure_hides_an_urgent_result(make_rig, monkeypatch, module, name):
     client = make_rig(hold_s=3).client()

@@ -67,6 +67,6 @@ def test_counts_and_register(store, calendar, tmp_path):
     rows = table(exports.export_register(store.folder, to=tmp_path))
     assert [tuple(row[name] for name in columns) for row in rows] == [
         ("1", "'=Sita", "1", "2", "doctor", "2026-03-16", "0"),
-        ("2", "", "", "1", "", "", "0"),
+        ("2", "", "", "1", "routine", "2026-05-31", "0"),
         ("demo", "", "", "1", "routine", "2027-03-03", "1"),
     ]

@@ -33,7 +33,7 @@ SEEDS = range(int(os.environ.get("HRVSCREEN_TEST_SEEDS", 3)))
 
 class Device:
     def __init__(self, folder):
-        self.folder = folder
+        self.folder, self.people, self.visits, self.due = folder, {}, [], []
         self.taken, self.struck = set(), set()
         """The model: each reading that it has had, by its value and time, and those struck out."""
 
@@ -67,7 +67,7 @@ class Clinic:
     def __init__(self, folder, seed, calendar):
         self.dice, self.calendar = random.Random(seed), calendar
         self.devices = [Device(folder / name) for name in "ab"]
-        self.error_days, self.was_undated = 0, False
+        self.days, self.error_days, self.was_undated = 0, 0, False
 
     def see(self, device, _, typed=None):
         who = self.dice.choice(list(PEOPLE))
@@ -85,7 +85,8 @@ class Clinic:
         self.see(device, visit, self.dice.choice([*PEOPLE, "slip"]))
 
     def wait(self, *_):
-        self.calendar.wait(days=self.dice.choice([1, 1, 10, 60]))
+        self.calendar.wait(days=(days := self.dice.choice([1, 1, 14, 90])))
+        self.days += days
 
     def strike_out(self, device, visit):
         for reading in self.dice.sample(visit["readings"], min(len(visit["readings"]), 1)):
@@ -163,9 +164,8 @@ def test_nobody_drops_out(tmp_path, calendar, monkeypatch, seed):
     monkeypatch.setattr(durable, "sync", lambda *_, **__: None)
     clinic = Clinic(tmp_path, seed, calendar)
     dice = clinic.dice
-    while calendar.date < "2027-03-02" or clinic.error_days:
+    while clinic.days < 365:
         device, (step,) = dice.choice(clinic.devices), dice.choices(list(STEPS), STEPS.values())
-        device.look()
         urgent, held = device.urgent_readings(), device.taken - device.struck
         visit = dice.choice(device.visits) if device.visits else None
         getattr(clinic, step if visit else "see")(device, visit)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from hrvscreen.cli.live_view import record, unattended
-from hrvscreen.clinic import erasure, reanalysis
+from hrvscreen.clinic import erasure, reanalysis, recordings
 from hrvscreen.store import disk_space, records
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal import journal_file
@@ -161,7 +161,7 @@ def test_a_result_that_cannot_be_saved_is_shown_and_recovered_later(make_rig, mo
 
     rig = make_rig()
     with monkeypatch.context() as patch:
-        patch.setattr(records, "save", fail)
+        patch.setattr(recordings, "save", fail)
         assert "not_saved" in notes(rig.screen()["result"])
     rig.stop_daemon()
     rig.start_daemon()
@@ -203,8 +203,8 @@ def test_reflex_tests_reach_the_trend_the_exports_and_the_cohort(make_rig):
 
 
 def test_whoever_hears_of_a_cancelling_finds_the_record_gone(make_rig, monkeypatch):
-    delete = erasure.delete_records
-    monkeypatch.setattr(erasure, "delete_records", lambda *args: (time.sleep(0.3), delete(*args)))
+    delete = erasure.delete_record
+    monkeypatch.setattr(erasure, "delete_record", lambda *args: (time.sleep(0.3), delete(*args)))
     rig = make_rig(hold_s=2)
     client, listener = rig.client(), rig.client()
     listener.subscribe()
