@@ -12,10 +12,10 @@ from hrvscreen.gui.screens.admin.first_start import is_wanted, open_first_start
 from hrvscreen.i18n import ENGLISH
 from hrvscreen.inference.bundle import encode_bundle
 from hrvscreen.store.database import Store
+from tests.config.test_recovery_code import CODE, OTHER_CODE, give_code
 from tests.gui.test_layout import pages
 from tests.inference.bundles import logistic
 from tests.store.samples import add_record
-from tests.store.test_recovery_code import CODE, OTHER_CODE, give_code
 from tests.support.daemon_rig import Rig, refusal
 from tests.support.staff import AtApp
 

@@ -6,6 +6,8 @@ from datetime import datetime
 
 import pytest
 
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.visit import Visit
 from hrvscreen.config.clock import Clock
 from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.screens.records.history import _look_like_two_people
@@ -84,8 +86,11 @@ def test_find_view_diagnose_and_delete(clinic):
     ],
 )
 def test_which_visits_look_like_another_persons(year, age, sex, clock_ok, two):
-    first = {"opened_at": "2026-03-02T10:15", "age": 50, "sex": "f", "clock_ok": True}
-    other = {"opened_at": f"{year}-03-02T10:15", "age": age, "sex": sex, "clock_ok": clock_ok}
+    def visit(year, age, sex, clock_ok):
+        when = Timestamp(f"{year}-03-02T10:15", clock_ok)
+        return Visit.opened("7", when).add({"age": age, "sex": sex}, when)
+
+    first, other = visit(2026, 50, "f", True), visit(year, age, sex, clock_ok)
     assert _look_like_two_people([first, other]) == two
 
 

@@ -38,8 +38,8 @@ def sugar(staff, value, kind="random", key="step"):
     staff.tap(f"save:{kind}")
 
 
-def came_last_week(client, patient, **answers):
-    then = datetime.now().astimezone() - timedelta(days=7)
+def came_last_week(client, patient, days=7, **answers):
+    then = datetime.now().astimezone() - timedelta(days)
     with patch.object(clock, "now", lambda _: Timestamp(then.isoformat(timespec="seconds"), True)):
         client.call("visit", patient=patient, **answers)
 

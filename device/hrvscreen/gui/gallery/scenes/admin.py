@@ -93,6 +93,13 @@ def usb_stick() -> Scenes:
     yield "usb-restore-pick", menu("restore")
     yield "usb-restore-ask", menu(*restore)
     yield "usb-restored", menu(*restore, "yes")
+    clashes = [
+        {"patient": each, "now": f"{each}-2"} for each in ("1042", "DEMO/WARD-7/2026/001042")
+    ]
+    yield (
+        "usb-restored-clashes",
+        menu(*restore, "yes", answer={**examples.STICK_ANSWER, "clashes": clashes}),
+    )
     yield "usb-restored-partly", menu(*restore, "yes", answer=partly)
     yield "usb-models", menu("install")
     yield "usb-installed", menu(*install)

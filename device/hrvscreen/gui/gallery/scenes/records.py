@@ -33,7 +33,10 @@ def lists() -> Scenes:
     yield "due", FollowUpList(new_flow(), "due", {"total": 12, "visits": listed})
     yield "due-none", FollowUpList(new_flow(), "due", {"total": 0, "visits": []})
     patients = [
-        line_json(each.visit) | _CONTACT | {"records": 2, "diagnosed": i % 2}
+        line_json(each.visit)
+        | _CONTACT
+        | {"last_recorded_at": each.visit.when.at}
+        | {"records": 2, "diagnosed": i % 2, "died": i == 3}
         for i, each in enumerate(listed)
     ]
     yield "patients", RecordSearch(new_flow(), found={"total": 20_000, "patients": patients})
@@ -50,6 +53,11 @@ def lists() -> Scenes:
         person, visits=[replace(visits[0], answers={"age": 70, "sex": "m"}), *visits[1:]]
     )
     yield "history-two-people", HistoryScreen(new_flow(), mixed)
+    dead = replace(patient, old_ids=("7", "DEMO-88"), died=visits[0].when)
+    remarked = replace(person, patient=dead, likely_duplicates=["DEMO-1077"])
+    yield "history-remarks", HistoryScreen(new_flow(), remarked)
+    imported = replace(person, visits=[], readings=[], records=[])
+    yield "history-imported", HistoryScreen(new_flow(), imported)
     yield "history-more", after(HistoryScreen(new_flow(), person), "more")
     yield "history-delete", after(HistoryScreen(new_flow(), person), "more", "delete")
     merging = "more", "merge", "key:7", "next"

@@ -23,7 +23,13 @@ from hrvscreen.json_types import Json
 from hrvscreen.screening.advice import advise
 
 _WHO = {key: VISIT[key] for key in ("patient", "age", "sex")}
-_KNOWN = {**_WHO, "last_visit": NOW, "answered": ["known_diabetes", "pacemaker"], "visit": None}
+_KNOWN = {
+    **_WHO,
+    "died": False,
+    "last_visit": NOW,
+    "answered": ["known_diabetes", "pacemaker"],
+    "visit": None,
+}
 _SLIPS: dict[str, Json] = {
     "urgent": {"symptoms": ["chest-pain"], "bp": [190, 115]},
     "crowded": {
@@ -62,7 +68,7 @@ def shown(*results: Any, **answers: Any) -> VisitScreen:
 
 
 def check_in() -> Scenes:
-    offered = {"patient": "1042", "person": None, "mistyped": False}
+    offered: Json = {"patient": "1042", "person": None, "mistyped": False, "similar": []}
     yield "home-more", after(Home(new_flow()), "more")
     yield "home-more-who", after(Home(new_flow()), "more", "reflex")
     yield "who-new", after(Home(new_flow()), "new", "key:5", "key:2", "sex:f", answer=offered)
@@ -73,6 +79,16 @@ def check_in() -> Scenes:
     yield "who-mistyped", after(IdentityForm(new_flow(), print), *typed, answer=wrong)
     known = {**offered, "person": _KNOWN}
     yield "who-same", after(IdentityForm(new_flow(), print), *typed, answer=known)
+    similar = {**offered, "similar": ["001042", "01042"]}
+    yield "who-similar", after(IdentityForm(new_flow(), print), *typed, answer=similar)
+    dead = {**offered, "person": _KNOWN | {"died": True}}
+    yield "who-dead", after(IdentityForm(new_flow(), print), *typed, answer=dead)
+    yield "who-dead-asked", after(IdentityForm(new_flow(), print), *typed, "yes", answer=dead)
+    imported = {**offered, "person": _KNOWN | {"last_visit": None, "age": None}}
+    yield "who-imported", after(IdentityForm(new_flow(), print), *typed, answer=imported)
+    yield "who-imported-age", after(IdentityForm(new_flow(), print), *typed, "yes", answer=imported)
+    again = IdentityForm(new_flow(), print, {**_WHO, "name": "Simulated"}, "new")
+    yield "who-duplicate", after(again, "next", answer=known | {"likely_duplicates": ["1042"]})
     yield "danger-signs", DangerSigns(new_flow(), dict(_WHO), print)
     yield "about-them", after(DangerSigns(new_flow(), dict(_WHO), print), "none", "symptom:thirst")
     back = DangerSigns(new_flow(), dict(_WHO), print, ["known_diabetes", "pacemaker"])

@@ -9,7 +9,7 @@ from hrvscreen.gui.drawing import Button, OnTap, theme
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens.admin import models
 from hrvscreen.gui.screens.admin.pin_pad import CodePad
-from hrvscreen.gui.screens.lists import Menu
+from hrvscreen.gui.screens.lists import InfoList, Item, Menu
 from hrvscreen.gui.screens.notices import Confirm, Notice, error_text, refusal
 from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
@@ -150,6 +150,16 @@ def _backup(flow: Flow, stick: Json) -> None:
     flow.open(Menu(flow, _("Back up"), [locked, plain]))
 
 
+def _clashes(flow: Flow, clashes: list[Json]) -> InfoList:
+    """List the IDs that two people had, since the card of one of them must be changed."""
+    title = _("Two people had the ID {patient}")
+    text = _("The one from the backup now has the ID {now}. Write it on their card.")
+    items = [Item(theme.CAUTION, title.format(**each), text.format(**each)) for each in clashes]
+    return InfoList(
+        flow, _("Check the ID"), items, button=Button("ok", _("OK"), flow.back, "primary")
+    )
+
+
 def _restore(flow: Flow, stick: Json) -> None:
     def done(data: Json) -> None:
         text = _("Records added: {added}. Already here: {already_here}.").format(**data)
@@ -161,6 +171,8 @@ def _restore(flow: Flow, stick: Json) -> None:
             flow.open(Notice(flow, theme.CAUTION, title, f"{text}\n{more}", which))
         else:
             flow.open(Notice(flow, theme.GOOD, _("Restored"), text))
+        if clashes := data.get("clashes"):
+            flow.open(_clashes(flow, clashes))
 
     def ask_code(path: str, error: DaemonError) -> None:
         def opened(data: Json) -> None:

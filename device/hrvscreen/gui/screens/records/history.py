@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from hrvscreen.care.patient import AGE_SLACK_YEARS
-from hrvscreen.care.questions import MG_DL_PER_MMOL_L, QUESTIONS
+from hrvscreen.care.questions import MG_DL_PER_MMOL_L, OUTCOMES, QUESTIONS
 from hrvscreen.care.visit import Visit
 from hrvscreen.clinic.record_json import PatientChart
 from hrvscreen.gui.drawing import Box, Button, Page, plots, theme, widgets
@@ -18,6 +18,7 @@ from hrvscreen.gui.screens.lists import ROWS, Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm
 from hrvscreen.gui.screens.records.diagnosis import open_diagnosis
 from hrvscreen.gui.screens.records.rows import draw_row_outcome, visit_outcome
+from hrvscreen.gui.screens.visit import check_in
 from hrvscreen.gui.screens.visit.identity import LONGEST_ID, ContactForm
 from hrvscreen.gui.screens.visit.overview import open_visit
 from hrvscreen.hrv.catalogue import FEATURES
@@ -33,8 +34,8 @@ def open_history(flow: Flow, patient: str) -> None:
 def _look_like_two_people(visits: Sequence[Visit]) -> bool:
     """Whether the ages or sexes disagree, as when a mistyped ID files a visit wrongly."""
     said = [(visit.when, visit.all_answers) for visit in visits]
-    born = [when.date.year - a["age"] for when, a in said if when.clock_ok and "age" in a]
-    sexes = {answers["sex"] for _when, answers in said if "sex" in answers}
+    born = [when.date.year - a["age"] for when, a in said if when.clock_ok and a.get("age")]
+    sexes = {answers["sex"] for _when, answers in said if answers.get("sex")}
     return len(sexes) > 1 or max(born, default=0) - min(born, default=0) > AGE_SLACK_YEARS
 
 
@@ -61,20 +62,31 @@ class HistoryScreen(SubScreen):
         origins = {record["origin"] for record in chart.records}
         origins |= {"simulated" for visit in chart.visits if visit.simulated}
         marks = [mark for origin in sorted(origins) for mark in words.marks(origin)]
+        marks += [_(OUTCOMES["died"])] if chart.patient.died else []
         body = widgets.button_bar(
             page,
             self.header(page, _("History"), who, *marks),
             Button("diagnosis", _("Diagnosis"), partial(open_diagnosis, flow, patient)),
             Button("export", _("Save to USB"), partial(usb.export, flow, patient=patient)),
             Button("more", _("More"), self._more),
+            Button("begin", _("New visit"), partial(check_in.begin_for, flow, patient), "primary"),
         )
+        if old_ids := chart.patient.old_ids:
+            text = _("Old IDs that still work: {ids}").format(ids=", ".join(old_ids))
+            body = widgets.footnote(page, body, text, theme.INK, "info").cut_bottom(0, 4)[1]
+        if others := chart.likely_duplicates:
+            top, body = body.cut_top(58, 6)
+            self._draw_duplicate(page, top, others[0])
         trend, body = body.cut_left(290)
         if mixed := _look_like_two_people(chart.visits):
             text = _("The age or sex differs. Open the wrong visit, and move it to another ID.")
             widgets.banner(page, trend, theme.CAUTION, _("Two people with one ID?"), text)
         else:
             self._draw_trend(page, trend)
-        for visit, row in self.pager.rows(page, body, chart.visits, ROWS):
+        if not chart.visits:
+            page.text(body, _("No visit yet"), theme.LARGE, theme.MUTED, align="centre")
+        rows = ROWS - 1 if old_ids or others else ROWS
+        for visit, row in self.pager.rows(page, body, chart.visits, rows):
             page.target(f"visit:{visit.id}", row, partial(open_visit, flow, visit.id))
             tone, title, why, _tags = visit_outcome(visit)
             note = words.joined(
@@ -82,6 +94,12 @@ class HistoryScreen(SubScreen):
                 words.age_and_sex(visit.all_answers) if mixed else why,
             )
             draw_row_outcome(page, widgets.card(page, row).inset(0, -4), tone, title, note, [])
+
+    def _draw_duplicate(self, page: Page, box: Box, other: str) -> None:
+        key, box = box.cut_right(190, 6)
+        text = _("This may be the same person as {id}").format(id=other)
+        widgets.banner(page, box, theme.CAUTION, text)
+        Button("compare", _("Compare"), partial(self._merge, other)).draw(page, key)
 
     def _draw_trend(self, page: Page, box: Box) -> None:
         if not (trends := trends_of(self.chart, words.glucose_unit(self.flow))):

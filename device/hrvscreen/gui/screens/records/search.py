@@ -3,6 +3,7 @@
 from dataclasses import field
 from functools import partial
 
+from hrvscreen.care.questions import OUTCOMES
 from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import TextForm
@@ -50,7 +51,12 @@ class RecordSearch(PagedList):
         draw_two_lines(page, who, words.joined(patient, person["name"]), about)
         note = _("Recordings: {count}").format(count=person["records"])
         note = words.joined(note, _("Diagnosis added") if person["diagnosed"] else "")
-        draw_row_outcome(page, inside, *action_outcome(person["action"]), note, [])
+        tone, title = action_outcome(person["action"])
+        if person["died"]:
+            tone, title = theme.NEUTRAL, _(OUTCOMES["died"])
+        elif not person["last_recorded_at"]:
+            title = _("No visit yet")
+        draw_row_outcome(page, inside, tone, title, note, [])
 
     def _draw_record(self, page: Page, box: Box, record: RecordLine) -> None:
         page.target(f"record:{record['id']}", box, partial(open_visit, self.flow, record["visit"]))

@@ -6,7 +6,7 @@ from hrvscreen.care.rules import OWED_TESTS
 from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens.recording.placement import order_recording
-from hrvscreen.gui.screens.visit.identity import IdentityForm, new_person
+from hrvscreen.gui.screens.visit.identity import IdentityForm, known_person, new_person
 from hrvscreen.gui.screens.visit.overview import VisitScreen
 from hrvscreen.gui.screens.visit.questions import DangerSigns
 from hrvscreen.json_types import Json
@@ -19,6 +19,11 @@ def begin(flow: Flow, *, returning: bool, protocol: str | None = None) -> None:
         flow.open(IdentityForm(flow, then))
     else:
         new_person(flow, then)
+
+
+def begin_for(flow: Flow, patient: str) -> None:
+    """Start a visit for someone whom staff have picked from the register."""
+    known_person(flow, partial(_identified, flow, None), patient)
 
 
 def _identified(flow: Flow, protocol: str | None, who: Json, known: Json | None) -> None:

@@ -1,22 +1,25 @@
 """Asks who is here: the ID, age and sex, and optionally the name, village and phone."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import field
 from functools import partial
 from typing import Any, Literal
 
+from hrvscreen.care.patient import CONTACT
 from hrvscreen.care.questions import QUESTIONS, SEXES
 from hrvscreen.clinic.record_json import PatientChart
-from hrvscreen.gui.drawing import Box, Button, Page, keypads, theme, widgets
+from hrvscreen.gui.drawing import Box, Button, OnTap, Page, keypads, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import TextForm
-from hrvscreen.gui.screens.lists import SubScreen
+from hrvscreen.gui.screens.lists import Menu, SubScreen
+from hrvscreen.gui.screens.notices import Confirm
 from hrvscreen.i18n import N_, _
 from hrvscreen.json_types import Json
 
 LONGEST_ID = 24
+_MOST_ASKED = 3
 _TITLES = {"new": N_("New person"), "returning": N_("Returning person"), "correct": N_("Patient")}
 
 Identified = Callable[[Json, Json | None], object]
@@ -29,6 +32,18 @@ def new_person(flow: Flow, then: Identified) -> None:
         flow.open(form)
 
     flow.ask("lookup", offer, reserve=True)
+
+
+def known_person(flow: Flow, then: Identified, patient: str) -> None:
+    """Go on with someone whom staff have picked from the register."""
+
+    def take(found: Json) -> None:
+        if found["person"]:
+            IdentityForm(flow, then).accept(found)
+        else:
+            flow.refresh()
+
+    flow.ask("lookup", take, patient=patient)
 
 
 class IdentityForm(SubScreen):
@@ -47,12 +62,19 @@ class IdentityForm(SubScreen):
         # An ID that was offered, is on the record already or was queried once is not looked up.
         self._trusted = self.texts["patient"]
         self._unknown = self._has_typed = False
+        self._accepted = ""
+
+    @property
+    def _is_registered(self) -> bool:
+        return bool(self._accepted) and self._accepted == self.texts["patient"]
 
     def draw(self, page: Page) -> None:
-        pad, body = self.header(page, _(_TITLES[self.purpose])).cut_right(keypads.PAD_WIDTH, 14)
+        pad, body = self.header(
+            page, _(_TITLES["correct" if self._is_registered else self.purpose])
+        ).cut_right(keypads.PAD_WIDTH, 14)
         foot, body = body.cut_bottom(76)
         first, second, third = body.rows(3)
-        if self.purpose == "new":
+        if self.purpose == "new" and not self._is_registered:
             key, first = first.cut_right(170)
             label = self.person.get("name") or _("Add a name")
             widgets.tile(page, key, Button("contact", label, self._contact, typed=True))
@@ -66,6 +88,7 @@ class IdentityForm(SubScreen):
             register.draw(page, second)
         hint = _("Write this ID on their card, or tap it to type the clinic's own.")
         hint = hint if self.purpose == "new" else _("Type the ID from their card or slip.")
+        hint = _("The register lacks their age or sex.") if self._is_registered else hint
         widgets.banner(
             page, foot, theme.BAD if self.problem else theme.NEUTRAL, self.problem or hint
         )
@@ -130,68 +153,155 @@ class IdentityForm(SubScreen):
         elif not self.person.get("sex"):
             self.problem = _("Choose female or male.")
         else:
-            self.then(self.person | {"patient": patient, "age": int(age)}, None)
+            self._finish(self.person | {"patient": patient, "age": int(age)})
+
+    def _finish(self, who: Json) -> None:
+        """Go on, unless the name or phone is that of someone in the register."""
+        contact = {name: who[name] for name in CONTACT if who.get(name)}
+        if not contact or self._is_registered:
+            self.then(who, None)
+            return
+        # A search that fails must not keep anyone from the danger signs.
+        self.flow.ask(
+            "lookup",
+            lambda found: self._ask_if_registered(who, found["likely_duplicates"][:_MOST_ASKED]),
+            lambda _error: self.then(who, None),
+            **contact,
+            **{key: who[key] for key in ("patient", "age", "sex")},
+        )
+
+    def _ask_if_registered(self, who: Json, others: Sequence[str]) -> None:
+        """Show each likely duplicate in turn. A new person is made only if it is none of them."""
+
+        def show(found: Json) -> None:
+            no = partial(self._ask_if_registered, who, others[1:])
+            self.flow.open(SamePerson(self.flow, found, partial(self.accept, found), no, True))
+
+        if others:
+            self.flow.ask("lookup", show, patient=others[0])
+        else:
+            self.then(who, None)
 
     def _looked_up(self, found: Json) -> None:
-        patient = self.texts["patient"]
-        mistyped = _("A digit of this ID looks wrong. Check it.")
-        if known := found["person"]:
-            self.flow.open(SamePerson(self.flow, found["patient"], known, self._answered))
-        elif self.purpose == "returning":
-            self._activate("patient", mistyped if found["mistyped"] else _("Nobody has this ID."))
-            self._unknown = True
+        if found["person"]:
+            text = _("That ID is someone else's. Check it, or use a new one.")
+            no = partial(self._offer_similar, found, partial(self._activate, "patient", text))
+            self.flow.open(SamePerson(self.flow, found, partial(self.accept, found), no))
         else:
-            self._trusted = patient
-            if found["mistyped"]:
-                self._activate("patient", mistyped)
-            else:
-                self._next()
+            self._offer_similar(found, partial(self._nobody_has_it, found["mistyped"]))
 
-    def _answered(self, patient: str, known: Json, same: bool) -> None:
-        if not same:
-            self._activate("patient", _("That ID is someone else's. Check it, or use a new one."))
-        elif known["age"] is None or known["sex"] is None:
-            self._register()
+    def _offer_similar(self, found: Json, otherwise: OnTap) -> None:
+        """Ask whether another ID was meant, such as 0042 for 42, if there is such an ID."""
+
+        def choose(patient: str | None) -> None:
+            self.flow.back()
+            if patient:
+                self.flow.ask("lookup", show, patient=patient)
+            else:
+                otherwise()
+
+        def show(other: Json) -> None:
+            # Two IDs are similar to each other, so they must not be offered in a circle.
+            self._looked_up(other | {"similar": []})
+
+        entries = [
+            Button(f"meant:{each}", _("Did you mean {id}?").format(id=each), partial(choose, each),
+                   icon="person")
+            for each in found["similar"][:_MOST_ASKED]
+        ]  # fmt: skip
+        if entries:
+            no = Button("no", _("No, someone else"), partial(choose, None), icon="back")
+            self.flow.open(Menu(self.flow, _("Check the ID"), [*entries, no]))
         else:
-            self.then({"patient": patient, "age": known["age"], "sex": known["sex"]}, known)
+            otherwise()
+
+    def _nobody_has_it(self, is_mistyped: bool) -> None:
+        mistyped = _("A digit of this ID looks wrong. Check it.")
+        if self.purpose == "returning":
+            self._activate("patient", mistyped if is_mistyped else _("Nobody has this ID."))
+            self._unknown = True
+            return
+        self._trusted = self.texts["patient"]
+        if is_mistyped:
+            self._activate("patient", mistyped)
+        else:
+            self._next()
+
+    def accept(self, found: Json, **said: bool) -> None:
+        """Go on with the person whom a lookup found, asking first if they are recorded as dead."""
+        patient, known = found["patient"], found["person"]
+        held = {key: known[key] for key in ("age", "sex") if known[key] is not None}
+        if known["died"] and self.purpose != "correct" and not said:
+            title = _("This person is recorded as dead")
+            text = _("Check the ID. Go on only if this person is here and alive.")
+            alive, who = partial(self.accept, found, alive=True), {"patient": patient, **held}
+            self.flow.open(
+                Confirm(self.flow, title, text, _("They are alive"), alive, words.who(who), False)
+            )
+        elif len(held) == 2:
+            self.then({"patient": patient, **held, **said}, known)
+        else:
+            self._ask_the_rest(patient, held, said)
+
+    def _ask_the_rest(self, patient: str, held: Json, said: Json) -> None:
+        """Ask for an age or a sex that the register lacks. It keeps its own name and phone."""
+        self.person = {"sex": held.get("sex") or self.person.get("sex"), **said}
+        self.texts["patient"] = self._accepted = patient
+        if "age" in held:
+            self.texts["age"] = f"{held['age']:.0f}"
+        self._register()
+        if self not in self.flow.screens:
+            self.flow.open(self)
 
 
 class SamePerson(SubScreen):
     """Confirms who an ID belongs to before anything is recorded, since it may be mistyped."""
 
-    patient: str
-    known: Json
-    answered: Callable[[str, Json, bool], object]
+    found: Json
+    """The reply to `lookup`."""
+    yes: OnTap
+    no: OnTap
+    by_name: bool = False
+    """Whether they were found by their name or phone, while being registered as a new person."""
     name: str = ""
 
     def draw(self, page: Page) -> None:
+        patient, known = self.found["patient"], self.found["person"]
         body = widgets.button_bar(
             page,
-            self.header(page, _("Same person?"), self.patient),
+            self.header(page, _("Same person?"), patient),
             Button("name", _("Show the name"), None if self.name else self._ask_name, icon="lock"),
-            Button("yes", _("Yes, it is them"), partial(self._answer, True), "primary"),
-            Button("no", _("No, someone else"), partial(self._answer, False)),
+            Button("yes", _("Yes, it is them"), partial(self._answer, self.yes), "primary"),
+            Button("no", _("No, someone else"), partial(self._answer, self.no)),
         )
+        if self.by_name:
+            top, body = body.cut_top(72)
+            text = _("If it is them, write {id} on their card.").format(id=patient)
+            widgets.banner(page, top, theme.CAUTION, _("They may be in the register already"), text)
         mark, inside = widgets.card(page, body).inset(16, 24).cut_left(170, 24)
         page.disc(mark.centre, 80, theme.ACCENT_TINT)
         icon(page, "person", mark.centre, 100, theme.ACCENT)
         name, who, when = inside.rows(3, 0)
-        page.text(name, self.name or self.patient, theme.TITLE, theme.MUTED, bold=True, elide=True)
-        page.text(who, words.age_and_sex(self.known), 44, bold=True)
-        last = self.known["last_visit"]
-        date = words.date_time(last, "%Y-%m-%d") if last else _("Date unknown")
-        page.text(when, _("Last visit: {date}").format(date=date), theme.LARGE)
+        page.text(name, self.name or patient, theme.TITLE, theme.MUTED, bold=True, elide=True)
+        page.text(who, words.age_and_sex(known), 44, bold=True)
+        if known["died"]:
+            page.text(
+                when, _("This person is recorded as dead"), theme.LARGE, theme.BAD.ink, bold=True
+            )
+        elif last := known["last_visit"]:
+            date = words.date_time(last, "%Y-%m-%d")
+            page.text(when, _("Last visit: {date}").format(date=date), theme.LARGE)
 
     def _ask_name(self) -> None:
         def show(chart: PatientChart) -> None:
             person = chart.patient
             self.name = words.joined(person.name, person.village) or _("No name was given")
 
-        self.flow.ask_person("person", show, patient=self.patient)
+        self.flow.ask_person("person", show, patient=self.found["patient"])
 
-    def _answer(self, same: bool) -> None:
+    def _answer(self, then: OnTap) -> None:
         self.flow.back()
-        self.answered(self.patient, self.known, same)
+        then()
 
 
 _CONTACT_FIELDS = {"name": N_("Name"), "village": N_("Village"), "phone": N_("Phone")}
