@@ -121,6 +121,9 @@ def _reflex_headline(subject: str, result: ReflexResult) -> Headline:
             return Headline(subject, _(_FALLS), "caution", advice, basis)
         tone = "caution" if any(test["grade"] == "abnormal" for test in result["tests"]) else tone
     if seen := _STAGES_SEEN.get(stage["stage"] or ""):
+        abnormal = {test["test"] for test in result["tests"] if test["grade"] == "abnormal"}
+        if stage["stage"] == "possible" and len(abnormal.intersection(stage["rests_on"])) > 1:
+            seen = _STAGES_SEEN["definite"]  # age has held the stage back
         # The stage's name is for the doctor. As a headline it would read as a diagnosis.
         basis = f"{_('Toronto stage: {stage}.').format(stage=_(stage['label']))} {basis}"
     return Headline(subject, _(seen or stage["label"]), tone, _(stage["advice"]), basis)

@@ -287,3 +287,14 @@ def test_stage(ei, valsalva, standing, expected):
         ]
     )
     assert (found.name, found.complete) == expected
+
+
+@pytest.mark.parametrize(("age", "name"), [(64, "definite"), (65, "possible")])
+def test_from_65_years_the_stage_stops_at_possible(age, name):
+    found = stage(
+        [
+            ReflexScore("deep-breathing", age, measures={"ei_ratio": 1.0}),
+            ReflexScore("valsalva", age, measures={"valsalva_ratio": 1.0}),
+        ]
+    ).to_json()
+    assert found["stage"] == name and ("cannot confirm" in found["advice"]) == (age == 65)

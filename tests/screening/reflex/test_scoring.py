@@ -196,12 +196,16 @@ def test_any_series_is_graded_or_given_a_reason(test, rr_ms):
     ],
 )
 def test_ewings_limits(name, values):
-    assert [grade(name, v, 50) for v in values] == [
+    assert [grade(name, v, 60) for v in values] == [
         "normal",
         "borderline",
         "borderline",
         "abnormal",
     ]
+
+
+def test_under_60_years_no_valsalva_ratio_is_borderline():
+    assert [grade("valsalva_ratio", v, 59) for v in (1.21, 1.2)] == ["normal", "abnormal"]
 
 
 def test_the_ei_limit_follows_age():

@@ -99,23 +99,25 @@ def did_not_stand(curve: Tachogram, response: Response) -> bool:
     return bool(swept.max() / swept.min() - 1 < _SUSTAINED * size)
 
 
-def did_not_strain(curve: Tachogram, response: Response) -> bool:
+def did_not_strain(curve: Tachogram, response: Response, *, weak: bool) -> bool:
     shortest_ms, longest_ms = curve.rr_ms[list(response.used)]
     size = longest_ms / shortest_ms - 1
     strain = find_strain(curve)
     during = _ripple(curve, *strain.held_s)
     others = [_ripple(curve, from_s, from_s + _RIPPLE_S) for from_s in _BREATHING_FROM_S]
     usual = float(np.median([ripple for ripple in others if ripple] or [0]))
+    held = during < _HELD_RIPPLE * usual
+    breathed = during > _CLEAR_RIPPLE and not held
+    rest = _rest(curve)
+    like_rest = bool(rest and rest[1] > _LIVELY_FOR_VALSALVA and size < _LIKE_REST * rest[1])
+    # A lively heart dips by chance, so an abnormal grade needs a sign that the breath was held.
+    if weak and like_rest and breathed:
+        return True
     if _dip(curve, strain) > _CLEAR_DIP * max(during, usual):
         return False
-    held = during < _HELD_RIPPLE * usual
-    if rest := _rest(curve):
-        short_ms, spread = rest
-        if shortest_ms < _RACING * short_ms or (held and strain.slowing > _GASP * spread):
-            return False
-        if spread > _LIVELY_FOR_VALSALVA and size < _LIKE_REST * spread:
-            return True
-    return during > _CLEAR_RIPPLE and not held
+    if rest and (shortest_ms < _RACING * rest[0] or (held and strain.slowing > _GASP * rest[1])):
+        return False
+    return like_rest or breathed
 
 
 def _rest(curve: Tachogram) -> tuple[float, float] | None:

@@ -34,6 +34,8 @@ _EI_BY_AGE = {
     50: 1.07, 55: 1.06, 60: 1.04, 65: 1.03, 70: 1.02,
 }  # fmt: skip
 EI_AGES = (20, 76)
+# Under this age no Valsalva ratio is borderline: the healthy 2.5th centile is 1.31 (Gelber 1997).
+OLDER_AGE = 60
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ def grade(name: str, value: float, age: float) -> Grade:
     shown = sign * round(value, measure.decimals)
     if shown >= sign * normal_limit(name, age):
         return "normal"
+    if name == "valsalva_ratio" and age < OLDER_AGE:
+        return "abnormal"
     if measure.borderline is not None and shown >= sign * measure.borderline:
         return "borderline"
     return "abnormal"

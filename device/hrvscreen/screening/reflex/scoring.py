@@ -168,8 +168,10 @@ def _not_done(
         weak = grade("ei_ratio", response.measures["ei_ratio"], age) != "normal"
         off_pace = compliance.breathed_off_pace(curve, track.beats.amplitude[1:], weak=weak)
         return _OFF_PACE if off_pace else None
-    missed = compliance.did_not_stand if test == "standing" else compliance.did_not_strain
-    return _LIKE_REST if missed(curve, response) else None
+    if test == "standing":
+        return _LIKE_REST if compliance.did_not_stand(curve, response) else None
+    weak = grade("valsalva_ratio", response.measures["valsalva_ratio"], age) == "abnormal"
+    return _LIKE_REST if compliance.did_not_strain(curve, response, weak=weak) else None
 
 
 def _doubt(

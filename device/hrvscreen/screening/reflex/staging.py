@@ -5,11 +5,17 @@ from dataclasses import dataclass
 
 from hrvscreen.i18n import N_, CodedMessage
 from hrvscreen.screening.plan import Person
-from hrvscreen.screening.reflex.definitions import EI_AGES, HEART_RATE_TESTS, has_hypotension
+from hrvscreen.screening.reflex.definitions import (
+    EI_AGES,
+    HEART_RATE_TESTS,
+    OLDER_AGE,
+    has_hypotension,
+)
 from hrvscreen.screening.reflex.scoring import UNCONFIRMED, ReflexScore
 from hrvscreen.screening.results import StageJson, StageName
 
-_OLDER_AGE = 60
+# From this age the tests can exclude neuropathy, but cannot confirm it (Piha 1991).
+_UNCONFIRMABLE_AGE = 65
 
 # Label and advice.
 STAGES = {
@@ -35,6 +41,7 @@ STAGES = {
     ),
 }
 
+_TOO_OLD_TO_CONFIRM = N_("From 65 years these tests cannot confirm neuropathy. Refer to a doctor.")
 _INCOMPLETE = CodedMessage(
     "incomplete", N_("Some tests are missing, so the true stage may be higher.")
 )
@@ -63,6 +70,8 @@ class Stage:
     """Whether no missing test could have raised it."""
     rests_on: tuple[str, ...]
     notes: tuple[CodedMessage, ...]
+    capped: bool = False
+    """Whether the person's age keeps it from rising above `possible`."""
 
     def to_json(self) -> StageJson:
         label, advice = STAGES[self.name]
@@ -71,7 +80,7 @@ class Stage:
             "complete": self.complete,
             "rests_on": list(self.rests_on),
             "label": label,
-            "advice": advice,
+            "advice": _TOO_OLD_TO_CONFIRM if self.capped else advice,
         }
 
 
@@ -82,7 +91,10 @@ def stage(outcomes: Sequence[ReflexScore]) -> Stage:
     falls = [has_hypotension(o.measures) for o in outcomes if "systolic_fall" in o.measures]
     rests_on = list(grades)
     name: StageName | None
-    if abnormal >= 2:
+    capped = abnormal > 0 and any(o.age >= _UNCONFIRMABLE_AGE for o in outcomes)
+    if capped:
+        name, complete = "possible", True
+    elif abnormal >= 2:
         name, complete = "severe" if any(falls) else "definite", bool(falls)
         rests_on += ["standing"] if falls and "standing" not in grades else []
     else:
@@ -94,7 +106,8 @@ def stage(outcomes: Sequence[ReflexScore]) -> Stage:
         _BORDERLINE: "borderline" in grades.values(),
         _HYPOTENSION: any(falls) and name != "severe",
     }
-    return Stage(name, complete, tuple(rests_on), tuple(n for n, due in notes.items() if due))
+    said = tuple(note for note, due in notes.items() if due)
+    return Stage(name, complete, tuple(rests_on), said, capped)
 
 
 def caveats(person: Person, tests: Sequence[str]) -> list[CodedMessage]:
@@ -103,7 +116,7 @@ def caveats(person: Person, tests: Sequence[str]) -> list[CodedMessage]:
     notes = {
         _PACEMAKER: person.pacemaker,
         _BETA_BLOCKER: person.beta_blocker,
-        _OLDER: age >= _OLDER_AGE and not {"standing", "valsalva"}.isdisjoint(tests),
+        _OLDER: age >= OLDER_AGE and not {"standing", "valsalva"}.isdisjoint(tests),
         _NEAREST_AGE: "deep-breathing" in tests and not EI_AGES[0] <= age < EI_AGES[1],
     }
     return [note for note, due in notes.items() if due]
