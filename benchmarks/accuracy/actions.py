@@ -8,7 +8,7 @@ from typing import Any
 
 from benchmarks.support.public_data import public_path
 from hrvscreen import analyze
-from hrvscreen.care.action import LEVELS, Action
+from hrvscreen.care.action import LEVELS, Action, is_emergency
 from hrvscreen.care.readings import readings_in
 from hrvscreen.screening.advice import advise
 
@@ -36,7 +36,8 @@ def _healthy() -> Iterable[Action]:
 
 
 def main() -> None:
-    print("| People | Count |", " | ".join(reversed(LEVELS)), "| Urgent for |\n" + "|---" * 7 + "|")
+    columns = ["emergency", *reversed(LEVELS)]
+    print("| People | Count |", " | ".join(columns), "| Emergencies |\n" + "|---" * 8 + "|")
     groups = {
         "Indian adults, before a blood test": _survey(with_glucose=False),
         "The same, with their fasting glucose": _survey(with_glucose=True),
@@ -44,9 +45,9 @@ def main() -> None:
     }
     for title, group in groups.items():
         actions = list(group)
-        levels = Counter(action["level"] for action in actions)
-        causes = Counter(a["because"][0]["code"] for a in actions if a["level"] == "urgent")
-        shares = " | ".join(f"{levels[level] / len(actions):.1%}" for level in reversed(LEVELS))
+        levels = Counter("emergency" if is_emergency(a) else a["level"] for a in actions)
+        causes = Counter(a["because"][0]["code"] for a in actions if is_emergency(a))
+        shares = " | ".join(f"{levels[level] / len(actions):.2%}" for level in columns)
         print(
             f"| {title} | {len(actions):,} | {shares} | {dict(causes.most_common())} |", flush=True
         )

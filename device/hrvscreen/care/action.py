@@ -1,32 +1,28 @@
 """The one action that ends a visit: a pure function of the facts and the table of rules."""
 
-from typing import TypedDict
+import re
+from collections.abc import Sequence
+from typing import NotRequired, TypedDict
 
-from hrvscreen.care.facts import Facts
-from hrvscreen.care.rules import RULES, Level, Next, Rule
+from hrvscreen.care.facts import Facts, is_chronic
+from hrvscreen.care.rules import RULES, Level, Rule
+from hrvscreen.care.steps import Next, steps_for
 from hrvscreen.i18n import N_, CodedMessageJson
 
 LEVELS: tuple[Level, ...] = ("routine", "test", "doctor", "urgent")
 REFERRED = LEVELS.index("doctor")
 TITLES = {
-    "urgent": N_("Needs care today"),
+    "urgent": N_("Needs a doctor today"),
     "doctor": N_("See a doctor"),
     "test": N_("One more test"),
     "routine": N_("Nothing found today"),
 }
+EMERGENCY = N_("Emergency: get help now")
 CHECKS = {"ecg": N_("Heartbeat"), "bp": N_("Blood pressure"), "glucose": N_("Blood sugar")}
-_NOTED = N_("No action today")
+_NOTED = N_("Noted today")
 _COME_BACK = N_("Come back on the date given, or sooner if unwell.")
 _CHECK_TITLE = N_("Due for a check")
 _CHECK_STEP = N_("Ask them to come for a new visit.")
-_CHILD_TITLE = N_("Not judged: under 18 years")
-_CHILD = N_(
-    "Under 18, only danger signs, pauses and extreme blood sugar are judged. "
-    "Ask a doctor about anything else."
-)
-_CHILD_NOTE = N_("Under 18: the limits for adults were not applied")
-_CHILD_IN_DOUBT = N_("An adult with these results would need a doctor. Ask one today.")
-_CHILD_NAMED = N_("Not judged under 18")
 
 
 class FiredRule(CodedMessageJson):
@@ -35,12 +31,23 @@ class FiredRule(CodedMessageJson):
     level: Level
 
 
-class Action(TypedDict):
-    level: Level
+class StepJson(TypedDict):
+    code: str
     message: str
-    """`title`, `step` and, where it is routine, what was not checked."""
+
+
+class Action(TypedDict):
+    """One that version 0.2 stored has no `emergency` or `steps`."""
+
+    level: Level
+    emergency: NotRequired[bool]
+    message: str
+    """The title and the steps. A routine one also says what was noted, and what was not checked."""
     title: str
     step: str
+    """The most pressing step, or where it is routine, when to come back."""
+    steps: NotRequired[list[StepJson]]
+    """All that is to be done today, the most pressing first."""
     because: list[FiredRule]
     """The gravest first."""
     due_days: int
@@ -68,6 +75,11 @@ def rank(graded: Action | FiredRule | None) -> int:
     return LEVELS.index(graded["level"]) if graded else -1
 
 
+def is_emergency(action: Action | None) -> bool:
+    """Whether it is an emergency. Version 0.2 showed every urgent action as one."""
+    return action is not None and action.get("emergency", action["level"] == "urgent")
+
+
 def grounds(action: Action | None) -> set[tuple[str, str]]:
     """The code and detail of each rule that raised the level."""
     because = action["because"] if action else []
@@ -78,9 +90,11 @@ def next_check_action(due_days: int) -> Action:
     """The action of someone whose last follow-up is closed."""
     return {
         "level": "routine",
+        "emergency": False,
         "message": f"{_CHECK_TITLE}. {_CHECK_STEP}",
         "title": _CHECK_TITLE,
         "step": _CHECK_STEP,
+        "steps": [],
         "because": [],
         "due_days": due_days,
         "next": None,
@@ -89,70 +103,69 @@ def next_check_action(due_days: int) -> Action:
 
 
 def decide(facts: Facts) -> Action:
-    """The highest level wins, and every rule that fired is listed."""
-    fired = [
-        (rule, "" if found is True else found)
-        for rule in RULES
-        if _applies(rule, facts) and (found := rule.test(facts))
-    ]
-    fired.sort(key=lambda pair: -LEVELS.index(pair[0].level))
-    because: list[FiredRule] = [
-        {"code": rule.code, "level": rule.level, "message": rule.why, "detail": detail}
-        for rule, detail in fired
-    ]
-    level = fired[0][0].level if fired else "routine"
-    unchecked = _unchecked(facts)
-    if level != "routine":
-        first = fired[0][0]
-        title, step, following = TITLES[level], first.step, first.next
-        if facts.heart.only_short:
-            step = first.step_if_short or step
-        if sum(rule.level == level for rule, _ in fired) > 1:
-            step = first.step_among_others or step
-        due_days = facts.limits.days_doctor if level == "doctor" else first.due_days
-    else:
-        title, step, following = _NOTED if fired else TITLES[level], _COME_BACK, None
-        limits = facts.limits
-        due_days = limits.days_routine_diabetes if facts.diabetic else limits.days_routine
-    if facts.is_child:
-        named = _grave_in_an_adult(facts)
-        note, advice = (_CHILD_NAMED, _CHILD_IN_DOUBT) if named else (_CHILD_NOTE, _CHILD)
-        because.append({"code": "under_18", "level": "routine", "message": note, "detail": named})
-        if level == "routine":
-            title, step, due_days = _CHILD_TITLE, advice, 0 if named else due_days
-    message = f"{title}. {step}"
-    if level == "routine" and unchecked:
-        message += f" Not checked: {', '.join(CHECKS[name].lower() for name in unchecked)}."
+    """Judge a visit. The highest level wins, and every reason and every step is listed."""
+    fired = _fired(facts)
+    rules = [rule for rule, _detail in fired]
+    level = rules[0].level if rules else "routine"
+    emergency = any(rule.emergency for rule in rules)
+    steps = steps_for({code for rule in rules for code in rule.steps}, level)
+    unchecked, said = _unchecked(facts), [step.message for step in steps]
+    title = heading = EMERGENCY if emergency else TITLES[level]
+    if level == "routine":
+        if fired:
+            notes = (f"{rule.why} ({detail})" if detail else rule.why for rule, detail in fired)
+            title, heading = _NOTED, f"{_NOTED}: {'; '.join(notes)}"
+        said.insert(0, _COME_BACK)
+        if unchecked:
+            said.append(f"Not checked: {', '.join(CHECKS[name].lower() for name in unchecked)}.")
     return {
         "level": level,
-        "message": message,
+        "emergency": emergency,
+        "message": f"{heading}. {' '.join(said)}",
         "title": title,
-        "step": step,
-        "because": because,
-        "due_days": due_days,
-        "next": following,
+        "step": said[0],
+        "steps": [{"code": step.code, "message": step.message} for step in steps],
+        "because": [
+            {"code": rule.code, "level": rule.level, "message": rule.why, "detail": detail}
+            for rule, detail in fired
+        ],
+        "due_days": _due_days(facts, level, [rule for rule in rules if rule.level == level]),
+        "next": next((step.next for step in steps if step.next), None),
         "unchecked": unchecked,
     }
 
 
-def _applies(rule: Rule, facts: Facts) -> bool:
-    """The pressure limits of pregnancy hold at any age."""
-    return rule.children or not facts.is_child or (facts.pregnant and rule.about == "bp")
-
-
-def _grave_in_an_adult(facts: Facts) -> str:
-    """We have no limits for children, but silence about a glucose of 300 would reassure."""
-    return "; ".join(
-        rule.why
+def _fired(facts: Facts) -> list[tuple[Rule, str]]:
+    """Each rule that applies, with its figures, the gravest first."""
+    fired = [
+        (rule, "" if found is True else found)
         for rule in RULES
-        if rule.level in ("doctor", "urgent") and not _applies(rule, facts) and rule.test(facts)
-    )
+        if not rule.last_resort and (found := rule.test(facts))
+    ]
+    fired.sort(key=lambda pair: (-LEVELS.index(pair[0].level), not pair[0].emergency))
+    if all(rule.level == "routine" for rule, _detail in fired):
+        named = {part for _rule, detail in fired for part in re.split("[,;] ", detail)}
+        for rule in (rule for rule in RULES if rule.last_resort):
+            parts = str(rule.test(facts) or "").split("; ")
+            if detail := "; ".join(part for part in parts if part not in named):
+                fired.append((rule, detail))
+    return fired
+
+
+def _due_days(facts: Facts, level: Level, rules: Sequence[Rule]) -> int:
+    limits = facts.limits
+    if level == "routine":
+        return limits.days_routine_diabetes if is_chronic(facts.answers) else limits.days_routine
+    if level == "doctor":
+        soon = any(rule.soon for rule in rules)
+        return min(limits.days_doctor, limits.days_doctor_soon) if soon else limits.days_doctor
+    return min(rule.due_days for rule in rules)
 
 
 def _unchecked(facts: Facts) -> list[str]:
     done = {
         "ecg": facts.heart.checked,
-        "bp": facts.today("bp"),
-        "glucose": facts.today("glucose") or facts.today("hba1c"),
+        "bp": facts.pressures,
+        "glucose": facts.sugar_today,
     }
     return [name for name in CHECKS if not done[name]]

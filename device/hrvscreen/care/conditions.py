@@ -1,33 +1,48 @@
 """The tests that the rules are made of. Each gives what it found, or something false."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from hrvscreen.care import bands
 from hrvscreen.care.facts import Facts
-from hrvscreen.care.readings import Reading
+from hrvscreen.care.findings import FindingCode
+from hrvscreen.care.questions import SYMPTOMS, reading_text
+from hrvscreen.care.readings import Reading, body_mass_index
 
 Found = str | bool
 """The figures that met a rule, or True where there are none to give."""
 
 
-def symptoms(facts: Facts, among: Mapping[str, str]) -> Found:
-    return "; ".join(label for name, label in among.items() if name in facts.symptoms)
+def together(*found: Found) -> Found:
+    """The figures of all these tests, if every one is met."""
+    return all(found) and ("; ".join(each for each in found if isinstance(each, str)) or True)
 
 
-def finding(facts: Facts, code: str) -> Found:
+def symptoms(facts: Facts, among: Iterable[str]) -> Found:
+    return "; ".join(SYMPTOMS[name] for name in among if name in facts.symptoms)
+
+
+def finding(facts: Facts, code: FindingCode) -> Found:
     return code in facts.heart.findings and (facts.heart.findings[code] or True)
 
 
+def fast_run(facts: Facts) -> Found:
+    """The run, unless it stayed within the pulse limit of a young child."""
+    rate, limit = facts.heart.fastest_run_bpm, bands.pulse_band(facts).very_fast
+    within = facts.is_young_child and rate is not None and round(rate) <= limit
+    return not within and finding(facts, FindingCode.FAST_RUN)
+
+
 def pressure(
-    facts: Facts, systolic: float, diastolic: float, readings: Sequence[Reading] | None = None
+    facts: Facts, systolic: float, diastolic: float, before: Sequence[Reading] | None = None
 ) -> Found:
-    """The last reading counts: it was taken after the most rest."""
-    last = (facts.today("bp") if readings is None else readings)[-1:]
-    return _said(facts, (r for r in last if r.value[0] >= systolic or r.value[1] >= diastolic))
+    """The pressures that count today, or the last of those `before`, if they reach either limit."""
+    counted = facts.pressures if before is None else before[-1:]
+    return _said(facts, (r for r in counted if r.value[0] >= systolic or r.value[1] >= diastolic))
 
 
-def raised_pressure(facts: Facts, readings: Sequence[Reading] | None = None) -> Found:
-    return pressure(facts, facts.limits.systolic_raised, facts.limits.diastolic_raised, readings)
+def raised_pressure(facts: Facts, before: Sequence[Reading] | None = None) -> Found:
+    return pressure(facts, facts.limits.systolic_raised, facts.limits.diastolic_raised, before)
 
 
 def high_pressure(facts: Facts) -> Found:
@@ -40,9 +55,19 @@ def urgent_pressure(facts: Facts) -> Found:
     return pressure(facts, systolic, limits.diastolic_urgent)
 
 
+def mildly_raised_pressure(facts: Facts) -> Found:
+    """A raised pressure that neither its height nor a pregnancy makes graver."""
+    return not (facts.pregnant or high_pressure(facts)) and raised_pressure(facts)
+
+
+def systolic_under(facts: Facts, limit: float) -> Found:
+    return _said(facts, (r for r in facts.pressures if r.value[0] < limit))
+
+
 def low_pressure(facts: Facts) -> Found:
-    last = facts.today("bp")[-1:]
-    return _said(facts, (r for r in last if r.value[0] < facts.limits.systolic_low))
+    """A pressure that is low for someone who is not a young child."""
+    low = (r for r in facts.pressures if r.value[0] <= facts.limits.systolic_low)
+    return not facts.is_young_child and _said(facts, low)
 
 
 def fall(facts: Facts) -> Found:
@@ -60,9 +85,13 @@ def glucose(
     *kinds: str,
     among: Sequence[Reading] | None = None,
 ) -> Found:
-    """Every one of today's readings counts: sugar that was given hides a low one."""
+    """Today's readings that meet a test. Every one counts: sugar that was given hides a low one."""
     readings = facts.today("glucose") if among is None else among
     return _said(facts, (r for r in readings if meets(r.number) and (not kinds or r.kind in kinds)))
+
+
+def hba1c(facts: Facts, meets: Callable[[float], bool]) -> Found:
+    return _said(facts, (r for r in facts.today("hba1c") if meets(r.number)))
 
 
 def very_low_glucose(facts: Facts, readings: Sequence[Reading]) -> Found:
@@ -70,13 +99,42 @@ def very_low_glucose(facts: Facts, readings: Sequence[Reading]) -> Found:
     return glucose(facts, lambda v: v < very_low or (facts.diabetic and v <= low), among=readings)
 
 
-def high_sugar(facts: Facts, fasting: float, other: float, hba1c: float) -> Found:
+def sugar_from(
+    facts: Facts, fasting: float, two_hour: float, random: float, percent: float
+) -> Found:
+    """Today's glucose and HbA1c readings that reach the limit of their kind."""
     found = (
         glucose(facts, lambda value: value >= fasting, "fasting"),
-        glucose(facts, lambda value: value >= other, "random", "2h"),
-        _said(facts, (r for r in facts.today("hba1c") if r.number >= hba1c)),
+        glucose(facts, lambda value: value >= two_hour, "2h"),
+        glucose(facts, lambda value: value >= random, "random"),
+        hba1c(facts, lambda value: value >= percent),
     )
     return ", ".join(str(text) for text in found if text)
+
+
+def high_sugar(facts: Facts) -> Found:
+    """Sugar in the range of diabetes or, with known diabetes, above the target."""
+    limits = facts.limits
+    if not facts.diabetic:
+        other = limits.glucose_random_high
+        return sugar_from(facts, limits.glucose_fasting_high, other, other, limits.hba1c_high)
+    percent, other = limits.hba1c_treated, limits.glucose_random_treated
+    if facts.is_aged(limits.age_hba1c_older):
+        percent = max(percent, limits.hba1c_treated_older)
+    # The target ends at the whole number below the limit, so any fraction over it counts.
+    fasting = math.nextafter(math.ceil(limits.glucose_fasting_treated) - 1, math.inf)
+    return sugar_from(facts, fasting, other, other, percent)
+
+
+def high_sugar_in_pregnancy(facts: Facts) -> Found:
+    limits = facts.limits
+    fasting, two_hour, percent = (
+        (limits.glucose_fasting_pregnant_treated, limits.glucose_2h_pregnant_treated,
+         limits.hba1c_treated)
+        if facts.diabetic
+        else (limits.glucose_fasting_pregnant, limits.glucose_2h_pregnant, limits.hba1c_high)
+    )  # fmt: skip
+    return sugar_from(facts, fasting, two_hour, limits.glucose_urgent_pregnant, percent)
 
 
 def fasting_test_owed(facts: Facts, readings: Sequence[Reading]) -> Found:
@@ -91,16 +149,65 @@ def fasting_test_owed(facts: Facts, readings: Sequence[Reading]) -> Found:
     )
 
 
-def pulse(facts: Facts, meets: Callable[[float], bool], *, latest: bool = False) -> Found:
-    """Judged as it is shown, in whole beats."""
-    taken = facts.pulses
-    if latest and all(r.when and r.when.clock_ok for r in taken):
-        taken = [r for r in taken if r.uid == taken[-1].uid]
-    elif latest:  # nothing says whether the last typed one came before the last recording
-        recorded = facts.heart.pulses
-        taken = [*facts.today("pulse")[-1:], *(r for r in recorded if r.uid == recorded[-1].uid)]
+def pulse(
+    facts: Facts, meets: Callable[[float], bool], among: Sequence[Reading] | None = None
+) -> Found:
+    """The most extreme pulse that meets a test. It is judged as it is shown, in whole beats."""
+    taken = facts.pulses if among is None else among
     rates = [round(r.number) for r in taken if meets(round(r.number))]
     return f"{max(rates, key=lambda rate: abs(rate - 75))} /min" if rates else ""
+
+
+def over_fast(facts: Facts) -> Found:
+    """Any pulse that is fast for their age, however fast."""
+    return pulse(facts, lambda rate: rate > bands.pulse_band(facts).fast)
+
+
+def fast_pulse(facts: Facts, *, again: bool) -> Found:
+    """A latest pulse that is fast but no emergency: the visit's first such, or a further one."""
+    limits = facts.limits
+    times = len({r.uid for r in facts.pulses if round(r.number) > limits.pulse_fast})
+    return (
+        not facts.is_young_child
+        and again == (times > 1)
+        and pulse(facts, lambda v: limits.pulse_fast < v <= limits.pulse_very_fast, _latest(facts))
+    )
+
+
+def _latest(facts: Facts) -> list[Reading]:
+    taken, recorded = facts.pulses, facts.heart.pulses
+    if all(r.when and r.when.clock_ok for r in taken):
+        return [r for r in taken if r.uid == taken[-1].uid]
+    # Nothing says whether the last typed one came before the last recording.
+    return [*facts.today("pulse")[-1:], *(r for r in recorded if r.uid == recorded[-1].uid)]
+
+
+def slow_pulse(facts: Facts) -> Found:
+    """A pulse that is slow, but no emergency by itself."""
+    limits = facts.limits
+    slow = pulse(facts, lambda v: limits.pulse_very_slow < v < limits.pulse_slow)
+    return not facts.is_young_child and slow
+
+
+def slowness_matters(facts: Facts) -> bool:
+    older = facts.is_aged(facts.limits.age_slow_pulse)
+    return older or bool(facts.answers.get("beta_blocker")) or "dizzy" in facts.symptoms
+
+
+def bmi(facts: Facts, meets: Callable[[float], bool]) -> Found:
+    """The body mass index of an adult who is not pregnant."""
+    value = body_mass_index([*facts.recently("height_cm"), *facts.readings])
+    if value is None or facts.is_child or facts.pregnant or not meets(value):
+        return False
+    return reading_text("bmi", value, facts.glucose_unit)
+
+
+def unusual(facts: Facts, *names: str) -> Found:
+    """Every reading of these kinds that lies outside its usual band, superseded ones too."""
+    typed = [r for r in facts.readings if r.name != "pulse"]
+    pulses = [Reading("pulse", round(r.number)) for r in facts.pulses]
+    taken = (r for r in (*typed, *facts.heart.pressures, *pulses) if r.name in names)
+    return "; ".join(dict.fromkeys(facts.text(r) for r in taken if not bands.is_usual(facts, r)))
 
 
 def low_hrv(facts: Facts) -> bool:
@@ -110,8 +217,15 @@ def low_hrv(facts: Facts) -> bool:
 
 
 def untested(facts: Facts) -> bool:
-    return not (facts.diabetic or facts.sugar_is_known)
+    """Whether they have no known diabetes, and no glucose or HbA1c in the past year."""
+    recent = facts.recently("glucose") or facts.recently("hba1c")
+    return not (facts.diabetic or facts.sugar_today or recent)
+
+
+def nothing_measured(facts: Facts) -> bool:
+    recorded = facts.heart.checked or facts.heart.unreadable
+    return not (recorded or facts.pressures or facts.pulses or facts.sugar_today)
 
 
 def _said(facts: Facts, readings: Iterable[Reading]) -> str:
-    return ", ".join(map(facts.text, readings))
+    return ", ".join(dict.fromkeys(map(facts.text, readings)))

@@ -9,6 +9,8 @@ from hrvscreen.care.questions import reading_text
 from hrvscreen.care.readings import Reading, in_time_order
 
 ADULT_AGE = 18
+# From this age the adult limits of pulse and low pressure hold.
+OLDER_CHILD_AGE = 12
 YEAR_DAYS = 365
 
 
@@ -26,6 +28,8 @@ class PatientHistory:
     """Of SDNN and RMSSD, since those tests."""
     referred: bool = False
     """An urgent or doctor's action that staff have not closed."""
+    glucose_in_pregnancy: bool = False
+    """Whether a glucose was measured since the present pregnancy was first answered."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,10 @@ class HeartFacts:
     """The detail of each, by its code."""
     pulses: Sequence[Reading] = ()
     """Every resting pulse that a recording measured. Those of one recording share a uid."""
+    fastest_run_bpm: float | None = None
+    """The highest rate among the fast runs."""
+    pressures: Sequence[Reading] = ()
+    """Those that the reflex tests took at rest."""
     checked: bool = False
     """Whether any recording could be read."""
     unreadable: str | None = None
@@ -65,10 +73,21 @@ class Facts:
     glucose_unit: str = "mg/dL"
     """For the words only. Values are always in mg/dL."""
 
+    def is_aged(self, years: float) -> bool:
+        """Whether they are known to be at least this old."""
+        return (self.answers.get("age") or 0) >= years
+
     @property
     def is_child(self) -> bool:
-        age = self.answers.get("age")
-        return age is not None and age < ADULT_AGE
+        return self.answers.get("age") is not None and not self.is_aged(ADULT_AGE)
+
+    @property
+    def is_young_child(self) -> bool:
+        return self.is_child and not self.is_aged(OLDER_CHILD_AGE)
+
+    @property
+    def hypertensive(self) -> bool:
+        return bool(self.answers.get("known_hypertension"))
 
     @property
     def diabetic(self) -> bool:
@@ -97,8 +116,17 @@ class Facts:
         return in_time_order([*self.today("pulse"), *self.heart.pulses])
 
     @property
-    def sugar_is_known(self) -> bool:
-        return any(self.today(name) or self.recently(name) for name in ("glucose", "hba1c"))
+    def pressures(self) -> list[Reading]:
+        """Those that count: the last typed, which had the most rest, and the reflex tests' own."""
+        return [*self.today("bp")[-1:], *self.heart.pressures]
+
+    @property
+    def pressure_repeated(self) -> bool:
+        return len(self.today("bp")) > 1
+
+    @property
+    def sugar_today(self) -> bool:
+        return bool(self.today("glucose") or self.today("hba1c"))
 
     @property
     def reflex_is_recent(self) -> bool:
@@ -110,4 +138,9 @@ class Facts:
 
 
 def has_diabetes(answers: Mapping[str, Any]) -> bool:
-    return bool(answers.get("known_diabetes") or answers.get("diabetes_years"))
+    return any(answers.get(name) for name in ("known_diabetes", "diabetes_years", "insulin"))
+
+
+def is_chronic(answers: Mapping[str, Any]) -> bool:
+    """Whether they have a condition that brings their next check forward."""
+    return has_diabetes(answers) or bool(answers.get("known_hypertension"))

@@ -82,4 +82,5 @@ def known(person: PersonJson) -> dict[str, Any]:
 
 def may_be_pregnant(answers: Mapping[str, Any]) -> bool:
     low, high = _CHILDBEARING_YEARS
-    return answers.get("sex") != "m" and low <= (answers.get("age") or low) <= high
+    age = answers.get("age")
+    return answers.get("sex") != "m" and (age is None or low <= age <= high)

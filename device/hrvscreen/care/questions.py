@@ -11,8 +11,8 @@ from typing import Any, Literal
 from hrvscreen.errors import InputError
 from hrvscreen.i18n import N_
 
-# A cuff shows nothing outside these, and never two numbers this close.
-SYSTOLIC_MMHG, DIASTOLIC_MMHG, _LEAST_GAP_MMHG = (30, 300), (10, 250), 5
+# No cuff shows anything outside these, or two numbers this close.
+SYSTOLIC_MMHG, DIASTOLIC_MMHG, _LEAST_GAP_MMHG = (30, 350), (10, 250), 5
 # 18.016 by weight. With this, each published pair of limits agrees once rounded, 18 with 325 too.
 MG_DL_PER_MMOL_L = 18.03
 # A meter in mmol/L reads to 33.3, and a laboratory seldom past this. More is a value in mg/dL.
@@ -95,15 +95,20 @@ DANGER_SYMPTOMS = {
     "stroke": N_("Weak face or arm, slurred speech"),
     "faint": N_("Faint, fit or confusion"),
     "sight": N_("Sudden loss of sight"),
-    "vomiting": N_("Vomits everything"),
-    "foot-ulcer": N_("Infected foot sore"),
+    "vomiting": N_("Keeps vomiting, or bad belly pain"),
+    "foot-ulcer": N_("Foot wound or sore"),
 }
 DIABETES_SYMPTOMS = {
     "thirst": N_("Very thirsty"),
     "urine": N_("Passes much urine"),
     "weight-loss": N_("Losing weight"),
 }
-SYMPTOMS = {**DANGER_SYMPTOMS, "headache": N_("Severe headache"), **DIABETES_SYMPTOMS}
+SYMPTOMS = {
+    **DANGER_SYMPTOMS,
+    "headache": N_("Severe headache"),
+    **DIABETES_SYMPTOMS,
+    "dizzy": N_("Dizzy"),
+}
 GLUCOSE_KINDS = {"random": N_("Random"), "fasting": N_("Fasting"), "2h": N_("2-hour")}
 
 # fmt: off
@@ -112,6 +117,10 @@ QUESTIONS = _by_name(
     Question("sex", "choice", N_("Sex"), choices=SEXES, for_models=True, kept="person"),
     Question("symptoms", "choices", N_("Symptoms"), choices=SYMPTOMS),
     Question("known_diabetes", "yes_no", N_("Has diabetes"), kept="person", icon="drop"),
+    Question("insulin", "yes_no", N_("Takes insulin or a sulfonylurea (glimepiride)"),
+             kept="person", icon="syringe"),
+    Question("known_hypertension", "yes_no", N_("Has high blood pressure"), kept="person",
+             icon="cuff"),
     Question("pregnant", "yes_no", N_("Pregnant"), icon="pregnant", asked="women"),
     Question("beta_blocker", "yes_no", N_("Takes a beta-blocker (atenolol, metoprolol)"),
              kept="person", icon="pill"),

@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     context = clinic_context(paths.data_dir(args.data_dir))
     advice = advise(answers, readings_in(answers), (), context)
     if args.json:
-        print_json({**advice, "findings": typed_findings(args.pulse, context.limits)})
+        print_json({**advice, "findings": typed_findings(answers, context.limits)})
     else:
         print_lines(action_lines(advice["action"], advice["risk"]))
     return 0

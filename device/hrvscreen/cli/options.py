@@ -3,15 +3,19 @@
 import argparse
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hrvscreen.care.action import decide, is_emergency
+from hrvscreen.care.doubts import EITHER_UNIT_BELOW, doubts
+from hrvscreen.care.facts import Facts
 from hrvscreen.care.questions import MG_DL_PER_MMOL_L, MOST_MMOL_L, QUESTIONS
+from hrvscreen.care.readings import readings_in
 from hrvscreen.cli.printing import warn
 from hrvscreen.errors import InputError
 
 _TYPED = re.compile(r"(.*?)\s*(?:(mmol)(?:/l)?|(mg)(?:/dl)?)?", re.IGNORECASE | re.DOTALL)
-_METER_TOP_MMOL_L = 33.3
 
 
 def finite(text: str) -> float:
@@ -83,7 +87,29 @@ def add_questions(parser: argparse.ArgumentParser, *names: str, required: bool =
 
 
 def answers(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: in_stored_unit(name, getattr(args, name, None)) for name in QUESTIONS}
+    """The checked answers, with a warning of each that is doubtful.
+
+    An impossible one stops the command, unless the others make an emergency: it is then left out.
+    """
+    given, faults = {}, []
+    for name, question in QUESTIONS.items():
+        try:
+            if (typed := getattr(args, name, None)) is not None:
+                given[name] = question.checked(in_stored_unit(name, typed))
+        except InputError as fault:
+            faults.append(fault)
+    if faults and not is_emergency(decide(Facts(given, readings_in(given)))):
+        raise faults[0]
+    for left_out in faults:
+        warn(f"Warning: {left_out}. It is left out, so as not to hold up an emergency.")
+    warn_of_doubts(given)
+    return dict.fromkeys(QUESTIONS) | given
+
+
+def warn_of_doubts(given: Mapping[str, Any]) -> None:
+    for doubt in doubts(given):
+        said = ": ".join(filter(None, [doubt.message, doubt.detail]))
+        warn(f"Warning: is this right? {said}. It is taken as it was typed.")
 
 
 def in_stored_unit(name: str, typed: Any) -> Any:
@@ -92,7 +118,7 @@ def in_stored_unit(name: str, typed: Any) -> Any:
 
 
 def _glucose_mg_dl(typed: str) -> float | str:
-    """Convert a typed blood sugar. A bare number is mg/dL, with a warning if it looks otherwise."""
+    """Convert a typed blood sugar. A bare number is mg/dL, and is queried if it may be mmol/L."""
     if typed.isalpha():
         return typed.upper()
     parts = _TYPED.fullmatch(typed.strip())
@@ -109,11 +135,16 @@ def _glucose_mg_dl(typed: str) -> float | str:
             raise InputError(f"{typed} is not plausible; check the meter's unit")
         return float(round(value * MG_DL_PER_MMOL_L))
     # Meters show a point in mmol/L only.
-    if in_mg or not 0 < value <= (_METER_TOP_MMOL_L if value.is_integer() else MOST_MMOL_L):
+    has_point = "." in number
+    if in_mg or not 0 < value < (MOST_MMOL_L if has_point else EITHER_UNIT_BELOW):
         return value
     cure = f"the meter shows mmol/L, give it again as {value:g}mmol/L"
     if value < QUESTIONS["glucose"].low:
         raise InputError(f"a glucose of {value:g} mg/dL is not plausible; if {cure}")
+    if has_point and value < EITHER_UNIT_BELOW:
+        raise InputError(
+            f"a glucose of {number} needs its unit; give {number}mmol/L or {number}mg/dL"
+        )
     warn(
         f"WARNING: THE BLOOD SUGAR WAS READ AS {value:g} mg/dL, WHICH IS DANGEROUSLY LOW.\n"
         f"If {cure} before you act on the result.\n"

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from hrvscreen.care.action import CHECKS, Action, RiskJson, rank
+from hrvscreen.care.action import CHECKS, Action, RiskJson, is_emergency, rank
 from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES, Level
 from hrvscreen.care.visit import Visit
 from hrvscreen.i18n import N_, _
 from hrvscreen.inference.sentences import SHARE, one_in
-from hrvscreen.screening.advice import with_cuff_readings
+from hrvscreen.screening.advice import resting_pressures
 from hrvscreen.screening.results import Result
 
 _V = TypeVar("_V", bound=Visit)
@@ -23,22 +23,33 @@ _FIGURES = {
 }
 
 
-def reasons_in_words(action: Action) -> list[tuple[Level, str]]:
-    """Why, the gravest first. Two rules with the same words are said once."""
+def steps_in_words(action: Action) -> list[str]:
+    """Every step, the most pressing first. An action that version 0.2 stored has only one."""
+    steps = [step["message"] for step in action.get("steps", [])]
+    return [_(text) for text in dict.fromkeys([*steps, action["step"]])]
+
+
+def reasons_in_words(action: Action, *, for_doctor: bool = False) -> list[tuple[Level, str]]:
+    """Why, the gravest first. Only a doctor is told what a finding may be."""
+    may_be = {rule.code: f" ({rule.may_be})" for rule in RULES if rule.may_be and for_doctor}
     said: dict[str, Level] = {}
     for ground in action["because"]:
         detail = figures(ground["detail"])
         text = f"{_(ground['message'])}: {detail}" if detail else _(ground["message"])
-        said.setdefault(text, ground["level"])
+        said.setdefault(text + may_be.get(ground["code"], ""), ground["level"])
     return [(level, text) for text, level in said.items()]
 
 
 def figures(detail: str) -> str:
-    """A detail is stored in English. Its fixed parts and its common words are translated."""
+    """Translate the fixed parts and common words of a detail, which is stored in English."""
+    return "; ".join(map(_figure, detail.split("; ")))
+
+
+def _figure(part: str) -> str:
     for pattern, form in _FIGURES.items():
-        if found := re.fullmatch(pattern, detail):
+        if found := re.fullmatch(pattern, part):
             return _(form).format(*found.groups())
-    return "; ".join(_(part) for part in detail.split("; "))
+    return _(part)
 
 
 def as_followed_up(visit: _V) -> _V:
@@ -69,10 +80,19 @@ def level_of(action: Action | None, about: str) -> Level | None:
 def last_pressure(
     readings: Sequence[Reading], results: Sequence[Result | None]
 ) -> Sequence[float] | None:
-    """The blood pressure that the rules went by, of those typed and those of the reflex tests."""
-    typed = [each for each in readings if each.name == "bp"]
-    found = with_cuff_readings(typed, [result for result in results if result])
-    return found[-1].value if found else None
+    """The pressure to show: of those that the rules went by, the furthest from normal."""
+    typed = [each.value for each in readings if each.name == "bp"]
+    cuff = [each.value for result in results if result for each in resting_pressures(result)]
+    return max([*typed[-1:], *cuff], key=_gravity, default=None)
+
+
+def _gravity(pressure: Sequence[float]) -> float:
+    """A pressure on the systolic scale, where the standard limits stand at 140, 160 and 180.
+
+    The diastolic ones stand at 90, 100 and 110, and a systolic of 80 is as grave as one of 180.
+    """
+    systolic, diastolic = pressure
+    return max(systolic, 2 * diastolic - 40, 500 - 4 * systolic)
 
 
 def risk_text(risk: RiskJson | None, action: Action) -> str:
@@ -90,6 +110,6 @@ def unchecked_text(action: Action) -> str:
 def due_text(action: Action) -> str:
     days = action["due_days"]
     if days <= 1:
-        return _("Tomorrow") if days else _("Now") if action["level"] == "urgent" else _("Today")
+        return _("Tomorrow") if days else _("Now") if is_emergency(action) else _("Today")
     within = action["level"] == "doctor"
     return (_("Within {days} days") if within else _("In {days} days")).format(days=days)

@@ -7,7 +7,9 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hrvscreen.care.action import Advice, RiskJson, decide
+from hrvscreen.care.bands import pulse_band
 from hrvscreen.care.facts import Facts, HeartFacts, PatientHistory
+from hrvscreen.care.findings import FINDINGS, FindingCode
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.person import known
 from hrvscreen.care.readings import Reading, body_mass_index, readings_in
@@ -15,7 +17,6 @@ from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.errors import InputError
 from hrvscreen.i18n import CodedMessage
 from hrvscreen.inference.shipped import RISK_MODEL
-from hrvscreen.screening.findings.finding import MESSAGES
 from hrvscreen.screening.results import FindingJson, Heading, Result
 
 if TYPE_CHECKING:
@@ -50,7 +51,6 @@ def advise(
     `recorded` has the time of each result, which tells whether a typed pulse came before it.
     """
     context = context or TriageContext()
-    readings = with_cuff_readings(readings, results)
     facts = Facts(
         answers, readings, _heart(results, recorded), context.history, None, context.limits,
         context.glucose_unit,
@@ -71,29 +71,21 @@ def with_action(result: _Result, context: TriageContext | None = None) -> _Resul
     return result
 
 
-def typed_findings(pulse: float | None, limits: Limits) -> list[FindingJson]:
-    """What a pulse that was counted by hand shows."""
-    if pulse is None or limits.pulse_slow <= round(pulse) <= limits.pulse_fast:
+def typed_findings(answers: Mapping[str, Any], limits: Limits) -> list[FindingJson]:
+    """What a pulse that was counted by hand shows, at the person's age."""
+    pulse, band = answers.get("pulse"), pulse_band(Facts(answers, limits=limits))
+    if pulse is None or band.slow <= round(pulse) <= band.fast:
         return []
-    code = "fast_pulse" if pulse > limits.pulse_fast else "slow_pulse"
-    found = CodedMessage(code, MESSAGES[code], f"{pulse:.0f} a minute").to_json()
+    code = FindingCode.FAST_PULSE if pulse > band.fast else FindingCode.SLOW_PULSE
+    found = CodedMessage(code, FINDINGS[code].message, f"{pulse:.0f} a minute").to_json()
     return [{**found, "start_s": None, "duration_s": None, "rate_bpm": pulse}]
 
 
-def with_cuff_readings(readings: Sequence[Reading], results: Sequence[Result]) -> list[Reading]:
-    """Adds the pressures that the reflex tests took at rest.
-
-    The rules go by the last pressure. Nothing says whether a typed one came before or after these,
-    so the higher of the two is taken for the last.
-    """
-    merged = list(readings)
-    tests = [test for result in results if result["kind"] == "reflex" for test in result["tests"]]
-    for when, value in (pair for test in tests for pair in test.get("pressures", {}).items()):
-        if when in ("resting", "lying"):
-            last = next((r.value for r in reversed(merged) if r.name == "bp"), None)
-            if last is None or _height(value) > _height(last):
-                merged.append(Reading("bp", value))
-    return merged
+def resting_pressures(result: Result) -> list[Reading]:
+    """The pressures that the reflex tests took at rest."""
+    tests = result["tests"] if result["kind"] == "reflex" else []
+    taken = (pair for test in tests for pair in test.get("pressures", {}).items())
+    return [Reading("bp", value) for when, value in taken if when in ("resting", "lying")]
 
 
 def resting_pulse(facts: Facts, results: Sequence[Result]) -> float | None:
@@ -103,11 +95,6 @@ def resting_pulse(facts: Facts, results: Sequence[Result]) -> float | None:
     return pulses[-1] if pulses else None
 
 
-def _height(pressure: Sequence[float]) -> float:
-    """The standard limits stand at 140 or 90, 160 or 100, and 180 or 110: 20 up is as 10 up."""
-    return max(pressure[0], 2 * pressure[1] - 40)
-
-
 def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFacts:
     heart = HeartFacts()
     for result, when in zip_longest(results, recorded):
@@ -115,7 +102,8 @@ def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFac
         details = {found["code"]: found["detail"] for found in reversed(findings)}
         reasons = {reason["code"] for reason in result["reasons"]}
         if "irregular_rhythm" in reasons:
-            details.setdefault("irregular_rhythm", "")
+            details.setdefault(FindingCode.IRREGULAR_RHYTHM, "")
+        runs = [found["rate_bpm"] for found in findings if found["code"] == FindingCode.FAST_RUN]
         pulse = Reading("pulse", 0, when=when)
         # A rhythm that was refused and that no finding explains must be looked at again.
         readable = not reasons or bool(details and reasons <= _RHYTHM_REASONS)
@@ -129,6 +117,8 @@ def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFac
             heart,
             findings=details | dict(heart.findings),
             pulses=[*heart.pulses, *(replace(pulse, value=rate) for rate in _rates(result))],
+            fastest_run_bpm=max(filter(None, [heart.fastest_run_bpm, *runs]), default=None),
+            pressures=[*heart.pressures, *resting_pressures(result)],
             checked=heart.checked or readable or bool(details),
         )
         heart = _with_measures(heart, result)
@@ -141,7 +131,8 @@ def _rates(result: Result) -> list[float]:
     of_findings = [
         rate
         for found in result.get("findings", [])
-        if found["code"] in ("fast_pulse", "slow_pulse") and (rate := found["rate_bpm"])
+        if found["code"] in (FindingCode.FAST_PULSE, FindingCode.SLOW_PULSE)
+        and (rate := found["rate_bpm"])
     ]
     return [pulse["mean"], *of_findings] if pulse else of_findings
 

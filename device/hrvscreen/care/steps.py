@@ -1,0 +1,103 @@
+"""The steps that a rule can ask of the health worker, the most pressing first."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+from hrvscreen.i18n import N_
+
+Next = Literal["glucose", "fasting", "bp", "pulse", "reflex", "record"]
+
+
+@dataclass(frozen=True)
+class Step:
+    code: str
+    message: str
+    next: Next | None = None
+    """What the device can do about it."""
+    unless: tuple[str, ...] = ("help",)
+    """The steps and the levels to which it gives way. Few may hold up a journey to hospital."""
+
+
+_CAN_WAIT = ("urgent",)
+
+# fmt: off
+STEPS = {step.code: step for step in (
+    Step("sugar",
+         N_("If they are fully awake and able to swallow, give 3 to 4 teaspoons of sugar in water. "
+            "If not, give nothing by mouth and get them to hospital now."), unless=()),
+    Step("help", N_("Stay with the person, and get them to a doctor or hospital now."), unless=()),
+    Step("sugar_again",
+         N_("Call for help and stay with them. Test the blood sugar again after 15 minutes."),
+         "glucose"),
+    Step("glucose_now", N_("Test the blood sugar now: it may be low."), "glucose", unless=()),
+    Step("food",
+         N_("If they are fully awake and able to swallow, give food. "
+            "Test the blood sugar again after 15 minutes."), "glucose", unless=("sugar",)),
+    Step("meal", N_("If they are fully awake and able to swallow, give them a meal."),
+         unless=("food",)),
+
+    Step("pressure_again_pregnant",
+         N_("Let her rest for 15 minutes, then measure the pressure again. If it stays high, "
+            "test the urine for protein and get her to a doctor today."), "bp"),
+    Step("pressure_again",
+         N_("Let them rest for 5 minutes, then measure the pressure again. "
+            "If it stays this high, they need a doctor today."), "bp",
+         unless=("help", "pressure_again_pregnant")),
+    Step("urine_protein", N_("Test the urine for protein, if you can.")),
+    Step("ketones", N_("Test for ketones, if you can.")),
+    Step("doctor_today", N_("Arrange the journey to a doctor, and send the referral with them.")),
+    Step("pulse_now", N_("Count the pulse now."), "pulse"),
+    Step("pressure_now", N_("Measure the blood pressure now."), "bp"),
+
+    Step("refer_ecg", N_("Refer for a 12-lead ECG.")),
+    Step("refer_antenatal", N_("Refer to the antenatal doctor for the blood sugar."),
+         unless=("help", "doctor_today")),
+    Step("refer_symptoms", N_("Refer for the high blood sugar, and tell the doctor the symptoms."),
+         unless=("help", "doctor_today")),
+    Step("refer_glucose",
+         N_("Refer for a second blood sugar test on another day. One test is not a diagnosis."),
+         unless=("help", "doctor_today", "refer_antenatal", "refer_symptoms")),
+    Step("refer_review", N_("Refer for a review of their treatment, with all their medicines."),
+         unless=("help", "doctor_today")),
+    Step("refer_pressure", N_("Refer for treatment of the blood pressure."),
+         unless=("help", "doctor_today")),
+    Step("refer_headache",
+         N_("Refer to find the cause of the headache. If it gets worse, get help at once."),
+         unless=("help", "doctor_today")),
+    Step("refer_weight", N_("Refer to find why they are losing weight."),
+         unless=("help", "doctor_today")),
+    Step("refer_falls", N_("Warn them to stand up slowly, and refer for the fall in pressure.")),
+    Step("refer_reflex", N_("Refer with the results of the reflex tests."),
+         unless=("help", "doctor_today")),
+    Step("ask_referral", N_("Ask whether they saw the doctor. If not, refer them again."),
+         unless=_CAN_WAIT),
+
+    Step("pulse_again", N_("Let them rest for 5 minutes, then record or count the pulse again."),
+         "record"),
+    Step("record_longer", N_("Record again, for the full time."), "record"),
+    Step("record_again", N_("Check the person and the electrodes, then record again."), "record"),
+    Step("glucose_first", N_("Test this person's blood sugar first."), "glucose",
+         unless=("help", "glucose_now")),
+    Step("glucose", N_("Test the blood sugar."), "glucose",
+         unless=("help", "glucose_now", "glucose_first")),
+    Step("pressure", N_("Measure the blood pressure."), "bp", unless=("help", "pressure_now")),
+    Step("reflex_again", N_("Do the reflex tests again."), "reflex", unless=_CAN_WAIT),
+    Step("reflex", N_("Do the reflex tests."), "reflex", unless=(*_CAN_WAIT, "reflex_again")),
+    Step("fasting", N_("Test the blood sugar after a night without food."), "fasting",
+         unless=_CAN_WAIT),
+    Step("fasting_tomorrow",
+         N_("Ask them to come tomorrow morning, before eating, for a blood sugar test."),
+         unless=_CAN_WAIT),
+    Step("pressure_tomorrow",
+         N_("Ask them to come tomorrow, to measure the blood pressure again."), unless=_CAN_WAIT),
+    Step("watch", N_("If the symptoms go on, they should see a doctor."),
+         unless=(*_CAN_WAIT, "doctor")),
+)}
+# fmt: on
+
+
+def steps_for(asked: Collection[str], level: str) -> list[Step]:
+    """Put the steps that were asked for in order, less those that give way at this level."""
+    present = {*asked, level}
+    return [s for s in STEPS.values() if s.code in asked and present.isdisjoint(s.unless)]
