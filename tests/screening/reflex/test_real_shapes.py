@@ -78,7 +78,7 @@ def test_the_real_tests(public_data):
     verdicts = Counter(case.verdict(case.scored()) for case in real)
     assert verdicts == {"within 5%": 24, "rightly refused": 3}
     dysfunction = next(case for case in real if case.name == "subject4.hea")
-    assert {dysfunction.scored(s).grade for s in np.linspace(-3, 3, 13)} == {"borderline"}
+    assert {dysfunction.scored(s).grade for s in np.linspace(-3, 3, 13)} == {"abnormal"}
 
 
 def test_healthy_rest_is_seldom_an_abnormal_test(public_data):

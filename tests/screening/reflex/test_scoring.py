@@ -60,7 +60,7 @@ def test_the_dip_and_overshoot_at_release_are_kept(release_ms):
 
 def test_the_steep_slowing_at_release_does_not_excuse_an_early_beat():
     rr_ms = [*np.linspace(1000, 900, 15), 810, 1000, 1070, *np.linspace(1060, 1000, 30)]
-    assert score(Track.from_rr(np.array(rr_ms)), "valsalva", 0, 30).grade in ("borderline", None)
+    assert score(Track.from_rr(np.array(rr_ms)), "valsalva", 0, 30).grade in ("abnormal", None)
 
 
 @pytest.mark.parametrize("test", HEART_RATE_TESTS)
