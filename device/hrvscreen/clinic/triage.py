@@ -3,7 +3,7 @@
 import json
 import logging
 import sqlite3
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from hrvscreen.screening.results import Result
 from hrvscreen.store import patients, records, results, visits
 from hrvscreen.store.database import Store
 
+_PREGNANCY_DAYS = 280
 _OTHER_PERSON = CodedMessage(
     "other_person", N_("The age or sex does not fit this ID's earlier visits. Check the ID.")
 )
@@ -29,9 +30,11 @@ _FAULT = N_("A fault in the software kept this visit from being judged")
 _ASK = N_("Ask a doctor today what the answers and readings mean.")
 _UNJUDGED: Action = {
     "level": "doctor",
+    "emergency": False,
     "message": f"{TITLES['doctor']}. {_ASK}",
     "title": TITLES["doctor"],
     "step": _ASK,
+    "steps": [{"code": "ask_doctor", "message": _ASK}],
     "because": [{"code": "not_judged", "level": "doctor", "message": _FAULT, "detail": ""}],
     "due_days": 0,
     "next": None,
@@ -154,4 +157,18 @@ def _history(store: Store, visit: Visit) -> PatientHistory:
             if protocol_named(row["protocol"]).kind == "reflex" and summary.get("outcome") == "ok":
                 reflex_days_ago, ranks = days, []
     referred = any(each.is_open_referral for each in before)
-    return PatientHistory(readings, recent, reflex_days_ago, min(ranks, default=None), referred)
+    lowest, tested = min(ranks, default=None), _glucose_in_pregnancy(visit, before)
+    return PatientHistory(readings, recent, reflex_days_ago, lowest, referred, tested)
+
+
+def _glucose_in_pregnancy(visit: Visit, before: Sequence[Visit]) -> bool:
+    """Whether an earlier visit that was surely in the same pregnancy has a glucose."""
+    tested_since = False
+    for each in reversed(before):
+        days, pregnant = visit.when.days_since(each.when), each.answers.get("pregnant")
+        if days is None or days > _PREGNANCY_DAYS or pregnant is False:
+            break
+        tested_since |= any(reading.name == "glucose" for reading in each.counted)
+        if pregnant and tested_since:
+            return True
+    return False

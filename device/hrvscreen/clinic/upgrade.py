@@ -14,7 +14,7 @@ from hrvscreen.store import ordering
 from hrvscreen.store.database import Store
 
 # Raise it when a rule changes so that it would send more people to a doctor.
-RULES_VERSION = 1
+RULES_VERSION = 2
 _PEOPLE_AT_ONCE = 50
 # Format 2 put each restored store before all others, in a range of positions this wide.
 _ERA = 1 << 32

@@ -6,7 +6,7 @@ from dataclasses import astuple, replace
 from functools import partial
 
 from hrvscreen.care.action import rank
-from hrvscreen.care.facts import has_diabetes
+from hrvscreen.care.facts import is_chronic
 from hrvscreen.care.follow_up import death, next_follow_up, stray_follow_up
 from hrvscreen.care.readings import Reading
 from hrvscreen.care.timestamp import Timestamp
@@ -142,7 +142,7 @@ def reschedule(store: Store, patient_id: str) -> None:
     own = [visit for visit in every if not visit.other_person]
     limits = context_in_force(store.folder)[0].limits
     entry = next_follow_up(
-        own, limits, chronic=has_diabetes({**patient.answers, **patient.confirmed})
+        own, limits, chronic=is_chronic({**patient.answers, **patient.confirmed})
     )
     for visit in own:
         if visit.listed != (wanted := entry if entry and entry.visit == visit.uid else None):
