@@ -239,7 +239,8 @@ IRREGULAR = {"heart": seen("irregular_rhythm")}
 STEP_CASES = [
     ({}, ""),
     ({"glucose": 56, "bp": [164, 96]}, "food refer_pressure"),
-    ({"glucose": 35}, "sugar sugar_again"),
+    ({"glucose": 35, "age": 50, "bp": None}, "sugar sugar_again"),
+    ({"insulin": True, "glucose": 74}, "meal refer_review"),
     ({"glucose": 35, "symptoms": ["chest-pain"]}, "sugar help"),
     ({"glucose": 35} | then("glucose", 95, "random"), "meal doctor_today"),
     ({"glucose": 35} | then("glucose", 60, "random"), "food doctor_today"),

@@ -107,6 +107,30 @@ def test_a_mistake_takes_only_its_own_referral_and_those_that_repeated_it(store,
     assert [entry[1] for entry in waiting(store)] == ["test"]
 
 
+@pytest.mark.parametrize(
+    ("first", "days", "between", "is_owed"),
+    [
+        (True, 60, {}, False),
+        (False, 60, {}, True),
+        (True, 60, {"pregnant": False}, True),
+        (True, 150, {}, True),
+    ],
+)
+def test_a_pregnancy_needs_a_glucose_of_its_own(store, calendar, first, days, between, is_owed):
+    see(store, age=24, pregnant=first, **WELL)
+    calendar.wait(days=days)
+    see(store, bp="110/70", **between)
+    calendar.wait(days=days)
+    assert grounds(see(store, pregnant=True, bp="110/70")) == ["glucose_for_pregnancy"] * is_owed
+
+
+def test_known_hypertension_is_remembered_and_brings_the_next_check_forward(store, calendar):
+    close(store, see(store, known_hypertension=True, bp="120/80"), "declined")
+    calendar.wait(days=90)
+    assert waiting(store) == [("1", "routine", "2026-05-31")]
+    assert grounds(see(store, bp="142/80", glucose=95)) == ["pressure_above_target"]
+
+
 def test_a_random_sugar_does_not_settle_the_fasting_test(store, calendar):
     see(store, bp="120/80", glucose=190)
     calendar.wait(days=1)

@@ -9,9 +9,10 @@ import shutil
 from pathlib import Path
 
 import pytest
+from pypdf import PdfReader
 
 from hrvscreen.clinic import upgrade
-from hrvscreen.clinic.operations import register, upkeep
+from hrvscreen.clinic.operations import exports, register, upkeep
 from hrvscreen.clinic.operations import visits as visit_ops
 from hrvscreen.config.limits import clinic_limits
 from hrvscreen.store import patients
@@ -21,6 +22,11 @@ from tests.store.samples import rebuilt, see, waiting
 FIXTURES = Path(__file__).parent / "fixtures"
 SHOWN = json.loads((FIXTURES / "format-2-shown.json").read_text())
 CODE = SHOWN["recovery_code"]
+MISSED = {
+    "low-pressure": "very_low_pressure",
+    "child": "glucose_with_warning_signs",
+    "pregnant": "high_glucose_pregnant",
+}
 
 
 @pytest.fixture(params=["store", "backup", "locked backup", "dossiers"])
@@ -71,6 +77,17 @@ def test_those_who_fell_off_the_list_are_back(folder, calendar):
         assert "wrong-year" in [entry[0] for entry in due]
         calendar.set("2026-06-01T09:00")
         assert {(p, "routine", "2026-05-31") for p in ("seen", "unreachable")} <= {*waiting(store)}
+
+
+def test_those_whom_the_old_rules_missed_are_due_with_the_reason(folder, tmp_path):
+    due = {entry["patient"]: entry for entry in visit_ops.due(folder)["visits"]}
+    for patient, reason in MISSED.items():
+        assert due[patient]["action"]["because"][0]["code"] == reason
+        shown = visit_ops.visit(folder, visit=due[patient]["id"])["visit"]["action"]
+        assert shown["level"] == "routine" and "steps" not in shown
+    found = exports.export(folder, to=tmp_path, visit=due["low-pressure"]["id"], formats=["pdf"])
+    referral = PdfReader(found["files"][0]).pages[0].extract_text()
+    assert "Very low blood pressure" in referral and "it said: No action today" in referral
 
 
 def test_ids_that_now_look_alike_stay_two_people(folder):

@@ -228,7 +228,7 @@ RULES = (
          "{glucose_low_insulin} mg/dL.", "ADA's target begins at 80 mg/dL (second-hand)",
          lambda f: bool(f.answers.get("insulin"))
          and seen.glucose(f, lambda v: f.limits.glucose_low < v < f.limits.glucose_low_insulin),
-         N_("Blood sugar is low for someone on insulin or a sulfonylurea"),
+         N_("Low blood sugar for their medicine"),
          ("meal", "refer_review"), may_be="possible overtreatment"),
     Rule("high_pressure", "doctor", "bp",
          "The pressure is at least {systolic_high} systolic or {diastolic_high} mmHg diastolic.",

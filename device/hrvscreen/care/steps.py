@@ -20,6 +20,10 @@ class Step:
 
 
 _CAN_WAIT = ("urgent",)
+_EMERGENCY = ("help", "sugar")
+_LEAVING = ("help", "doctor_today")
+# Standing and straining are no tests for someone whose sugar is low.
+_UNFIT = (*_CAN_WAIT, "food", "meal")
 
 # fmt: off
 STEPS = {step.code: step for step in (
@@ -52,38 +56,39 @@ STEPS = {step.code: step for step in (
 
     Step("refer_ecg", N_("Refer for a 12-lead ECG.")),
     Step("refer_antenatal", N_("Refer to the antenatal doctor for the blood sugar."),
-         unless=("help", "doctor_today")),
+         unless=_LEAVING),
+    Step("refer_pressure", N_("Refer for treatment of the blood pressure."),
+         unless=_LEAVING),
     Step("refer_symptoms", N_("Refer for the high blood sugar, and tell the doctor the symptoms."),
-         unless=("help", "doctor_today")),
+         unless=_LEAVING),
     Step("refer_glucose",
          N_("Refer for a second blood sugar test on another day. One test is not a diagnosis."),
-         unless=("help", "doctor_today", "refer_antenatal", "refer_symptoms")),
+         unless=(*_LEAVING, "refer_antenatal", "refer_symptoms")),
     Step("refer_review", N_("Refer for a review of their treatment, with all their medicines."),
-         unless=("help", "doctor_today")),
-    Step("refer_pressure", N_("Refer for treatment of the blood pressure."),
-         unless=("help", "doctor_today")),
+         unless=_LEAVING),
     Step("refer_headache",
          N_("Refer to find the cause of the headache. If it gets worse, get help at once."),
-         unless=("help", "doctor_today")),
+         unless=_LEAVING),
     Step("refer_weight", N_("Refer to find why they are losing weight."),
-         unless=("help", "doctor_today")),
+         unless=_LEAVING),
     Step("refer_falls", N_("Warn them to stand up slowly, and refer for the fall in pressure.")),
     Step("refer_reflex", N_("Refer with the results of the reflex tests."),
-         unless=("help", "doctor_today")),
+         unless=_LEAVING),
     Step("ask_referral", N_("Ask whether they saw the doctor. If not, refer them again."),
          unless=_CAN_WAIT),
 
     Step("pulse_again", N_("Let them rest for 5 minutes, then record or count the pulse again."),
-         "record"),
-    Step("record_longer", N_("Record again, for the full time."), "record"),
-    Step("record_again", N_("Check the person and the electrodes, then record again."), "record"),
+         "record", unless=(*_EMERGENCY, "doctor_today")),
+    Step("record_longer", N_("Record again, for the full time."), "record", unless=_EMERGENCY),
+    Step("record_again", N_("Check the person and the electrodes, then record again."), "record",
+         unless=_EMERGENCY),
     Step("glucose_first", N_("Test this person's blood sugar first."), "glucose",
          unless=("help", "glucose_now")),
     Step("glucose", N_("Test the blood sugar."), "glucose",
          unless=("help", "glucose_now", "glucose_first")),
-    Step("pressure", N_("Measure the blood pressure."), "bp", unless=("help", "pressure_now")),
-    Step("reflex_again", N_("Do the reflex tests again."), "reflex", unless=_CAN_WAIT),
-    Step("reflex", N_("Do the reflex tests."), "reflex", unless=(*_CAN_WAIT, "reflex_again")),
+    Step("pressure", N_("Measure the blood pressure."), "bp", unless=(*_EMERGENCY, "pressure_now")),
+    Step("reflex_again", N_("Do the reflex tests again."), "reflex", unless=_UNFIT),
+    Step("reflex", N_("Do the reflex tests."), "reflex", unless=(*_UNFIT, "reflex_again")),
     Step("fasting", N_("Test the blood sugar after a night without food."), "fasting",
          unless=_CAN_WAIT),
     Step("fasting_tomorrow",

@@ -106,8 +106,10 @@ def answers(args: argparse.Namespace) -> dict[str, Any]:
     return dict.fromkeys(QUESTIONS) | given
 
 
-def warn_of_doubts(given: Mapping[str, Any]) -> None:
-    for doubt in doubts(given):
+def warn_of_doubts(given: Mapping[str, Any], known: Mapping[str, Any] | None = None) -> None:
+    """Warn of what is doubtful. With `known`, warn only of what it makes doubtful."""
+    told = doubts(given) if known else []
+    for doubt in (doubt for doubt in doubts(given, known) if doubt not in told):
         said = ": ".join(filter(None, [doubt.message, doubt.detail]))
         warn(f"Warning: is this right? {said}. It is taken as it was typed.")
 

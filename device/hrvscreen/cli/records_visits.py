@@ -77,6 +77,9 @@ def _visit(store: Store, args: argparse.Namespace) -> Any:
         warn(f"Was {' or '.join(found['similar'])} meant? If so, use `records move` on this visit.")
     if found["person"] and found["person"]["died"] and not args.alive:
         warn(f"{found['patient']} is recorded as dead. If they are alive, add --alive.")
+    if known := found["person"]:
+        given = {name: value for name, value in answers.items() if value is not None}
+        options.warn_of_doubts(given, {"age": known["age"], "sex": known["sex"]})
     return visits.visit(store.folder, patient=args.patient, alive=args.alive, **answers)["visit"]
 
 

@@ -41,10 +41,9 @@ def print_lines(lines: Iterable[str]) -> None:
 
 
 def action_lines(action: Action, risk: RiskJson | None) -> list[str]:
-    steps = action_text.steps_in_words(action)
     lines = [
         f"{action['title'].upper()} ({action['level']}; {action_text.due_text(action).lower()})",
-        *(f"{n}. {text}" if len(steps) > 1 else text for n, text in enumerate(steps, 1)),
+        *action_text.numbered(action_text.steps_in_words(action)),
         *(f"  - {text}" for _, text in action_text.reasons_in_words(action)),
         action_text.unchecked_text(action),
         action_text.risk_text(risk, action),

@@ -11,7 +11,7 @@ from hrvscreen.config import pin
 from hrvscreen.config.settings import chosen_settings
 from hrvscreen.errors import InputError
 
-STEPS = ("language", "date", "clinic", "pin", "code")
+STEPS = ("language", "date", "unit", "clinic", "pin", "code")
 _FILE_NAME = "first-start.json"
 
 
@@ -26,6 +26,7 @@ def steps_left(folder: Path, clock_ok: bool) -> list[str]:
         "language": "language" in chosen or in_use,
         # A new device's date can look right and be wrong.
         "date": clock_ok and in_use,
+        "unit": "glucose_unit" in chosen or in_use,
         "clinic": has_name,
         "pin": has_pin,
         "code": pin.has_recovery_code(folder) or ("pin" in passed and not has_pin),

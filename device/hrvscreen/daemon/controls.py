@@ -7,6 +7,7 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
+from hrvscreen.care.action import is_emergency
 from hrvscreen.config.settings import Settings
 from hrvscreen.daemon.api.messages import DaemonEvent
 from hrvscreen.daemon.api.requests import as_refusal
@@ -117,7 +118,7 @@ def light_for(state: str, streaming: bool, live: LiveStatus | None) -> Light:
 
 def tune_for(line: RecordLine) -> str:
     if line["action"] and line["action"]["level"] == "urgent":
-        return "alarm"
+        return "alarm" if is_emergency(line["action"]) else "chime"
     return "finish" if line["status"] == "ok" else "trouble"
 
 

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from hrvscreen.care.action import CHECKS, Action
+from hrvscreen.care.action import CHECKS, Action, is_emergency
 from hrvscreen.care.facts import Facts
 from hrvscreen.care.questions import DANGER_SYMPTOMS, GLUCOSE_KINDS, QUESTIONS
 from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES, Level
+from hrvscreen.care.steps import STEPS
 from hrvscreen.care.visit import Visit
 from hrvscreen.i18n import N_, _
 from hrvscreen.screening import action_text, presentation
@@ -33,6 +34,7 @@ class Slip:
     patient: str
     seen_on: str
     level: Level | None
+    emergency: bool
     picture: str
     title: str
     steps: list[SlipItem]
@@ -46,27 +48,37 @@ class Slip:
     """That it is simulated or replayed."""
 
 
-# The action's own step is said to the health worker. These say it to the patient.
+# The action's own steps are said to the health worker. These say them to the patient.
 _GO = "hospital", N_("Go to a doctor or hospital now. Take someone with you.")
+_TODAY = "stethoscope", N_("Go to a doctor today, and show this slip.")
 _DOCTOR = "stethoscope", N_("Go to a doctor, and show this slip.")
 _ASK = "person", N_("Ask the health worker what to do.")
+_ALL_TESTS = "list", N_("Have the tests that the health worker asks for.")
 _FASTING = "no-food", N_("Come in the morning, before eating, for a blood sugar test.")
 _PRESSURE = "cuff", N_("Have your blood pressure measured.")
-_BY_NEXT = {
+_FIRST = {
+    "sugar": (
+        "sugar",
+        N_("If fully awake and able to swallow, take 3 to 4 teaspoons of sugar in water now."),
+    ),
+    "food": ("food", N_("If fully awake and able to swallow, eat, and test the sugar again.")),
+    "meal": ("food", N_("If fully awake and able to swallow, eat a meal.")),
+}
+_TESTS = {
     "glucose": ("finger", N_("Have your blood sugar tested.")),
     "fasting": _FASTING,
     "bp": _PRESSURE,
+    "pulse": ("heart", N_("Have your pulse counted.")),
     "reflex": ("breath", N_("Have the breathing and standing tests.")),
     "record": ("pulse", N_("Have your heartbeat recorded again.")),
 }
-_BY_RULE = {
-    "very_low_glucose": ("sugar", N_("If you can swallow, take sugar or a sweet drink now.")),
-    "low_glucose": ("food", N_("Eat something, then have your blood sugar tested again.")),
-    "raised_random_glucose": _FASTING,
-    "raised_pressure": _PRESSURE,
+_LATER = {
+    "fasting_tomorrow": _FASTING,
+    "pressure_tomorrow": ("cuff", N_("Come the next day to have your blood pressure measured.")),
+    "watch": ("stethoscope", N_("If your symptoms go on, see a doctor.")),
 }
-LEVEL_PICTURES = {"urgent": "bell", "doctor": "doctor", "test": "list", "routine": "info"}
-_MOST_STEPS, _MOST_REASONS = 2, 3
+_PICTURES = {"urgent": "bad", "doctor": "doctor", "test": "list", "routine": "info"}
+_ROOMY_STEPS, _MOST_REASONS = 3, 3
 # A month in words cannot be taken for the day.
 _MONTHS = (
     N_("January"), N_("February"), N_("March"), N_("April"), N_("May"), N_("June"), N_("July"),
@@ -79,7 +91,7 @@ def slip_of(visit: Visit, results: Sequence[Result], glucose_unit: str, today: d
     origins = presentation.marked_origins(
         (result["origin"] for result in results), simulated=visit.simulated
     )
-    steps = list(dict.fromkeys(_steps(action)))[:_MOST_STEPS] if action else [_ASK]
+    steps = _steps(action) if action else [_ASK]
     urgent = action and action["level"] == "urgent"
     # "Tomorrow" is wrong on a slip that is made days later.
     stale = action and action["due_days"] <= 1 and visit.due and visit.when.date != today
@@ -87,7 +99,8 @@ def slip_of(visit: Visit, results: Sequence[Result], glucose_unit: str, today: d
         patient=visit.patient or _("No patient ID yet"),
         seen_on=_day(visit.when.date) if visit.when.clock_ok else _("Date unknown"),
         level=action["level"] if action else None,
-        picture=LEVEL_PICTURES[action["level"]] if action else "info",
+        emergency=is_emergency(action),
+        picture=picture_of(action) if action else "info",
         title=_(action["title"]) if action else _("No advice was recorded"),
         steps=[SlipItem(picture, _(text)) for picture, text in steps],
         due=action_text.due_text(action) if action and (urgent or not stale) else "",
@@ -105,23 +118,36 @@ def _day(day: date) -> str:
     return f"{day.day} {_(_MONTHS[day.month - 1])} {day.year}"
 
 
-def _steps(action: Action) -> Iterator[tuple[str, str]]:
+def picture_of(action: Action) -> str:
+    return "bell" if is_emergency(action) else _PICTURES[action["level"]]
+
+
+def _steps(action: Action) -> list[tuple[str, str]]:
+    """The picture and words of all that the patient is to do. Many tests are said as one."""
+    level, codes = action["level"], _step_codes(action)
+    first = [_FIRST[code] for code in codes if code in _FIRST]
+    if is_emergency(action):
+        return [*first, _GO]
+    if level == "routine":
+        in_doubt = any(each["code"] == "under_18" and each["detail"] for each in action["because"])
+        first = [("stethoscope" if in_doubt else "home", action["step"])]
+    first += {"urgent": [_TODAY], "doctor": [_DOCTOR]}.get(level, [])
+    wanted = (STEPS[code].next for code in codes if code in STEPS and code not in _FIRST)
+    tests = [_TESTS[name] for name in dict.fromkeys(wanted) if name]
+    later = [_LATER[code] for code in codes if code in _LATER]
+    if len(first + tests + later) > _ROOMY_STEPS and len(tests) > 1:
+        tests = [_ALL_TESTS]
+    return first + tests + later or [_ASK]
+
+
+def _step_codes(action: Action) -> list[str]:
+    """The action's steps. One that version 0.2 stored has those of the rules that decided it."""
+    if "steps" in action:
+        return [step["code"] for step in action["steps"]]
     level = action["level"]
     codes = {ground["code"] for ground in action["because"] if ground["level"] == level}
-    rules = [rule for rule in RULES if rule.code in codes]
-    if level == "urgent":
-        yield from (_BY_RULE[rule.code] for rule in rules if rule.code in _BY_RULE)
-        yield _GO
-    elif level == "doctor":
-        yield _DOCTOR
-    elif level == "test":
-        # The slip has one date, so it has only the tests that are due then.
-        due = [rule for rule in rules if rule.due_days == action["due_days"]]
-        steps = [_BY_RULE.get(rule.code) or _BY_NEXT.get(rule.next or "") for rule in due]
-        yield from list(filter(None, steps)) or [_BY_NEXT.get(action["next"] or "", _ASK)]
-    else:
-        in_doubt = any(each["code"] == "under_18" and each["detail"] for each in action["because"])
-        yield "stethoscope" if in_doubt else "home", action["step"]
+    rules = [rule for rule in RULES if rule.code in codes and rule.level == level != "routine"]
+    return [code for rule in rules if rule.due_days == action["due_days"] for code in rule.steps]
 
 
 def _why(action: Action) -> list[str]:

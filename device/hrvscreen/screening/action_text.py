@@ -29,6 +29,10 @@ def steps_in_words(action: Action) -> list[str]:
     return [_(text) for text in dict.fromkeys([*steps, action["step"]])]
 
 
+def numbered(steps: Sequence[str]) -> list[str]:
+    return [f"{n}. {text}" if len(steps) > 1 else text for n, text in enumerate(steps, 1)]
+
+
 def reasons_in_words(action: Action, *, for_doctor: bool = False) -> list[tuple[Level, str]]:
     """Why, the gravest first. Only a doctor is told what a finding may be."""
     may_be = {rule.code: f" ({rule.may_be})" for rule in RULES if rule.may_be and for_doctor}
@@ -67,6 +71,11 @@ def as_followed_up(visit: _V) -> _V:
 
 def is_urgent(action: Action | None) -> bool:
     return action is not None and action["level"] == "urgent"
+
+
+def urgency(action: Action | None) -> int:
+    """2 for an emergency, 1 for any other urgent action, and else 0."""
+    return is_urgent(action) + is_emergency(action)
 
 
 def level_of(action: Action | None, about: str) -> Level | None:

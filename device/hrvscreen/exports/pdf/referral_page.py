@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
+from hrvscreen.care.action import REFERRED, rank
 from hrvscreen.care.readings import Reading
 from hrvscreen.exports.case import Case
 from hrvscreen.exports.pdf import case_text, styles
-from hrvscreen.exports.pdf.action_panel import draw_action
+from hrvscreen.exports.pdf.action_panel import action_in_force, draw_action
 from hrvscreen.exports.pdf.case_text import LabelledValue
 from hrvscreen.exports.pdf.doctor_pages import Pages
 from hrvscreen.exports.pdf.ecg_strip import draw_findings, draw_strip, strip_height
@@ -24,7 +25,7 @@ _SIGNATURES = 13.0
 
 
 def draw_referral(sheet: Sheet, case: Case) -> None:
-    referred = case.action and case.action["level"] in ("urgent", "doctor")
+    referred = rank(action_in_force(case)[0]) >= REFERRED
     title = "Referral to a doctor" if referred else "Screening visit"
     pages = Pages(sheet, case, title, "What was found, and what is to be done")
     _signatures(sheet, pages.room.trim(top=pages.room.h - _SIGNATURES + 2))

@@ -14,11 +14,11 @@ from hrvscreen.exports.slip import Slip, SlipItem, slip_of
 from hrvscreen.geometry import Box
 from hrvscreen.i18n import ENGLISH, LANGUAGES, _, speaking, spoken
 from hrvscreen.icons import ICONS
-from hrvscreen.screening import presentation
+from hrvscreen.screening import action_text, presentation
 
 _PLAIN, _LARGE = Style(12), Style(17, True)
 _MARGIN, _STEP, _READING, _SIGN = 6.0, 24.0, 26.0, 31.0
-_SIGNS_A_ROW = 4
+_SIGNS_A_ROW, _FULL_ROWS = 4, 3
 
 
 def draw_slip(sheet: Sheet, case: Case, visit: Visit, language: str) -> None:
@@ -27,7 +27,7 @@ def draw_slip(sheet: Sheet, case: Case, visit: Visit, language: str) -> None:
     is_printable = all("[U+" not in part for _face, part in runs(wanted.own_name, False))
     with speaking(wanted if is_printable else ENGLISH):
         results = [recording.result for recording in case.recordings]
-        slip = slip_of(visit, results, case.glucose_unit, date.today())
+        slip = slip_of(action_text.as_followed_up(visit), results, case.glucose_unit, date.today())
         sheet.begin_page()
         room = _head(sheet, PAGE, slip, case.clinic)
         room = _action(sheet, room, slip)
@@ -67,18 +67,19 @@ def _action(sheet: Sheet, room: Box, slip: Slip) -> Box:
     why = fit(" · ".join(slip.why), Style(11), room.w - 2 * _MARGIN, 3)
     due = [SlipItem("calendar", " · ".join(filter(None, [slip.due, slip.due_on])))]
     rows = slip.steps + (due if slip.due or slip.due_on else [])
-    box, room = room.cut_top(26 + len(rows) * _STEP + why.height + 3, 5)
+    row_height = _STEP * min(1, _FULL_ROWS / len(rows))
+    box, room = room.cut_top(26 + len(rows) * row_height + why.height + 3, 5)
     head, body = box.cut_top(24, 2)
     ink = colour
-    if slip.level == "urgent":
+    if slip.emergency:
         sheet.rect(head, colour)
         ink = styles.WHITE
     sheet.rect(box, stroke=colour, weight=weight)
     words = _picture(sheet, head.trim(_MARGIN, 0, _MARGIN), slip.picture, 18, ink)
     _beside(sheet, words, slip.title, Style(30, True, ink), 1)
     for step in rows:
-        row, body = body.cut_top(_STEP, 0)
-        words = _picture(sheet, row.trim(_MARGIN, 0, _MARGIN), step.picture, 18)
+        row, body = body.cut_top(row_height, 0)
+        words = _picture(sheet, row.trim(_MARGIN, 0, _MARGIN), step.picture, 0.75 * row_height)
         _beside(sheet, words, step.text, _LARGE)
     sheet.block(body.trim(_MARGIN, 0, _MARGIN), why)
     return room

@@ -44,8 +44,12 @@ TONES = {"good": GOOD, "neutral": NEUTRAL, "caution": CAUTION, "bad": BAD}
 # Only an emergency is ever filled with its ink. Routine is not green: it rules nothing out.
 URGENT = Tone("#C0140A", BAD.tint, "bell")
 LEVELS = {
-    "urgent": URGENT,
+    "urgent": Tone(URGENT.ink, URGENT.tint, "bad"),
     "doctor": Tone("#9A3412", "#FFE4D1", "doctor"),
     "test": Tone(CAUTION.ink, CAUTION.tint, "list"),
     "routine": NEUTRAL,
 }
+
+
+def level_tone(level: str, emergency: bool) -> Tone:
+    return URGENT if emergency else LEVELS[level]

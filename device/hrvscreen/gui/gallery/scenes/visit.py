@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
+from hrvscreen.care import released
 from hrvscreen.care.action import Action, next_check_action
 from hrvscreen.care.questions import Outcome
 from hrvscreen.care.timestamp import Timestamp
@@ -40,7 +41,27 @@ _SLIPS: dict[str, Json] = {
     "test": {"pulse": 72, "bp": [146, 92], "glucose": 165},
     "routine": {"glucose": 92, "glucose_kind": "fasting"},
     "child": {"age": 15, "pulse": 72},
-    "child-in-doubt": {"age": 15, "bp": [190, 115], "glucose": 300},
+    "today": {"age": 15, "bp": [190, 115], "glucose": 300},
+    "many-steps": {"pulse": 112, "bp": [146, 92], "glucose": 60, "symptoms": ["weight-loss"]},
+}  # fmt: skip
+# One of each kind of case that needs no recording.
+_WELL = {"pulse": 72, "bp": [124, 78], "glucose": 96}
+_KINDS: dict[str, Json] = {
+    "nothing-measured": {"age": 25},
+    "young-child": {"age": 6},
+    "noted": _WELL | {"bp": [86, 56], "symptoms": ["thirst"]},
+    "no-pulse": {"bp": [86, 56]},
+    "low-pressure": {"bp": [70, 40]},
+    "food-and-referral": {"glucose": 56, "bp": [164, 96]},
+    "child-sugar": {"age": 12, "glucose": 300, "symptoms": ["thirst"], "pulse": 112},
+    "pregnant-pressure": {"age": 24, "pregnant": True, "bp": [148, 96]},
+    "pregnant-sugar": _WELL | {"age": 24, "pregnant": True, "glucose_kind": "fasting"},
+    "insulin": _WELL | {"insulin": True, "glucose": 74},
+    "faint-with-diabetes": {"known_diabetes": True, "symptoms": ["faint"]},
+    "sugar-and-stroke": {"glucose": 40, "symptoms": ["stroke"]},
+    "many-steps": {
+        "pulse": 112, "bp": [190, 115], "glucose": 60, "symptoms": ["weight-loss", "dizzy"],
+    },
 }  # fmt: skip
 
 
@@ -65,6 +86,15 @@ def awaiting(chart: VisitChart, why: Action, outcome: Outcome | None = None) -> 
 
 def shown(*results: Any, **answers: Any) -> VisitScreen:
     return VisitScreen(new_flow(), visit(*results, **answers))
+
+
+def _of_version_0_2() -> VisitChart:
+    """An urgent visit as that version stored it, with no `emergency` or `steps`."""
+    chart = visit(bp=[190, 115], glucose=96)
+    now: Any = chart.action
+    old: Any = {key: now[key] for key in now.keys() - {"emergency", "steps"}}
+    old["title"], old["step"] = released.URGENT_TITLE, released.REST_AND_MEASURE
+    return awaiting(replace(chart, action=old, is_today=False), old)
 
 
 def check_in() -> Scenes:
@@ -112,7 +142,9 @@ def actions() -> Scenes:
     yield "visit-refused", shown(simulated.rest("healthy", 100))
     yield "visit-reflex", shown(healthy, simulated.battery("neuropathy")[1], known_diabetes=True)
     yield "visit-child", shown(age=15, glucose=90)
-    yield "visit-child-in-doubt", shown(age=15, glucose=300)
+    for name, answers in _KINDS.items():
+        yield f"visit-{name}", shown(**answers)
+    yield "visit-of-version-0-2", VisitScreen(new_flow(), _of_version_0_2(), stored=True)
     yield "visit-unnamed", VisitScreen(new_flow(), replace(visit(healthy), patient=None))
     old = replace(visit(healthy), action=None, is_today=False, follow_ups=())
     yield "visit-of-an-earlier-version", VisitScreen(new_flow(), old, stored=True)
@@ -134,6 +166,10 @@ def actions() -> Scenes:
 
 def typed_readings() -> Scenes:
     yield "reading-sugar", after(shown(), "step", "key:1", "key:6", "key:2")
+    yield "reading-unit", after(shown(), "step", "key:2", "key:2", "save:random")
+    yield "reading-pulse", after(shown(age=6), "step", "key:9")
+    rare = "key:6", "key:0", "next", "key:3", "key:0", "next"
+    yield "reading-doubtful", after(shown(), "tile:bp", *rare)
     yield "reading-pressure", after(shown(), "tile:bp", "key:1", "key:2", "key:8")
     taken = {"glucose": 162, "bp": [146, 88], "weight_kg": 71.5}
     yield "readings", after(shown(**taken), "more", "readings")

@@ -1,7 +1,8 @@
-"""First start: language, date, clinic name, PIN and recovery code. Any step can be left."""
+"""First start: language, date, meter, clinic name, PIN and recovery code. Any can be left."""
 
 from functools import partial
 
+from hrvscreen.care.questions import GLUCOSE_UNITS
 from hrvscreen.gui.drawing import Box, Button, OnTap, Page, theme
 from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.widgets import button_bar, card, header, icon, progress
@@ -16,6 +17,12 @@ from hrvscreen.i18n import LANGUAGES, N_, _
 _STEPS = {
     "language": ("globe", N_("Language"), N_("Anyone can change it later, from Home."), ""),
     "date": ("clock", N_("Date and time"), N_("The device says {time}"), N_("Set the date")),
+    "unit": (
+        "drop",
+        N_("Which unit does the meter show?"),
+        N_("Look at the blood sugar meter's screen, beside the number."),
+        "",
+    ),
     "clinic": (
         "home",
         N_("Clinic name"),
@@ -75,6 +82,10 @@ class FirstStart(Screen):
         page.text(text, _(why).format(time=words.date_time(clock["now"])), theme.LARGE, top=True)
         if step == "language":
             self._draw_languages(page, keys)
+        elif step == "unit":
+            for unit, cell in zip(GLUCOSE_UNITS, keys.columns(len(GLUCOSE_UNITS)), strict=True):
+                choose = partial(self._set, glucose_unit=unit)
+                Button(f"unit:{unit}", unit, choose, "primary").draw(page, cell, theme.TITLE)
         else:
             Button("do", _(verb), self._action(step), "primary").draw(page, keys, theme.LARGE)
 

@@ -36,7 +36,8 @@ class RecordingScreen(Screen):
     live = True
 
     def __post_init__(self) -> None:
-        self.cancelled = self._was_bad = self._was_urgent = False
+        self.cancelled = self._was_bad = False
+        self._urgency = 0
         self._idle_statuses = 0
 
     @property
@@ -86,14 +87,14 @@ class RecordingScreen(Screen):
         flow = self.flow
 
         def show(visit: VisitChart) -> None:
-            self._was_urgent = action_text.is_urgent(visit.action)
+            self._urgency = action_text.urgency(visit.action)
             flow.open(ReadingsScreen(flow, visit))
 
         flow.ask_visit("visit", show, visit=self.recording["visit"])
 
     def notice_visit(self, visit: VisitChart) -> None:
-        was_urgent, self._was_urgent = self._was_urgent, action_text.is_urgent(visit.action)
-        if self._was_urgent and not was_urgent:
+        before, self._urgency = self._urgency, action_text.urgency(visit.action)
+        if self._urgency > before:
             self.flow.back_to(self)
             self.flow.open(screen := VisitScreen(self.flow, visit))
             screen.announce()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hrvscreen.care.action import Action
+from hrvscreen.care.action import Action, is_emergency
 from hrvscreen.care.questions import OUTCOMES
 from hrvscreen.care.visit import Visit
 from hrvscreen.gui.drawing import Box, Page, theme, widgets
@@ -14,7 +14,7 @@ from hrvscreen.screening import action_text
 def action_outcome(action: Action | None) -> tuple[theme.Tone, str]:
     if not action:
         return theme.NEUTRAL, _("No action was given")
-    return theme.LEVELS[action["level"]], _(action["title"])
+    return theme.level_tone(action["level"], is_emergency(action)), _(action["title"])
 
 
 def visit_outcome(visit: Visit) -> tuple[theme.Tone, str, str, list[str]]:

@@ -135,7 +135,8 @@ def _move(flow: Flow, visit: VisitChart, under: Screen) -> None:
 
         def done(fixed: VisitChart) -> None:
             show(fixed)
-            if fixed.is_today and may_be_pregnant(details) and "pregnant" not in now.all_answers:
+            pregnant = now.all_answers.get("pregnant")
+            if fixed.is_today and (pregnant is None if may_be_pregnant(details) else pregnant):
                 _answers(flow, fixed, under)
 
         go_on([line["id"] for line in now.records if is_wrong(line)], now)

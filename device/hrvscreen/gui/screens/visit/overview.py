@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from hrvscreen.care.action import Action
+from hrvscreen.care.action import Action, is_emergency
 from hrvscreen.care.questions import OUTCOMES
 from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.clinic.record_json import RecordingOutcome, VisitChart
@@ -15,8 +15,8 @@ from hrvscreen.gui.screens.recording.placement import order_recording, resting_p
 from hrvscreen.gui.screens.results import ecg_viewer, headlines
 from hrvscreen.gui.screens.results.result import correct
 from hrvscreen.gui.screens.visit import menus
-from hrvscreen.gui.screens.visit.panels import draw_action, draw_vitals
-from hrvscreen.gui.screens.visit.readings import SugarForm, ask_pressure
+from hrvscreen.gui.screens.visit.panels import draw_action, draw_vitals, steps_fit
+from hrvscreen.gui.screens.visit.readings import SugarForm, ask_pressure, ask_pulse
 from hrvscreen.gui.screens.visit.slip import open_slip
 from hrvscreen.i18n import _
 from hrvscreen.screening import action_text, presentation
@@ -62,7 +62,7 @@ class VisitScreen(SubScreen):
         return action_text.is_urgent(self.current.action)
 
     def announce(self, otherwise: str | None = None) -> None:
-        if sound := "urgent" if self.is_urgent else otherwise:
+        if sound := (otherwise, "chime", "urgent")[action_text.urgency(self.current.action)]:
             self.flow.sounds.append(sound)
 
     def show_visit(self, visit: VisitChart) -> None:
@@ -71,8 +71,8 @@ class VisitScreen(SubScreen):
     def notice_visit(self, visit: VisitChart) -> None:
         if visit.id != self.visit.id:
             return
-        was_urgent, self.visit = self.is_urgent, visit
-        if self.is_urgent and not was_urgent:
+        before, self.visit = action_text.urgency(self.current.action), visit
+        if action_text.urgency(self.current.action) > before:
             self.flow.back_to(self)
             self.announce()
 
@@ -92,8 +92,11 @@ class VisitScreen(SubScreen):
         else:
             body = header(page, _("Visit"), words.joined(*heading), marks=marks)
         body = self._draw_notes(page, widgets.button_bar(page, body, *self._buttons()))
-        tiles, body = body.cut_bottom(106, 8)
-        draw_vitals(page, tiles, visit, words.glucose_unit(self.flow), self._tile_actions())
+        tiles, above = body.cut_bottom(106, 8)
+        # No step is ever out of sight. The readings, which its reasons repeat, give way instead.
+        if visit.voided or not visit.action or steps_fit(page, above, visit.action):
+            draw_vitals(page, tiles, visit, words.glucose_unit(self.flow), self._tile_actions())
+            body = above
         if visit.voided:
             text = _("This visit and its readings count for nothing.")
             widgets.banner(page, body, theme.NEUTRAL, _(OUTCOMES["mistake"]), text, theme.TITLE)
@@ -151,7 +154,9 @@ class VisitScreen(SubScreen):
         action, tiles = self.current.action, self._tile_actions()
         if not action:
             return None
+        pulse = partial(ask_pulse, self.flow, self.visit) if self._is_open else None
         steps = {
+            "pulse": (_("Enter pulse"), pulse, "heart"),
             "glucose": (_("Enter blood sugar"), tiles["glucose"], "drop"),
             "fasting": (_("Enter blood sugar"), tiles["glucose"], "drop"),
             "bp": (_("Enter pressure"), tiles["bp"], "gauge"),
@@ -161,9 +166,7 @@ class VisitScreen(SubScreen):
         if not action["next"] or not (step := steps[action["next"]])[1]:
             return None
         label, do, icon = step
-        return Button(
-            "step", label, do, "plain" if action["level"] == "urgent" else "primary", icon
-        )
+        return Button("step", label, do, "plain" if is_emergency(action) else "primary", icon)
 
     def _buttons(self) -> list[Button]:
         flow, visit, action = self.flow, self.current, self.current.action

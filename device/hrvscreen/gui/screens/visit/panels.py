@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from hrvscreen.care.action import Action
+from hrvscreen.care.action import LEVELS, REFERRED, Action, is_emergency, rank
 from hrvscreen.care.questions import GLUCOSE_KINDS
 from hrvscreen.care.readings import Reading
 from hrvscreen.clinic.record_json import VisitChart
@@ -14,31 +14,61 @@ from hrvscreen.screening import action_text, presentation
 from hrvscreen.screening.results import Result
 
 _WHY_LINES = 2
+_STEP_SIZE, _LEAST_STEP_SIZE = theme.LARGE - 1, theme.SMALL
 
 
 def draw_action(page: Page, box: Box, action: Action, when: str, button: Button | None) -> None:
-    urgent, tone = action["level"] == "urgent", theme.LEVELS[action["level"]]
+    emergency = is_emergency(action)
+    tone = theme.level_tone(action["level"], emergency)
     fill, heading, ink = (
-        (tone.ink, theme.CARD, theme.CARD) if urgent else (tone.tint, tone.ink, theme.INK)
+        (tone.ink, theme.CARD, theme.CARD) if emergency else (tone.tint, tone.ink, theme.INK)
     )
-    page.rect(box, fill, widgets.RADIUS)
-    top, inside = box.inset(16, 8).cut_top(48, 0)
+    if action["level"] == "urgent":
+        page.rect(box, tone.ink, widgets.RADIUS)
+        page.rect(box.inset(4), fill, widgets.RADIUS - 3)
+    else:
+        page.rect(box, fill, widgets.RADIUS)
+    top, steps, foot = _parts(box)
     mark, top = top.cut_left(44, 12)
     icon(page, tone.icon, mark.centre, 42, heading)
-    pill = widgets.chip(page, top.inset(0, 10), when, heading, fill if urgent else theme.CARD)
+    pill = widgets.chip(page, top.inset(0, 10), when, heading, fill if emergency else theme.CARD)
     page.text(top.cut_right(pill.w)[1], _(action["title"]), 34, heading, bold=True)
-    foot, inside = inside.cut_bottom(56, 2)
-    page.text(inside, _(action["step"]), theme.LARGE - 1, ink, bold=True)
+    forms = _step_forms(action)
+    text = next((form for form in forms if _fits(page, steps, form)), forms[-1])
+    page.text(steps, text, _STEP_SIZE, ink, bold=True)
     if button:
         key, foot = foot.cut_left(262, 14)
         button.draw(page, key)
     grounds = action_text.reasons_in_words(action)
-    lines = [text for level, text in grounds if level != "test" or action["level"] == "test"]
-    shown = lines[:_WHY_LINES]
+    least = REFERRED if rank(action) >= REFERRED else 0
+    shown = [text for level, text in grounds if LEVELS.index(level) >= least][:_WHY_LINES]
     if len(grounds) > len(shown):
         shown[-1] += f"  (+{len(grounds) - len(shown)})"
     for text, row in zip(shown, foot.rows(max(len(shown), 1), 0), strict=False):
         page.text(row, f"· {text}", theme.BODY - 1, ink, elide=True)
+
+
+def steps_fit(page: Page, box: Box, action: Action) -> bool:
+    """Whether `draw_action` can show every step legibly in this box."""
+    return any(_fits(page, _parts(box)[1], form) for form in _step_forms(action))
+
+
+def _parts(box: Box) -> tuple[Box, Box, Box]:
+    """The places of the title, the steps, and the button with the reasons."""
+    top, inside = box.inset(16, 8).cut_top(48, 0)
+    foot, steps = inside.cut_bottom(56, 2)
+    return top, steps, foot
+
+
+def _step_forms(action: Action) -> list[str]:
+    """The steps with a line for each, and then run on, which takes less room."""
+    steps = action_text.numbered(action_text.steps_in_words(action))
+    return ["\n".join(steps), "   ".join(steps)]
+
+
+def _fits(page: Page, box: Box, text: str) -> bool:
+    tall = box._replace(h=page.box.h)
+    return page.measure(tall, text, _LEAST_STEP_SIZE, bold=True)[1] <= box.h
 
 
 _NOTE_HEIGHT = 22

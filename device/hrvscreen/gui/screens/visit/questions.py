@@ -3,15 +3,27 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from hrvscreen.care.doubts import doubts
 from hrvscreen.care.person import may_be_pregnant
 from hrvscreen.care.questions import DANGER_SYMPTOMS, DIABETES_SYMPTOMS, QUESTIONS, SYMPTOMS
-from hrvscreen.gui.drawing import Button, Page, widgets
+from hrvscreen.gui.drawing import Button, OnTap, Page, widgets
+from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.lists import SubScreen
+from hrvscreen.gui.screens.notices import Confirm
 from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
 
 _COLUMNS, _ROWS = 4, 2
+
+
+def query_doubts(flow: Flow, given: Json, known: Json, go_on: OnTap) -> None:
+    """Go on at once, or if an entry is doubtful, when staff have said that it is right."""
+    if not (found := doubts(given, known)):
+        go_on()
+        return
+    text = "\n".join(": ".join(filter(None, [_(each.message), each.detail])) for each in found)
+    flow.open(Confirm(flow, _("Is this right?"), text, _("It is right"), go_on, danger=False))
 
 
 class _Asking(SubScreen):
@@ -73,7 +85,7 @@ class AboutThem(_Asking):
             for name in self._names()
             if self.changed or name not in self.answered
         ]  # fmt: skip
-        tiles += [self.symptom(name, self.toggle_symptom) for name in DIABETES_SYMPTOMS]
+        tiles += [self.symptom(name, self.toggle_symptom) for name in (*DIABETES_SYMPTOMS, "dizzy")]
         label = _("Next") if any(chosen for _button, chosen in tiles) else _("None of these")
         hidden = not self.changed and set(self._names()) & set(self.answered)
         body = widgets.button_bar(
@@ -83,11 +95,12 @@ class AboutThem(_Asking):
             Button("next", _("Save") if self.correcting else label, self._finish, "primary"),
             Button("changed", _("Something is new"), self._show_all) if hidden else None,
         )
-        for (button, chosen), cell in self.pager.rows(page, body, tiles, _ROWS, _COLUMNS):
+        columns = _COLUMNS + (len(tiles) > _ROWS * _COLUMNS)
+        for (button, chosen), cell in self.pager.rows(page, body, tiles, _ROWS, columns):
             widgets.picture_tile(page, cell, button, chosen)
 
     def _names(self) -> list[str]:
-        may_bear = may_be_pregnant(self.answers)
+        may_bear = may_be_pregnant(self.answers) or "pregnant" in self.answers
         return [
             question.name
             for question in QUESTIONS.values()
@@ -103,4 +116,5 @@ class AboutThem(_Asking):
 
     def _finish(self) -> None:
         denied = {name: False for name in self._names() if name not in self.answered}
-        self.then({"symptoms": []} | denied | self.answers)
+        answers = {"symptoms": []} | denied | self.answers
+        query_doubts(self.flow, answers, {}, partial(self.then, answers))

@@ -1,9 +1,11 @@
 """Typing a visit's readings: pressure, sugar and the rest. Each changes the action at once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from hrvscreen.care.doubts import EITHER_UNIT_BELOW
 from hrvscreen.care.questions import (
     GLUCOSE_KINDS,
     GLUCOSE_UNITS,
@@ -20,6 +22,7 @@ from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import CUFF, InputField, NumberForm
 from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm
+from hrvscreen.gui.screens.visit.questions import query_doubts
 from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
 
@@ -29,7 +32,7 @@ _LONGEST_GLUCOSE = 4
 def _save(
     flow: Flow, visit: VisitChart, refuse: Callable[[str], object], /, **answers: Any
 ) -> None:
-    """Send the answers, and close the form on show once the daemon has kept them."""
+    """Query what is doubtful, send the answers, and close the form once the daemon has them."""
 
     def saved(changed: VisitChart) -> None:
         flow.back()
@@ -41,7 +44,8 @@ def _save(
             _("That value is not possible.") if wrong else _("It could not be saved. Try again.")
         )
 
-    flow.ask_visit("visit", saved, refused, visit=visit.id, **answers)
+    send = partial(flow.ask_visit, "visit", saved, refused, visit=visit.id, **answers)
+    query_doubts(flow, answers, visit.all_answers, send)
 
 
 def ask_pressure(flow: Flow, visit: VisitChart) -> None:
@@ -49,6 +53,15 @@ def ask_pressure(flow: Flow, visit: VisitChart) -> None:
         _save(flow, visit, form.refuse, bp=[values["systolic"], values["diastolic"]])
 
     form = NumberForm(flow, _("Blood pressure"), CUFF, submit, _("Save"), words.who(visit))
+    flow.open(form)
+
+
+def ask_pulse(flow: Flow, visit: VisitChart) -> None:
+    def submit(values: Json) -> None:
+        _save(flow, visit, form.refuse, **values)
+
+    entry = replace(InputField.of(QUESTIONS["pulse"]), required=True, whole=True)
+    form = NumberForm(flow, _("Pulse"), [entry], submit, _("Save"), words.who(visit))
     flow.open(form)
 
 
@@ -101,10 +114,13 @@ class SugarForm(SubScreen):
             self.text = keypads.typed(self.text, key, _LONGEST_GLUCOSE)
 
     def _finish(self, kind: str) -> None:
-        """Save it, asking the unit if it looks like the other: only mmol/L shows a point."""
+        """Save it, asking the unit if it could be in the other: only mmol/L shows a point."""
         unit = words.glucose_unit(self.flow)
         looks_like = "mmol/L" if "." in self.text else "mg/dL"
-        if unit == looks_like or self.text.isalpha() or self._value(looks_like) is None:
+        if self.text.isalpha() or not (
+            (unit != looks_like and self._value(looks_like) is not None)
+            or (unit == "mg/dL" and float(f"0{self.text}") < EITHER_UNIT_BELOW)
+        ):
             self._keep(kind, unit)
             return
 

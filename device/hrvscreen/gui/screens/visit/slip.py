@@ -75,10 +75,9 @@ def _draw_reading(page: Page, box: Box, reading: SlipItem) -> None:
 
 
 def _draw_action(page: Page, box: Box, slip: Slip) -> None:
-    tone = theme.LEVELS[slip.level or "routine"]
-    urgent = slip.level == "urgent"
-    heading, ink = (theme.CARD, theme.CARD) if urgent else (tone.ink, theme.INK)
-    page.rect(box, tone.ink if urgent else tone.tint, widgets.RADIUS)
+    tone = theme.level_tone(slip.level or "routine", slip.emergency)
+    heading, ink = (theme.CARD, theme.CARD) if slip.emergency else (tone.ink, theme.INK)
+    page.rect(box, tone.ink if slip.emergency else tone.tint, widgets.RADIUS)
     why, inside = box.inset(12, 4).cut_bottom(42, 0)
     page.text(why, words.joined(*slip.why), theme.SMALL - 1, ink)
     if slip.due or slip.due_on:
@@ -87,7 +86,7 @@ def _draw_action(page: Page, box: Box, slip: Slip) -> None:
     title, inside = inside.cut_top(48, 0)
     page.text(_picture(page, title, slip.picture, 40, heading), slip.title, 34, heading, bold=True)
     for step, row in zip(slip.steps, inside.rows(len(slip.steps), 0), strict=True):
-        side = min(64, row.h - 6)
+        side = min(64, row.h - 4)
         room = _picture(page, row, step.picture, side, ink)
         page.text(room, step.text, theme.LARGE if len(slip.steps) == 1 else 20, ink, bold=True)
 
