@@ -256,6 +256,7 @@ STEP_CASES = [
     (NOTHING | {"age": 11}, "pulse_now"),
     ({"heart": HeartFacts(unreadable="rest", only_short=True)}, "record_longer"),
     (DIZZY, "watch"),
+    (NOTHING | {"history": OWES_FASTING}, "fasting pressure"),
 ]
 
 

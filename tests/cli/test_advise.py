@@ -122,7 +122,6 @@ def test_a_slip_in_the_limits_is_named(hrvscreen, tmp_path, text, cause):
 @pytest.mark.parametrize(
     ("typed", "ground", "warned"),
     [
-        ("11.1", "very_low_glucose", True),
         ("20", "very_low_glucose", True),
         ("40.5", "very_low_glucose", True),
         ("40", "very_low_glucose", False),
@@ -139,7 +138,14 @@ def test_a_glucose_that_looks_like_mmol_is_not_read_in_silence(hrvscreen, typed,
 
 @pytest.mark.parametrize(
     ("typed", "cure"),
-    [("5.5", "5.5mmol/L"), ("162mmol/L", "unit"), ("1e999", "mg/dL"), ("9,1", "9.0"), ("", "9.0")],
+    [
+        ("5.5", "5.5mmol/L"),
+        ("11.1", "11.1mmol/L"),
+        ("162mmol/L", "unit"),
+        ("1e999", "mg/dL"),
+        ("9,1", "9.0"),
+        ("", "9.0"),
+    ],
 )
 def test_a_glucose_that_cannot_be_is_refused_with_its_cure(hrvscreen, typed, cure):
     run = hrvscreen("advise", *WOMAN, "--glucose", typed)
@@ -147,5 +153,11 @@ def test_a_glucose_that_cannot_be_is_refused_with_its_cure(hrvscreen, typed, cur
 
 
 def test_a_stored_glucose_is_warned_of_too(hrvscreen):
-    assert "11.1mmol/L" in hrvscreen("records", "visit", "7", *WOMAN, "--glucose=11.1").err
+    assert "11mmol/L" in hrvscreen("records", "visit", "7", *WOMAN, "--glucose=11").err
     assert "11.1mmol/L" in hrvscreen("records", "diagnose", "7", "glucose=11.1").err
+
+
+def test_an_entry_is_doubted_against_what_the_register_holds(hrvscreen):
+    assert not hrvscreen("records", "visit", "7", "--age=40", "--sex=m").err
+    said = hrvscreen("records", "visit", "7", "--pregnant", "--height-cm=64", "--bp=60/30").err
+    assert [said.count(word) for word in ("pregnancy", "height", "60/30")] == [1, 1, 1]

@@ -92,7 +92,7 @@ def test_reflex_from_intervals(hrvscreen, tmp_path):
     path = rr_file(tmp_path, np.diff(beats_of(body_with(1.15), "valsalva"), prepend=0) * 1000)
     words = ("reflex", path, "--test", "valsalva", "--age", 40, "--start")
     run = hrvscreen(*words, START_S, "--json")
-    assert (run.status, run.json["grade"]) == (0, "borderline")
+    assert (run.status, run.json["grade"]) == (0, "abnormal")
     assert run.json["measures"]["valsalva_ratio"] == pytest.approx(1.15, abs=0.01)
     late = hrvscreen(*words, 85)
     assert (late.status, "too_short" in late.out) == (3, True)

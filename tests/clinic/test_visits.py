@@ -68,7 +68,7 @@ def test_an_urgent_entry_is_counted_until_it_is_closed(store):
 
 
 def test_a_return_for_a_fasting_test_takes_the_place_of_the_entry(store, calendar):
-    first = see(store, glucose=160)
+    first = see(store, glucose=160, bp="120/80")
     assert (waiting(store), follow_ups.counts(store)) == (
         [("1", "test", "2026-03-03")],
         {"today": 1, "due": 0, "urgent": 0},
@@ -76,7 +76,7 @@ def test_a_return_for_a_fasting_test_takes_the_place_of_the_entry(store, calenda
     calendar.wait(days=2)
     assert visit_ops.due(store.folder)["visits"][0]["overdue"]
     assert follow_ups.counts(store) == {"today": 0, "due": 1, "urgent": 0}
-    assert grounds(see(store)) == ["fasting_owed"]
+    assert grounds(see(store)) == ["fasting_owed", "nothing_measured"]
     see(store, glucose=95, glucose_kind="fasting")
     assert waiting(store) == []
     (store.folder / "limits.toml").write_text("glucose_random_high = 150")
@@ -117,7 +117,7 @@ def test_an_untrusted_clock_joins_no_days_and_vouches_for_no_reading(store, cale
     see(store, glucose=90)
     Clock(store.folder, appliance=True)
     calendar.restart()
-    first = see(store)
+    first = see(store, bp="120/80")
     assert (first["id"], grounds(first)) == (2, ["glucose_for_age"])
     calendar.wait(hours=1)
     assert see(store, bp="170/100")["id"] == 2
@@ -153,7 +153,7 @@ def test_another_persons_visit_is_no_part_of_the_history(store, calendar):
     other = see(store, age=70, sex="m", glucose=300, pacemaker=True)
     assert other["other_person"] and see(store, age=70, sex="m")["id"] == other["id"]
     calendar.wait(days=1)
-    visit = see(store)
+    visit = see(store, pulse=70)
     assert (visit["answers"], grounds(visit)) == ({"age": 52, "sex": "f"}, ["glucose_for_age"])
     visit_ops.close_visit(store.folder, visit=visit["id"], outcome="declined")
     visit_ops.move_visit(store.folder, visit=other["id"], patient="2")
@@ -162,7 +162,7 @@ def test_another_persons_visit_is_no_part_of_the_history(store, calendar):
 
 
 def test_a_move_takes_back_what_the_visit_told_the_wrong_person(store, calendar):
-    see(store, glucose=90)
+    see(store, glucose=90, bp="120/80")
     calendar.wait(days=1)
     theirs = see(store, "2", symptoms=["thirst"], bp="120/80")
     wrong = see(store, known_diabetes=True, glucose=60, symptoms=["urine"])
@@ -178,7 +178,8 @@ def test_a_corrected_reading_replaces_the_wrong_one(store):
     record = add_record(store, seconds=12, covariates={"glucose": 450})
     visit = record_ops.assign(store.folder, record=record, patient="1", glucose=95)["visit"]
     assert [reading["value"] for reading in visit["readings"]] == [95]
-    assert (grounds(visit), visit["earlier_actions"][0]["level"]) == (["record_again"], "urgent")
+    assert grounds(visit) == ["record_again", "pressure_for_age"]
+    assert visit["earlier_actions"][0]["level"] == "urgent"
 
 
 def test_a_recording_by_the_button_joins_the_visit_of_its_person(store):
@@ -197,7 +198,7 @@ def test_a_recording_by_the_button_joins_the_visit_of_its_person(store):
 def test_a_recording_that_gives_no_result_does_not_leave_its_visit_routine(
     store, monkeypatch, fault
 ):
-    assert see(store, glucose=90)["action"]["level"] == "routine"
+    assert see(store, glucose=90, bp="120/80")["action"]["level"] == "routine"
     record = add_open(store, [])
     if fault == "lost":
         records.journal_of(store, record).unlink()

@@ -76,7 +76,7 @@ def rest(origin="board", seconds=300, model="t2dm-gpc"):
 def battery():
     """Deep breathing and standing are done, Valsalva is contraindicated, handgrip is skipped."""
     person = SimulatedPerson("neuropathy", 250)
-    plan = Plan("reflex", Person(66, "f", beta_blocker=True))
+    plan = Plan("reflex", Person(64, "f", beta_blocker=True))
     session, signal = ReflexSession(plan, SignalSource(250, origin="simulated")), []
 
     moves = {

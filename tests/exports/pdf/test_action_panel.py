@@ -43,9 +43,18 @@ def test_the_visit_outranks_what_the_result_stored(tmp_path):
     stored = replace(rest(), result=with_action(dict(rest().result)))
     document = in_visit(stored, readings=[Reading("glucose", 35, "random")], known_diabetes=True)
     text = " ".join(pages_of(tmp_path, replace(document, glucose_unit="mmol/L")))
-    assert "Needs care today" in text and stored.result["action"]["title"] not in text
+    assert "Emergency: get help now" in text and stored.result["action"]["title"] not in text
     assert "Blood sugar, random: 1.9 mmol/L" in text and "Has diabetes" in text
     assert not re.search("(Lower|Uncertain|Higher) band|Score|Type 2|1 in ", text)
+
+
+def test_the_referral_has_every_step_and_says_what_a_finding_may_be(tmp_path):
+    readings = [Reading("glucose", 56, "random"), Reading("bp", [164, 96]), Reading("pulse", 45)]
+    document = visit(readings=readings, beta_blocker=True)
+    referral, patients = pages_of(tmp_path, document)
+    assert re.search("1. If they are fully awake.*2. Refer for a 12.*3. Refer for tr", referral)
+    assert "possible heart block" in referral and "heart block" not in patients
+    assert patients.index("eat, and test") < patients.index("Go to a doctor")
 
 
 def test_a_released_record_claims_no_action(tmp_path):
@@ -53,21 +62,22 @@ def test_a_released_record_claims_no_action(tmp_path):
     assert "No action was worked out" in text and "SDNN" in text and "Nothing found" not in text
 
 
-def test_only_urgent_is_a_black_band_in_a_copy(tmp_path, need_tool):
+def test_only_an_emergency_is_a_black_band_in_a_copy(tmp_path, need_tool):
     def black_mm(pressure):
         document = visit(readings=[Reading("bp", pressure), Reading("glucose", 90, "random")])
         dark = picture_of(tmp_path, document, need_tool("pdftoppm"), 2)[:, 30:390]
-        return document.visit.action["level"], (dark.mean(axis=1) > 0.6).sum() / 2
+        return document.visit.action["title"], (dark.mean(axis=1) > 0.6).sum() / 2
 
-    found = dict(map(black_mm, ([240, 145], [165, 100], [145, 90], [120, 80])))
-    assert len(found) == 4 and found.pop("urgent") > 15 and max(found.values()) < 6
+    found = dict(map(black_mm, ([70, 40], [240, 145], [165, 100], [145, 90], [120, 80])))
+    assert len(found) == 5 and found.pop("Emergency: get help now") > 15
+    assert max(found.values()) < 6
 
 
 def test_each_finding_has_its_strip_and_every_kind_comes_early(tmp_path):
     findings = [finding("pause", 10 * i, 4) for i in range(1, 9)] + [finding("fixed_rate", 0, 99)]
     pages = pages_of(tmp_path, replace(paused(), result=paused().result | {"findings": findings}))
     assert len(pages) > 2 and "Seen fixed_rate" in pages[0]
-    assert all("Needs care today" in page for page in pages)
+    assert all("Emergency: get help now" in page for page in pages)
     for found in findings:
         assert re.search(f"{found['detail']} at [^·]+ · 25 mm/s", " ".join(pages))
 
@@ -100,4 +110,6 @@ def test_a_real_asystole_is_on_the_first_page(tmp_path, public_data):
     ecg = read_recording(public_data / "svdb/850")
     result = with_action(assess(ecg.window(1400, 1700), Person(60, "f")))
     first = pages_of(tmp_path, Document(result, ecg=ecg))[0]
-    assert "Needs care today" in first and re.search(r"12\.6 s at 26 min 25 s · 25 mm/s", first)
+    assert "Emergency: get help now" in first and re.search(
+        r"12\.6 s at 26 min 25 s · 25 mm/s", first
+    )

@@ -32,7 +32,7 @@ def test_the_referral_comes_first_then_the_recordings_then_the_slip(tmp_path):
     document = visit(paused(), battery(), readings=readings, symptoms=["faint"], pacemaker=True)
     *doctors, resting, reflex, patients = pages_of(tmp_path, document)
     for expected in (
-        "Referral", "Ramesh Das", "Nadia", "Needs care today", "Faint", "Has a pacemaker",
+        "Referral", "Ramesh Das", "Nadia", "Emergency: get help now", "Faint", "Has a pacemaker",
         "150/95 mmHg", "25 kg/m²", "Pulse, resting ECG", "2024-01-29 Blood pressure 132/84",
         "Signature", "SIMULATED",
     ):  # fmt: skip
@@ -55,7 +55,8 @@ def test_an_earlier_reading_from_a_clock_that_ran_ahead_has_no_date(tmp_path):
 
 
 def test_a_visit_with_no_ecg(tmp_path):
-    referral, patients = pages_of(tmp_path, visit(readings=[FASTING], unit="mmol/L"))
+    document = visit(readings=[FASTING], unit="mmol/L", age=25)
+    referral, patients = pages_of(tmp_path, document)
     assert "No ECG was made" in referral and "Referral" not in referral
     for page in (referral, patients):
         assert "Nothing found today" in page and "Not checked: heartbeat, blood pressure" in page
@@ -88,19 +89,19 @@ def test_a_visit_made_from_a_released_record(tmp_path):
 
 @pytest.mark.parametrize(
     ("language", "title", "mark"),
-    [("hi", "आज ही इलाज चाहिए", "मशीनी अनुवाद"), ("bn", "আজই চিকিৎসা দরকার", "যন্ত্রের অনুবাদ")],
+    [("hi", "अभी मदद लें", "मशीनी अनुवाद"), ("bn", "এখনই সাহায্য নিন", "যন্ত্রের অনুবাদ")],
 )
 def test_only_the_slip_is_translated_and_it_says_so(tmp_path, language, title, mark):
     needs_script(title[0])
     referral, patients = pages_of(tmp_path, visit(symptoms=["sight"], language=language))
-    assert "Needs care today" in referral and title in patients and mark in patients
+    assert "Emergency: get help now" in referral and title in patients and mark in patients
     assert "[U+" not in patients and SPOKEN.get() == "en"
 
 
 def test_without_its_fonts_the_slip_is_in_english(tmp_path, monkeypatch):
     monkeypatch.setattr(fonts, "_face", lambda *_: None)
     patients = pages_of(tmp_path, visit(symptoms=["sight"], language="hi"))[-1]
-    assert "Needs care today" in patients and "[U+" not in patients
+    assert "Emergency: get help now" in patients and "[U+" not in patients
 
 
 def test_the_most_crowded_visit_loses_no_reading_and_no_word_is_over_another(tmp_path, need_tool):
@@ -127,12 +128,33 @@ def test_every_rule_gives_the_patient_a_pictured_step(rule):
     line = visit().visit
     ground = {"code": rule.code, "level": rule.level, "message": rule.why, "detail": ""}
     said = {"level": rule.level, "because": [ground], "due_days": rule.due_days, "next": None}
+    said |= {"emergency": rule.emergency, "step": "Come back."}
+    said |= {"steps": [{"code": code, "message": ""} for code in rule.steps]}
     made = slip(replace(line, action=line.action | said))
     steps = " ".join(step.text for step in made.steps)
     assert steps and "health worker" not in steps and rule.why in made.why
-    assert ("hospital now" in steps) == (rule.level == "urgent")
+    assert ("hospital now" in steps) == rule.emergency
+    assert ("doctor today" in steps) == (rule.level == "urgent" and not rule.emergency)
     assert {made.picture, *(step.picture for step in made.steps)} <= ICONS.keys()
     assert [sign.picture for sign in made.danger_signs] == list(DANGER_SYMPTOMS)
+
+
+@pytest.mark.parametrize(
+    ("level", "code", "days", "pictures"),
+    [
+        ("urgent", "very_low_glucose", 0, ["sugar", "hospital"]),
+        ("urgent", "very_high_pressure", 0, ["hospital"]),
+        ("doctor", "fast_pulse", 14, ["stethoscope"]),
+        ("test", "raised_random_glucose", 1, ["no-food"]),
+        ("routine", "under_18", 365, ["home"]),
+    ],
+)
+def test_an_action_of_version_0_2_keeps_its_slip(level, code, days, pictures):
+    line = visit().visit
+    old = {key: line.action[key] for key in line.action.keys() - {"emergency", "steps"}}
+    ground = {"code": code, "level": level, "message": "", "detail": ""}
+    made = slip(replace(line, action=old | {"level": level, "because": [ground], "due_days": days}))
+    assert [step.picture for step in made.steps] == pictures
 
 
 def test_sugar_comes_before_the_journey():
