@@ -18,7 +18,7 @@ from tests.support.staff import AtApp
 
 
 def test_a_new_question_reaches_flags_socket_form_store_and_exports(tmp_path, monkeypatch, capsys):
-    monkeypatch.setitem(QUESTIONS, "smoker", Question("smoker", "yes_no", "Smokes"))
+    monkeypatch.setitem(QUESTIONS, "smoker", Question("smoker", "yes_no", "Do they smoke?"))
     (rr := tmp_path / "rr.txt").write_text("rr\n" + "800\n840\n870\n830\n" * 100)
     main(["analyze", str(rr), "--smoker", "--json"])
     assert json.loads(capsys.readouterr().out)["person"]["answers"] == {"smoker": True}
@@ -27,7 +27,7 @@ def test_a_new_question_reaches_flags_socket_form_store_and_exports(tmp_path, mo
         with AtApp(rig.data_dir) as staff:
             staff.tap("new")
             staff.enter_patient()
-            assert "answer:smoker" in staff.sees("Smokes")["targets"]
+            assert "answer:smoker" in staff.sees("Do they smoke?")["targets"]
         assert refusal(rig.client(), "prepare", patient="1", smoker="a little") == "bad_request"
         assert rig.screen(smoker=True)["result"]["person"]["answers"] == {"smoker": True}
 

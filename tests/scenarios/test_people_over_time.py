@@ -126,7 +126,7 @@ def test_a_pregnancy_needs_a_glucose_of_its_own(store, calendar, first, days, be
 
 def test_known_hypertension_is_remembered_and_brings_the_next_check_forward(store, calendar):
     close(store, see(store, known_hypertension=True, bp="120/80"), "declined")
-    calendar.wait(days=90)
+    calendar.wait(days=91)
     assert waiting(store) == [("1", "routine", "2026-05-31")]
     assert grounds(see(store, bp="142/80", glucose=95)) == ["pressure_above_target"]
 

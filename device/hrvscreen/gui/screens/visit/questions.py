@@ -95,7 +95,8 @@ class AboutThem(_Asking):
             Button("next", _("Save") if self.correcting else label, self._finish, "primary"),
             Button("changed", _("Something is new"), self._show_all) if hidden else None,
         )
-        columns = _COLUMNS + (len(tiles) > _ROWS * _COLUMNS)
+        # One more column saves a second page, but leaves no room for the keys that turn one.
+        columns = _COLUMNS + (_ROWS * _COLUMNS < len(tiles) <= _ROWS * (_COLUMNS + 1))
         for (button, chosen), cell in self.pager.rows(page, body, tiles, _ROWS, columns):
             widgets.picture_tile(page, cell, button, chosen)
 
