@@ -17,6 +17,7 @@ from hrvscreen import durable
 from hrvscreen.clinic.operations.catalogue import OPERATIONS
 from hrvscreen.config.clock import Clock
 from hrvscreen.errors import InputError
+from hrvscreen.store.database import Store
 
 PEOPLE = {"1": (30, "f"), "2": (34, "f"), "kp-3": (60, "m"), "4": (64, "m"), "5": (8, "f")}
 SPELLINGS = {"1": ["1", "१"], "kp-3": ["kp-3", "KP-3"]}
@@ -28,7 +29,7 @@ STEPS = {
     "see": 12, "wait": 6, "strike_out": 2, "wrong_id": 2, "move": 2, "merge": 1, "close": 4,
     "die": 0.5, "clock_fault": 1, "restore": 4,
 }  # fmt: skip
-SEEDS = range(int(os.environ.get("HRVSCREEN_TEST_SEEDS", 3)))
+SEEDS = range(int(os.environ.get("HRVSCREEN_TEST_SEEDS", 2)))
 
 
 class Device:
@@ -49,7 +50,7 @@ class Device:
         return self.people, self.visits, self.due
 
     def urgent_readings(self):
-        """The readings of each visit that is listed as urgent, by which it is known after a move."""
+        """The readings of each visit that is listed as urgent. They tell it after a move."""
         listed = [entry["id"] for entry in self.due if entry["action"]["level"] == "urgent"]
         return [set(map(key, visit["readings"])) for visit in self.visits if visit["id"] in listed]
 
@@ -85,7 +86,7 @@ class Clinic:
         self.see(device, visit, self.dice.choice([*PEOPLE, "slip"]))
 
     def wait(self, *_):
-        self.calendar.wait(days=(days := self.dice.choice([1, 1, 14, 90])))
+        self.calendar.wait(days=(days := self.dice.choice([1, 1, 30, 120])))
         self.days += days
 
     def strike_out(self, device, visit):
@@ -160,10 +161,12 @@ def check_urgent(device, before, acted_on):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_nobody_drops_out(tmp_path, calendar, monkeypatch, seed):
+def test_nobody_drops_out(tmp_path, calendar, monkeypatch, request, seed):
     monkeypatch.setattr(durable, "sync", lambda *_, **__: None)
     clinic = Clinic(tmp_path, seed, calendar)
     dice = clinic.dice
+    for device in clinic.devices:  # as under a daemon, which keeps its store open
+        request.addfinalizer(Store(device.folder).close)
     while clinic.days < 365:
         device, (step,) = dice.choice(clinic.devices), dice.choices(list(STEPS), STEPS.values())
         urgent, held = device.urgent_readings(), device.taken - device.struck

@@ -146,6 +146,15 @@ def test_joined_histories_are_judged_again_and_what_was_shown_stays(store, calen
     assert [entry[:2] for entry in waiting(store)] == [("b", "doctor")]
 
 
+def test_a_merge_tells_the_last_visit_of_the_diabetes(store, calendar):
+    see(store, "kept", known_diabetes=True, **WELL)
+    calendar.wait(days=30)
+    assert level(see(store, "double", known_diabetes=False, bp="120/80", glucose=65)) == "test"
+    calendar.wait(days=5)
+    register.merge(store.folder, patient="double", into="kept")
+    assert [entry[:2] for entry in waiting(store)] == [("kept", "urgent")]
+
+
 @pytest.mark.parametrize(
     ("first", "again"), [("१०४२", "1042"), ("1042", "১০৪২"), ("kp-17", "KP-17")]
 )

@@ -1,6 +1,7 @@
-"""Version 0.2.0 wrote `fixtures/format-2` and its backups, from simulated people. Never rewrite them.
+"""Version 0.2.0 wrote `fixtures/format-2` and its backups, from simulated people.
 
-Each ID tells its story. `format-2-shown.json` holds what that version showed on 22 March 2026.
+Never rewrite them. Each ID tells its story.
+`format-2-shown.json` holds what that version showed on 22 March 2026.
 The earlier backup was made before `old-card` was merged into `kept-card`.
 """
 

@@ -52,7 +52,12 @@ def merge_people(store: Store, gone: Patient, kept: Patient) -> Patient:
     for visit in (visits.get(store, each.id) for each in moved if each.owner):
         if (joined := _join_same_day(store, visit)) is not visit:
             triage.reevaluate(store, joined)
-    triage.refresh(store, kept.id, [name for name, yes in kept.answers.items() if yes is True])
+    # What either entry knew was true of the person at their last visit too.
+    yeses = {name: yes for name, yes in {**kept.answers, **kept.confirmed}.items() if yes is True}
+    for last in visits.history(store, kept.id)[-1:]:
+        answers = {name: v for name, v in last.answers.items() if name not in yeses or v is True}
+        visits.save(store, replace(last, answers=answers, known={**last.known, **yeses}))
+    triage.refresh(store, kept.id)
     return kept
 
 

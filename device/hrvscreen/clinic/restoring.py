@@ -31,10 +31,7 @@ class Restore:
         self._source, self._target, self._now = source, target, clock.now(target.folder)
         self._people = list(patients.everyone(source))
         self._their_uids = {uid for p in self._people for uid in (p.uid, *p.absorbed)}
-        self._our_uids = {
-            t: dict(target.db.execute(_OLD_UIDS.format(t)).fetchall())
-            for t in ("patients", "visits")
-        }
+        self._note_joins()
         # On a new card, pseudonyms that no table has carried yet give way to the backup's.
         used = "SELECT 1 FROM audit WHERE action IN ('export_cohort', 'rebuild', 'restore')"
         self._is_new_card = (
@@ -47,6 +44,11 @@ class Restore:
                 rows = (ordering.stamped_rows(store, table) for store in (source, target))
                 self._places[table] = ordering.places(next(rows), next(rows), self._now)
                 target.reserve_numbers(table, source.next_number(table))
+
+    def _note_joins(self) -> None:
+        """Read which of our patients and visits each absorbed uid has become part of."""
+        pairs = {t: self._target.db.execute(_OLD_UIDS.format(t)) for t in ("patients", "visits")}
+        self._our_uids = {table: dict(rows.fetchall()) for table, rows in pairs.items()}
 
     def run(self) -> None:
         for person in progress.track(self._people, start=0.7):
@@ -106,6 +108,7 @@ class Restore:
         kept = next((each for each in ours if each.id == theirs.id), ours[0])
         for other in (each for each in ours if each is not kept):
             kept = reassigning.merge_people(target, other, kept)
+            self._note_joins()
         united = unite_patients(
             replace(kept, provisional=kept.provisional or self._is_new_card), theirs
         )
@@ -174,6 +177,8 @@ class Restore:
         )
         for part in apart:
             visit = reassigning.join_visits(target, visit, part)
+            self._note_joins()
+        visit = self._strike_out(theirs, visit)
         for uid in (row["uid"] for row in records.rows_of(source, theirs)):
             place, is_fuller = self._places["records"][uid], uid in fuller
             self.records_added += add_record(
@@ -187,6 +192,15 @@ class Restore:
             else:
                 triage.reevaluate(target, visit)
         return {each.patient for each in (ours, *apart) if each}
+
+    def _strike_out(self, theirs: Visit, visit: Visit) -> Visit:
+        """Void here what they have voided, in whichever visit a join has put it."""
+        wrong = [reading for reading in theirs.readings if reading.voided]
+        holding = "uid = (SELECT visit FROM readings WHERE uid = ? AND NOT voided) AND uid != ?"
+        for reading in wrong:
+            for other in visits.select(self._target, holding, reading.uid, visit.uid):
+                triage.reevaluate(self._target, other.without_readings(wrong))
+        return visits.save(self._target, visit.without_readings(wrong))
 
     def _united(self, ours: Visit | None, theirs: Visit, owner: str | None) -> Visit:
         here = ours.uid if ours else ""
