@@ -9,6 +9,7 @@ from pathlib import Path
 
 from hrvscreen import durable
 from hrvscreen.config import pin, recovery_code
+from hrvscreen.config.recovery_code import backup_key, change_code
 from hrvscreen.store.database import Store
 
 _FILES, _FILE_MB = 40, 16
@@ -38,12 +39,12 @@ def main() -> None:
                     file.write(os.urandom(1 << 20))
         records = (sys.executable, "-m", "hrvscreen", "records", "--data-dir")
         pin.change(old, _PIN)
-        pin.change_recovery_code(old, code)
+        change_code(old, code)
         print(f"| {_FILES * _FILE_MB} MB | Processor | Peak memory |\n|---|---|---|")
         _measure("Plain backup, read back", *records, old, "backup", plain)
         _measure("Locked backup, read back", *records, old, "backup", "--locked", locked)
         if shutil.which("age"):
-            lock = ("age", "--recipient", pin.backup_key(old).public, "--output", os.devnull, plain)
+            lock = ("age", "--recipient", backup_key(old).public, "--output", os.devnull, plain)
             _measure("The age tool, only locking the plain one", *lock)
         _measure("Plain restore", *records, root / "one", "restore", plain)
         shutil.rmtree(root / "one")

@@ -12,7 +12,7 @@ import pytest
 
 from hrvscreen import encryption
 from hrvscreen.clinic import backups
-from hrvscreen.config import pin
+from hrvscreen.config.recovery_code import backup_key
 from hrvscreen.errors import InputError, Refusal
 from hrvscreen.store import records
 from hrvscreen.store.database import Store
@@ -82,7 +82,7 @@ def test_nothing_is_locked_with_no_key_or_a_damaged_one(store, tmp_path):
         backups.make(store, tmp_path / "stick", locked=True)
     give_code(store.folder)
     path = store.folder / "recovery.json"
-    rotten = pin.backup_key(store.folder).locked[:-1].hex()
+    rotten = backup_key(store.folder).locked[:-1].hex()
     path.write_text(json.dumps({**json.loads(path.read_text()), "locked": rotten}))
     with pytest.raises(InputError, match="new recovery code"):
         backups.make(store, tmp_path / "stick", locked=True)

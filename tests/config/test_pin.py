@@ -4,6 +4,7 @@ import pytest
 
 from hrvscreen.config import pin
 from hrvscreen.config.clock import ClockReading
+from hrvscreen.config.lockout import _COST
 from hrvscreen.errors import InputError, Refusal
 
 
@@ -13,7 +14,7 @@ def set_time(monkeypatch, tmp_path):
         monkeypatch.setattr(ClockReading, "now", lambda: ClockReading(wall_s, uptime_s, boot))
 
     set_to(100)
-    monkeypatch.setitem(pin._COST, "n", 16)
+    monkeypatch.setitem(_COST, "n", 16)
     pin.change(tmp_path, "2468")
     return set_to
 

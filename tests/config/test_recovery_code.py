@@ -5,7 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hrvscreen.config import first_start, pin
-from hrvscreen.config.recovery_code import clean_code, groups_of, new_code
+from hrvscreen.config.lockout import _COST
+from hrvscreen.config.recovery_code import (
+    backup_key,
+    change_code,
+    clean_code,
+    groups_of,
+    new_code,
+    reset_pin,
+)
 from hrvscreen.config.settings import update_settings
 from hrvscreen.errors import InputError, Refusal
 
@@ -15,12 +23,12 @@ OTHER_CODE = "0000100002000030000400005"
 
 def give_code(folder):
     pin.change(folder, "2468")
-    pin.change_recovery_code(folder, CODE)
+    change_code(folder, CODE)
 
 
 @pytest.fixture
 def quick_hash(monkeypatch):
-    monkeypatch.setitem(pin._COST, "n", 16)
+    monkeypatch.setitem(_COST, "n", 16)
 
 
 def test_new_codes_are_sound_and_use_the_whole_range():
@@ -55,32 +63,32 @@ def test_anything_too_short_gets_one_message(text):
 def test_the_code_replaces_even_a_damaged_pin_and_is_not_kept(tmp_path, quick_hash):
     give_code(tmp_path)
     (tmp_path / "pin.json").write_text("{")
-    pin.reset(tmp_path, CODE, "1357")
+    reset_pin(tmp_path, CODE, "1357")
     pin.check(tmp_path, "1357")
     kept = b"".join(path.read_bytes() for path in tmp_path.iterdir())
-    assert CODE.encode() not in kept and b"AGE-SECRET" not in kept + pin.backup_key(tmp_path).locked
+    assert CODE.encode() not in kept and b"AGE-SECRET" not in kept + backup_key(tmp_path).locked
 
 
 def test_wrong_codes_share_the_pins_lock_out_and_slips_are_free(tmp_path, quick_hash):
     give_code(tmp_path)
     for _ in range(6):
         with pytest.raises(InputError, match="slip"):
-            pin.reset(tmp_path, CODE[:-1] + "0", "1357")
+            reset_pin(tmp_path, CODE[:-1] + "0", "1357")
     for _ in range(4):
         with pytest.raises(Refusal, match="not this device's"):
-            pin.reset(tmp_path, OTHER_CODE, "1357")
+            reset_pin(tmp_path, OTHER_CODE, "1357")
     with pytest.raises(Refusal, match="PIN is wrong"):
         pin.check(tmp_path, "1357")
     with pytest.raises(Refusal, match="too many"):
-        pin.reset(tmp_path, CODE, "1357")
+        reset_pin(tmp_path, CODE, "1357")
 
 
 def test_a_code_needs_a_pin_and_a_reset_needs_a_code(tmp_path, quick_hash):
     with pytest.raises(InputError, match="set the PIN first"):
-        pin.change_recovery_code(tmp_path, CODE)
+        change_code(tmp_path, CODE)
     pin.change(tmp_path, "2468")
     with pytest.raises(InputError, match="no recovery code"):
-        pin.reset(tmp_path, CODE, "1357")
+        reset_pin(tmp_path, CODE, "1357")
 
 
 def test_first_start_asks_only_for_what_is_lacking(tmp_path, quick_hash):

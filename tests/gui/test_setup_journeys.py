@@ -7,6 +7,7 @@ import pytest
 
 from hrvscreen.clinic import backups
 from hrvscreen.config import pin
+from hrvscreen.config.recovery_code import change_code
 from hrvscreen.config.settings import update_settings
 from hrvscreen.gui.screens.admin.first_start import is_wanted, open_first_start
 from hrvscreen.i18n import ENGLISH
@@ -103,7 +104,7 @@ def test_a_locked_backup_opens_with_the_code_of_the_device_that_made_it(tmp_path
         with Store(tmp_path / "old") as old:
             add_record(old, "K-7", seconds=40)
             pin.change(old.folder, "1111")
-            pin.change_recovery_code(old.folder, OTHER_CODE)
+            change_code(old.folder, OTHER_CODE)
             name = Path(backups.make(old, rig.stick, locked=True)["file"]).name
         staff.tap("usb", "restore")
         staff.fill(2468)

@@ -11,7 +11,8 @@ from typing import Any
 from hrvscreen import durable, progress
 from hrvscreen.clinic import rebuilding
 from hrvscreen.clinic.restoring import Restore
-from hrvscreen.config import limits, paths, pin, settings
+from hrvscreen.config import limits, paths, settings
+from hrvscreen.config.recovery_code import backup_key
 from hrvscreen.errors import InputError, Refusal
 from hrvscreen.store import audit, database, disk_space, records
 from hrvscreen.store.backup import backup_zip
@@ -31,7 +32,7 @@ def find_backups(folder: Path) -> list[Path]:
 
 def make(store: Store, to: Path, locked: bool = False) -> dict[str, Any]:
     """Write a backup, and read it back. `to` is a folder, or the name of a zip file."""
-    key = pin.backup_key(store.folder) if locked else None
+    key = backup_key(store.folder) if locked else None
     if to.suffix.lower() != ".zip" or to.is_dir():
         to /= f"{_PREFIX}-{datetime.now():%Y%m%d-%H%M%S}{'-locked' if locked else ''}.zip"
     durable.make_folder(to.parent)

@@ -5,9 +5,16 @@ one wrong digit, any two neighbours swapped and any group out of place, and says
 The 9,090 values of a group make 65 bits in all.
 """
 
+import hashlib
+import json
 import secrets
 import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
 
+from hrvscreen import durable
+from hrvscreen.config.lockout import RECOVERY_FILE, hashed, read_saved, verify
+from hrvscreen.config.pin import change, has_recovery_code, is_set, require_usable
 from hrvscreen.errors import InputError
 
 GROUPS, GROUP_DIGITS = 5, 5
@@ -39,3 +46,57 @@ def clean_code(typed: str) -> str:
         if not fits(group, place):
             raise InputError(f"group {place} of the recovery code has a slip; read it again")
     return code
+
+
+@dataclass(frozen=True)
+class BackupKey:
+    public: str
+    """It locks, and cannot open."""
+    locked: bytes
+    """The half that opens, locked by the recovery code."""
+
+    @property
+    def checksum(self) -> str:
+        return hashlib.sha256(self.public.encode() + self.locked).hexdigest()
+
+
+def change_code(folder: Path, code: str) -> None:
+    """Backups that an earlier code locked still need that one."""
+    from hrvscreen import encryption
+
+    code = clean_code(code)
+    # Or anyone could leave a code of their own, to undo the PIN that is set later.
+    if not is_set(folder):
+        raise InputError("a recovery code goes with a PIN; set the PIN first")
+    secret, public = encryption.new_key()
+    key = BackupKey(public, encryption.lock_key(secret, code))
+    saved = {"public": key.public, "locked": key.locked.hex(), "checksum": key.checksum}
+    durable.write_text(folder / RECOVERY_FILE, json.dumps(hashed(code) | saved), private=True)
+
+
+def reset_pin(folder: Path, code: str, pin: str) -> None:
+    """Replace a forgotten PIN. A slip that the code itself shows does not count as a try."""
+    require_usable(pin)
+    _require_recovery_code(folder)
+    verify(
+        folder,
+        RECOVERY_FILE,
+        clean_code(code),
+        "that is not this device's recovery code; try again",
+    )
+    change(folder, pin)
+
+
+def backup_key(folder: Path) -> BackupKey:
+    """Checked, since nothing could open what a damaged key had locked."""
+    _require_recovery_code(folder)
+    with read_saved(folder / RECOVERY_FILE) as saved:
+        key = BackupKey(str(saved["public"]), bytes.fromhex(saved["locked"]))
+        if key.checksum != saved["checksum"]:
+            raise ValueError
+        return key
+
+
+def _require_recovery_code(folder: Path) -> None:
+    if not has_recovery_code(folder):
+        raise InputError("this device has no recovery code; make one under Staff PIN in Settings")

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen.clinic.operations.models import library, model_name
-from hrvscreen.config import first_start
+from hrvscreen.config import first_start, recovery_code
 from hrvscreen.config import pin as pins
 from hrvscreen.config.settings import update_settings
 from hrvscreen.errors import InputError
@@ -61,13 +61,13 @@ def set_pin(folder: Path, *, pin: str | None = None) -> Json:
 
 def set_recovery_code(folder: Path, *, code: str) -> Json:
     with Store(folder) as store:
-        pins.change_recovery_code(folder, code)
+        recovery_code.change_code(folder, code)
         audit.note(store, "set_recovery_code")
     return {}
 
 
 def reset_pin(folder: Path, *, code: str, pin: str) -> Json:
-    pins.reset(folder, code, pin)
+    recovery_code.reset_pin(folder, code, pin)
     with Store(folder) as store:
         audit.note(store, "reset_pin")
     return {}

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from hrvscreen import __version__, durable, encryption, progress
-from hrvscreen.config import pin
+from hrvscreen.config.recovery_code import BackupKey
 from hrvscreen.errors import InputError
 from hrvscreen.store import database
 from hrvscreen.store.backup import encrypted_backup
@@ -34,7 +34,7 @@ _BLOCK_BYTES = 1 << 20
 _UNSYNCED_BYTES = 16 << 20
 
 
-def write_checked(path: Path, members: dict[str, Path], key: pin.BackupKey | None) -> None:
+def write_checked(path: Path, members: dict[str, Path], key: BackupKey | None) -> None:
     secret, public = encryption.new_key()
     with encrypted_backup.writing(path, key, public, _FORMAT) if key else path.open("wb") as file:
         _write(path, file, members)

@@ -15,8 +15,7 @@ from pathlib import Path
 from typing import IO
 
 from hrvscreen import __version__, encryption, progress
-from hrvscreen.config.pin import BackupKey
-from hrvscreen.config.recovery_code import clean_code
+from hrvscreen.config.recovery_code import BackupKey, clean_code
 from hrvscreen.errors import Refusal
 
 _KEY, _CONTENT = "key.age", "backup.zip.age"
