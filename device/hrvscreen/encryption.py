@@ -24,13 +24,13 @@ class Unreadable(Exception):
 
 
 def new_key() -> tuple[str, str]:
-    """The half that opens, and the half that only locks."""
+    """Make a key pair: the secret half that decrypts, and the public half that encrypts."""
     identity = pyrage.x25519.Identity.generate()
     return str(identity), str(identity.to_public())
 
 
 def lock_key(secret: str, phrase: str) -> bytes:
-    """The file that `age --passphrase` makes of a key.
+    """Encrypt a secret key under a passphrase, as `age --passphrase` does.
 
     pyrage would take as much memory as this computer fills in a second, which is 256 MB or more
     on a fast one, and a smaller Pi could then never open it. So its one block is put together here.
@@ -57,7 +57,7 @@ def lock_key(secret: str, phrase: str) -> bytes:
 
 
 def unlock_key(locked: bytes, phrase: str) -> str | None:
-    """None if the phrase is wrong."""
+    """Decrypt a secret key, or give None if the phrase is wrong."""
     # Another work factor could take all the memory.
     if not _HEADER.match(locked):
         raise Unreadable
@@ -69,13 +69,13 @@ def unlock_key(locked: bytes, phrase: str) -> str | None:
 
 
 def locking(target: IO[bytes], *publics: str) -> AbstractContextManager[IO[bytes]]:
-    """What is written reaches `target` locked. Any one of the keys opens it."""
+    """Give a stream that encrypts into `target`, for any one of the keys to open."""
     keys = [pyrage.x25519.Recipient.from_str(public) for public in publics]
     return _through(pyrage.encrypt_io, target, keys)
 
 
 def unlocking(target: IO[bytes], secret: str) -> AbstractContextManager[IO[bytes]]:
-    """What is written reaches `target` opened. It is whole only if the block ends well."""
+    """Give a stream that decrypts into `target`, which is whole only if the block ends well."""
     try:
         return _through(pyrage.decrypt_io, target, [pyrage.x25519.Identity.from_str(secret)])
     except pyrage.IdentityError:
@@ -83,7 +83,7 @@ def unlocking(target: IO[bytes], secret: str) -> AbstractContextManager[IO[bytes
 
 
 class _Watched:
-    """pyrage loses the number of a failed write's error, and says nothing if it was the last."""
+    """A file that remembers its write error, which pyrage loses or never reports."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
@@ -97,12 +97,12 @@ class _Watched:
             raise
 
     def flush(self) -> None:
-        """The file's owner does that."""
+        """Do nothing: the file's owner flushes it."""
 
 
 @contextmanager
 def _through(run: Callable[..., None], target: IO[bytes], keys: list[Any]) -> Iterator[IO[bytes]]:
-    """pyrage pulls from a reader, so a pipe and a thread turn it into something to write to."""
+    """Run pyrage, which pulls from a reader, behind a pipe that can be written to."""
     outlet, inlet = os.pipe()
     watched = _Watched(target)
 

@@ -20,7 +20,7 @@ def reporting_to(listener: Callable[[float], object]) -> Iterator[None]:
 
 
 def track(items: Sequence[T], start: float = 0, end: float = 1) -> Iterator[T]:
-    """The items, as a stage that takes the work from the fraction `start` to `end`."""
+    """Yield the items, and report the work as going from the fraction `start` to `end`."""
     for done, item in enumerate(items):
         if listener := _listener.get():
             listener(start + (end - start) * done / len(items))

@@ -63,7 +63,7 @@ def now(folder: Path) -> Timestamp:
 
 
 def parse(text: str) -> datetime:
-    """A local time that staff typed."""
+    """Read a local time that staff typed."""
     with suppress(ValueError):
         when = datetime.fromisoformat(text)
         if _YEARS[0] <= when.year <= _YEARS[1]:
@@ -72,7 +72,7 @@ def parse(text: str) -> datetime:
 
 
 def _chip_agrees(now: ClockReading) -> bool:
-    """Every Pi 5 has a chip, battery or not. One that lost its power starts again from 1970."""
+    """Whether a clock chip shows the same time. One that lost its power starts from 1970."""
     try:
         return abs(int(_CLOCK_CHIP.read_text()) - now.wall_s) <= SLACK_S
     except (OSError, ValueError):

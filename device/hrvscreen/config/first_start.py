@@ -34,7 +34,7 @@ def steps_left(folder: Path, clock_ok: bool) -> list[str]:
 
 
 def pass_step(folder: Path, step: str) -> None:
-    """Staff have dealt with it, or want it left: it is not offered by itself again."""
+    """Note that staff have done or skipped a step, so that it is not offered again."""
     if step not in STEPS:
         raise InputError(f"{step[:40]!r} is not a step; choose from {', '.join(STEPS)}")
     saved = {"version": 1, "passed": sorted({*_passed(folder), step})}

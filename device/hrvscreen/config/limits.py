@@ -17,7 +17,7 @@ _STANDARD = N_("The clinic's limits could not be read, so the standard ones are 
 
 
 def clinic_limits(folder: Path) -> Limits:
-    """A file with any fault is refused whole: half of a doctor's changes may not fit together."""
+    """Read the clinic's limits. A faulty file is refused whole, since its parts must fit."""
     path = folder / FILE_NAME
     # Unlike `Path.exists`, this lets a user who may not enter the folder still analyse files.
     if not os.path.exists(path):
@@ -39,7 +39,7 @@ def clinic_context(folder: Path) -> TriageContext:
 
 
 def context_in_force(folder: Path) -> tuple[TriageContext, CodedMessage | None]:
-    """For a screening, which a broken file must not stop. The remark says that it is broken."""
+    """Give the clinic's limits, or the standard ones and a note if its file is broken."""
     try:
         return clinic_context(folder), None
     except (InputError, OSError) as error:

@@ -88,7 +88,7 @@ def read_saved(path: Path) -> Iterator[dict[str, Any]]:
 
 @contextmanager
 def _count_file(folder: Path) -> Iterator[int]:
-    """Locked, so that parallel guesses are counted one by one, and one hash runs at a time."""
+    """Open and lock the count of wrong tries, so that parallel guesses go one by one."""
     descriptor = os.open(folder / "pin.tries", os.O_RDWR | os.O_CREAT, 0o600)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX)

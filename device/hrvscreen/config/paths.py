@@ -30,7 +30,7 @@ def make_private(folder: Path) -> None:
 
 
 def admits_group(folder: Path) -> bool:
-    """The installer's arrangement: the touchscreen's user may reach the socket and no file."""
+    """Whether the touchscreen's user may reach the socket, as the installer arranges."""
     return folder.stat().st_mode & 0o777 == 0o710
 
 

@@ -32,7 +32,7 @@ def groups_of(digits: str) -> list[str]:
 
 
 def fits(group: str, place: int) -> bool:
-    """The first place is 1."""
+    """Whether a group passes the check for its place, which counts from 1."""
     return len(group) == GROUP_DIGITS and int(group) % _MODULUS == place
 
 
@@ -61,7 +61,7 @@ class BackupKey:
 
 
 def change_code(folder: Path, code: str) -> None:
-    """Backups that an earlier code locked still need that one."""
+    """Set a new recovery code. Backups that an earlier one locked still need that one."""
     from hrvscreen import encryption
 
     code = clean_code(code)
@@ -88,7 +88,7 @@ def reset_pin(folder: Path, code: str, pin: str) -> None:
 
 
 def backup_key(folder: Path) -> BackupKey:
-    """Checked, since nothing could open what a damaged key had locked."""
+    """Read and check the key for backups: nothing could open what a damaged one locked."""
     _require_recovery_code(folder)
     with read_saved(folder / RECOVERY_FILE) as saved:
         key = BackupKey(str(saved["public"]), bytes.fromhex(saved["locked"]))

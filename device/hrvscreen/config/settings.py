@@ -135,7 +135,7 @@ def fill_settings(folder: Path, other: Path) -> None:
 
 
 def chosen_settings(folder: Path) -> dict[str, Any]:
-    """Those that the file names, as against the defaults."""
+    """Read the settings that the file names, without the defaults."""
     values: dict[str, Any] = {}
     for line in _read_lines(folder):
         with suppress(InputError):

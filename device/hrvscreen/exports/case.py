@@ -67,7 +67,7 @@ class Case:
 
     @property
     def origins(self) -> list[str]:
-        """`simulated` and `replay`, where any of it is."""
+        """The marks `simulated` and `replay`, where any part of the case is."""
         origins = (recording.origin for recording in self.recordings)
         return marked_origins(origins, simulated=bool(self.visit and self.visit.simulated))[::-1]
 
@@ -81,13 +81,13 @@ class Case:
 
     @property
     def pulse(self) -> PulseJson | None:
-        """That of the last resting recording that has one."""
+        """The pulse of the last resting recording that has one."""
         pulses = (r.result.get("pulse") for r in self.recordings if r.result["kind"] == "rest")
         return next(filter(None, reversed(list(pulses))), None)
 
 
 def _knowing(document: Document, answers: Mapping[str, Any]) -> Document:
-    """Diabetes that was told of after the recording hides its band too."""
+    """Hide a recording's band if diabetes was told of afterwards."""
     result: Any = document.result
     if not has_diabetes(answers):
         return document

@@ -34,7 +34,7 @@ def write_visit_csv(path: Path, document: VisitDocument) -> None:
 
 
 def case_columns(case: Case, pulse: PulseJson | None) -> Row:
-    """Each reading has its last value. `readings` has them all, since an earlier one can count."""
+    """Make a visit's columns. Each reading has its last value, and `readings` has them all."""
     answers = {name: value for name, value in case.answers.items() if name not in _OF_READINGS}
     taken = []
     for reading in case.readings:

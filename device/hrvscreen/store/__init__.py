@@ -1,1 +1,1 @@
-"""What the device keeps: records, sample journals, settings and their migrations."""
+"""What the device keeps: the database's rows and migrations, the journals and backup files."""

@@ -92,7 +92,7 @@ class Store:
 
     @contextmanager
     def short_transaction(self) -> Iterator[sqlite3.Connection]:
-        """One of many. SQLite's waiting writers poll, so they would starve without the pause."""
+        """Pause, then begin one of many transactions, so that waiting writers get a turn."""
         time.sleep(_PAUSE_S)
         with self.transaction() as db:
             yield db
@@ -124,7 +124,7 @@ class Store:
         return int(row[0]) + 1 if row else 1
 
     def free_number(self, table: str, wanted: int) -> int:
-        """A record or visit keeps the number on its printed report, unless another has it here."""
+        """Give the number that a row has on its printed report, or the next if it is taken."""
         taken = self.db.execute(f"SELECT 1 FROM {table} WHERE id = ?", [wanted]).fetchone()
         return self.next_number(table) if taken or not wanted else wanted
 
@@ -135,7 +135,7 @@ class Store:
             self.db.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", [table, below - 1])
 
     def is_sound(self, table: str | None = None) -> bool:
-        """The whole file takes long to check on a full card; a table without results does not."""
+        """Whether SQLite finds no damage, in one table or, more slowly, in the whole file."""
         try:
             verdict = self.db.execute(f"PRAGMA quick_check({table or 1})").fetchone()[0]
         except sqlite3.OperationalError:
@@ -165,7 +165,7 @@ class Store:
         self._use_log()
 
     def _use_log(self) -> None:
-        """With a write-ahead log, a backup that is reading never holds up a result's saving."""
+        """Turn on the write-ahead log, so that a backup never holds up a result's saving."""
         try:
             self.db.execute("PRAGMA journal_mode = WAL")
         except sqlite3.OperationalError as error:
@@ -181,7 +181,7 @@ class Store:
 
 
 def open_or_replace(folder: Path) -> Store:
-    """A damaged database must not stop the clinic: it is kept aside, and the journals stand in."""
+    """Open the store. A damaged database is set aside for an empty one, to be rebuilt."""
     with suppress(DamagedStore):
         store = Store(folder)
         if all(map(store.is_sound, _CHECKED_AT_START)):

@@ -35,7 +35,7 @@ def keep_reserve_file(folder: Path) -> None:
 
 
 def shrink_reserve_if_full(folder: Path) -> None:
-    """A piece at a time, since whatever filled the disk may take the room again."""
+    """Free one piece of the reserve, since whatever filled the disk may take it again."""
     if free_bytes(folder) < _PIECE_BYTES // 2:
         with suppress(FileNotFoundError):
             path = folder / _BALLAST

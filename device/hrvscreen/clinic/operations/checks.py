@@ -44,7 +44,7 @@ class Check:
 
 
 def check_store(folder: Path) -> Json:
-    """These take time, since they load every model and read the whole database."""
+    """Run the slow checks, which load every model and read the whole database."""
     found = [_check_records(folder), _check_models(folder), _check_pin(folder), check_disk(folder)]
     return {"checks": [check.to_json() for check in found]}
 

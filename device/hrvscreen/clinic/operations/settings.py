@@ -14,7 +14,7 @@ from hrvscreen.store.database import Store
 
 
 def set_settings(folder: Path, *, settings: dict[str, Any]) -> Json:
-    """A model is loaded before it is chosen, and a hierarchy is chosen for long recordings."""
+    """Change settings. A model is loaded first, and a hierarchy serves long recordings."""
     changes = dict(settings)
     for key in ("model", "long_model"):
         if isinstance(name := settings.get(key), str) and name:

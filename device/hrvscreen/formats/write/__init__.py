@@ -1,1 +1,1 @@
-"""The writers of exports: CSV, intervals, EDF+ and FHIR."""
+"""The writers of recordings: intervals as text, and the ECG as EDF+."""

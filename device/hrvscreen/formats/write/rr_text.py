@@ -10,7 +10,7 @@ from hrvscreen.screening.measurement import measure
 
 
 def write_rr_text(path: Path, document: Document) -> None:
-    """The intervals that a resting result rests on; for other kinds, all those in good signal."""
+    """Write the intervals of a resting result, or for other kinds all in good signal."""
     series = document.series
     if document.result["kind"] != "rest" and document.ecg:
         # Uncorrected: the resting corrector would flatten a reflex.

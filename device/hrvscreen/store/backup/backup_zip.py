@@ -47,7 +47,7 @@ def write_checked(path: Path, members: dict[str, Path], key: BackupKey | None) -
 
 
 def _write(path: Path, file: IO[bytes], members: dict[str, Path]) -> None:
-    """What is written to `file` ends up in `path`."""
+    """Write the members and their manifest to `file`, which ends up in `path`."""
     sums = {}
     synced = 0
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -112,7 +112,7 @@ def _manifest(archive: zipfile.ZipFile) -> Any:
 
 
 def checksums(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The one that each member should have."""
+    """Read the checksum that each member should have."""
     try:
         sums = dict(_manifest(archive)["sha256"])
         known = all(_MEMBER.fullmatch(name) and archive.getinfo(name) for name in sums)

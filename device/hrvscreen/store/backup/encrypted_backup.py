@@ -34,7 +34,7 @@ def is_locked(archive: zipfile.ZipFile) -> bool:
 
 @contextmanager
 def writing(path: Path, key: BackupKey, own_public: str, format_: int) -> Iterator[IO[bytes]]:
-    """Takes a plain backup. `own_public` is of a key that is kept just long enough to read back."""
+    """Give a stream that encrypts a plain backup. `own_public` serves only to read back."""
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("manifest.json", json.dumps({"format": format_, "software": __version__}))
         archive.writestr("README.txt", _HOW)
@@ -47,7 +47,7 @@ def writing(path: Path, key: BackupKey, own_public: str, format_: int) -> Iterat
 
 
 def read_back(archive: zipfile.ZipFile, key: BackupKey, own_secret: str, start: float) -> None:
-    """Opening proves every byte: the format signs each block, their order and their end."""
+    """Check the backup by decrypting it, which proves each block, their order and the end."""
     if _key(archive) != key.locked:
         raise encryption.Unreadable
     with open(os.devnull, "wb") as nowhere:
@@ -58,7 +58,7 @@ def read_back(archive: zipfile.ZipFile, key: BackupKey, own_secret: str, start: 
 def unlocked(
     archive: zipfile.ZipFile, code: str | None, folder: Path, end: float
 ) -> Iterator[IO[bytes]]:
-    """The plain backup, in a file of `folder` with no name, which a power cut cannot leave."""
+    """Decrypt the backup into a file with no name, which a power cut cannot leave behind."""
     if code is None:
         raise Refusal("code_needed", "the backup is locked; give its recovery code")
     if (secret := encryption.unlock_key(_key(archive), clean_code(code))) is None:

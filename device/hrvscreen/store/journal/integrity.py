@@ -11,7 +11,7 @@ _ROUNDING_S = 1e-4
 
 
 def has_lost_ecg(store: Store, record: int) -> bool:
-    """Reads the journal through. What it finds is noted, so that the doctor looks there first."""
+    """Whether any of a record's ECG is lost. It reads it all, and notes the verdict."""
     query = "SELECT uid, duration_s, suspect FROM records WHERE id = ?"
     if not (row := store.db.execute(query, [record]).fetchone()):
         return False

@@ -92,7 +92,7 @@ class StaffAction:
 
 @dataclass(frozen=True)
 class Incident:
-    """Something that befell the recording; `store.playback` knows the codes."""
+    """Something that befell the recording. `playback` knows the codes."""
 
     code: str
 
@@ -146,7 +146,7 @@ def outline_if_sound(path: Path) -> JournalOutline | None:
 
 
 def readable_seconds(path: Path) -> tuple[float, bool]:
-    """Reads it all: the seconds that can be read, and whether none is lost from among them."""
+    """Read a journal through: its readable seconds, and whether none is lost among them."""
     try:
         fs_hz = outline(path).header.source.fs_hz
         held = end = 0
@@ -199,7 +199,7 @@ def _json(value: object) -> bytes:
 
 
 class JournalWriter:
-    """Writes at once, which survives a kill; a thread syncs, since an SD card can take seconds.
+    """Appends to a journal at once, which survives a kill, while a thread syncs it.
 
     A failed write sets `failed` and raises nothing: the screening can still finish from memory.
     """

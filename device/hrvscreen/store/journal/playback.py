@@ -123,7 +123,7 @@ class Playback:
 
 
 def in_blocks(entries: Iterable[JournalEntry]) -> Iterator[JournalEntry]:
-    """The same entries, with runs of samples joined."""
+    """Join runs of samples into larger blocks, and pass the other entries on."""
     run: list[Samples] = []
     length = 0
     for entry in chain(entries, [None]):
