@@ -254,16 +254,15 @@ def test_a_visit_whose_dossier_is_lost_too_keeps_its_records_action(store, tmp_p
         assert visit_numbered(again, 1) == before
 
 
-def test_someone_who_returns_before_the_rebuild_keeps_their_entry(store):
-    see(store, name="Sita", pacemaker=True)
+def test_someone_who_returns_before_the_rebuild_keeps_their_entry(store, calendar):
+    for _ in range(2):
+        see(store, name="Sita", pacemaker=True)
+        calendar.wait(days=1)
     store.close()
     (store.folder / "records.db").write_bytes(b"rot" * 5000)
     with open_or_replace(store.folder) as empty:
         see(empty)
         rebuilding.rebuild(empty)
         person = register.person(empty.folder, patient="1")["person"]
-    assert (person["name"], person["answers"]["pacemaker"], len(person["visits"])) == (
-        "Sita",
-        True,
-        2,
-    )
+    assert (person["name"], person["answers"]["pacemaker"]) == ("Sita", True)
+    assert [visit["opened_at"][8:10] for visit in person["visits"]] == ["04", "03", "02"]

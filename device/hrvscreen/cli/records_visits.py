@@ -108,7 +108,7 @@ def _line(line: Json, width: int = 0) -> str:
     ]
     words = [
         ", ".join(filter(None, map(line.get, CONTACT))),
-        *(ground["message"] for ground in action["because"][:1]),
+        action["because"][0]["message"] if action["because"] else action.get("title"),
         f"({', '.join(marks)})" if marks else "",
     ]
     state = state if line["action"] else ""
@@ -137,6 +137,10 @@ def _print_person(person: Json) -> None:
     for name, value in person["answers"].items():
         shown = ("yes" if value else "no") if isinstance(value, bool) else value
         print(f"{QUESTIONS[name].label}: {f'{shown:g}' if isinstance(shown, float) else shown}")
+    for entry in (
+        v["follow_up"] for v in person["visits"] if v["follow_up"] and not v["other_person"]
+    ):
+        print(f"Next date: {entry['due'] or '?'} ({entry['action']['level']})")
     print("\nVisits", *map(_line, person["visits"]), sep="\n")
     if person["readings"]:
         print("\nReadings")

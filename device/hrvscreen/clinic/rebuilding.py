@@ -55,7 +55,9 @@ def write_missing_dossiers(store: Store) -> None:
 def _list_visits(store: Store) -> None:
     if not (filed := _read(mirror.unlisted(store, "visit"))):
         return
-    early = [uid for uid, *_ in ordering.stamped_rows(store, "visits")]
+    # Whoever came before the rebuild took a place that belongs to an older visit.
+    last = [max(row[name] for _, row in filed) for name in ("position", "opened_at")]
+    early = visits.select(store, "position <= ? AND opened_at > ? ORDER BY position", *last)
     for path, row in filed:
         with store.short_transaction():
             if path.exists() and not visits.with_uid(store, row["uid"]):
@@ -67,13 +69,8 @@ def _list_visits(store: Store) -> None:
                 if visits.save(store, replace(visit, readings=held), is_copy=True).id == row["id"]:
                     mirror.leave(store, "visit", visit.uid)
     with store.transaction():
-        # Whoever came before the rebuild took a place that an older visit has too.
-        shared = (
-            "uid = ? AND position IN (SELECT position FROM visits GROUP BY 1 HAVING count() > 1)"
-        )
-        for uid in early if len(early) < len(filed) else ():
-            for visit in visits.select(store, shared, uid):
-                visits.save(store, replace(visit, position=visits.next_position(store)))
+        for visit in filter(None, (visits.with_uid(store, each.uid) for each in early)):
+            visits.save(store, replace(visit, position=visits.next_position(store)))
         upgrade.restart(store)
 
 

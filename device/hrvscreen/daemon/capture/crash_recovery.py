@@ -55,6 +55,8 @@ class CrashRecovery:
         except Exception as error:
             # It would fail again at every start, and the clinic would have no device.
             log_defect(error)
+        with suppress(sqlite3.Error, OSError):
+            upgrade.finish(self._store, _UPGRADE_S)
         if records.has_strays(self._store):
             if self._store.next_number("records") == 1:
                 self.warnings += [_REBUILT] * (self._store.folder / "damaged.db").exists()
@@ -62,8 +64,6 @@ class CrashRecovery:
             self._background.then(adopted, self._adopted)
         else:
             self.recover(records.unfinished(self._store))
-        with suppress(sqlite3.Error, OSError):
-            upgrade.finish(self._store, _UPGRADE_S)
         if upgrade.is_pending(self._store) or mirror.unfiled(self._store):
             self._background.in_process("catch_up", {})
         return resumed
