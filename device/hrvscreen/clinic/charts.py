@@ -1,5 +1,7 @@
 """Reading whole visits, people and lists from the store, as the socket and commands reply."""
 
+import json
+
 from hrvscreen.care.patient import CONTACT, Patient
 from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.care.visit import Visit
@@ -15,6 +17,14 @@ from hrvscreen.config import clock
 from hrvscreen.json_types import Json
 from hrvscreen.store import follow_ups, patients, records, results, visits
 from hrvscreen.store.database import Store
+
+_LATEST = """SELECT (SELECT count(*) FROM records WHERE patient = :id),
+    coalesce((SELECT recorded_at FROM records WHERE patient = :id ORDER BY position DESC),
+             (SELECT opened_at FROM visits WHERE patient = :id ORDER BY position DESC)),
+    (SELECT iif(review = 'null', action, review) FROM visits
+     WHERE patient = :id AND NOT other_person
+     ORDER BY EXISTS (SELECT 1 FROM follow_ups WHERE visit = visits.uid AND +listed) DESC,
+              position DESC)"""
 
 
 def visit_reply(store: Store, number: int) -> Json:
@@ -61,19 +71,15 @@ def lookup_reply(store: Store, patient: Patient) -> Json:
 
 def register_line(store: Store, patient: Patient, now: Timestamp) -> Json:
     """A person as the register's list shows them, with the action that they are awaited for."""
-    every = visits.under(store, patient.id)
-    rows = [row for visit in every for row in records.rows_of(store, visit)]
-    own = [visit for visit in every if not visit.other_person]
-    shown = next((visit for visit in own if visit.listed), own[-1] if own else None)
-    times = [visit.when.at for visit in every] + [row["recorded_at"] for row in rows]
+    count, last_at, action = store.db.execute(_LATEST, {"id": patient.id}).fetchone()
     return {
         "patient": patient.id,
         **{name: getattr(patient, name) for name in (*CONTACT, "sex")},
         "age": patient.age_at(now),
         "diagnosed": bool(patient.diagnosis),
-        "records": len(rows),
-        "last_recorded_at": times[-1] if times else None,
-        "action": shown and shown.owed,
+        "records": count,
+        "last_recorded_at": last_at,
+        "action": json.loads(action or "null"),
         "died": bool(patient.died),
     }
 

@@ -1,6 +1,7 @@
 """The register's rows: finding a patient by an ID or a search, and saving one."""
 
 import json
+import sqlite3
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -160,31 +161,35 @@ def is_unused(store: Store, patient: Patient) -> bool:
 
 def likely_duplicates(store: Store, patient: Patient, now: Timestamp) -> list[Patient]:
     """Find others with a like name, whose age, sex and phone or village fit too."""
-    names, village, phone = (
-        name_keys(patient.name),
-        name_keys(patient.village),
-        phone_key(patient.phone),
-    )
+    if not (names := name_keys(patient.name)):
+        return []
+    village, phone = name_keys(patient.village), phone_key(patient.phone)
 
-    def is_alike(other: Patient) -> bool:
-        if not could_be_one_person(other.known(now), patient.known(now)):
-            return False
-        if phone and phone == phone_key(other.phone):
+    def is_alike(row: sqlite3.Row) -> bool:
+        if phone and phone == phone_key(row["phone"]):
             return True
-        fewer, more = sorted((set(names), set(name_keys(other.name))), key=len)
-        return fewer <= more and (not village or name_keys(other.village) in (village, []))
+        fewer, more = sorted((set(names), set(name_keys(row["name"]))), key=len)
+        return fewer <= more and (not village or name_keys(row["village"]) in (village, []))
 
-    among = "instr(search, ?) AND uid != ? ORDER BY seen DESC"
-    found = select(store, among, search.sound_term(names[0]), patient.uid) if names else ()
-    return list(islice(filter(is_alike, found), _MOST_DUPLICATES))
+    rows = store.db.execute(
+        "SELECT uid, name, village, phone FROM patients WHERE instr(search, ?) AND uid != ?"
+        " AND (village = '' OR instr(search, ?) OR instr(search, ?)) ORDER BY +seen DESC",
+        [search.sound_term(names[0]), patient.uid, search.sound_term(*village), phone or None],
+    ).fetchall()
+    alike = (p for row in filter(is_alike, rows) for p in select(store, "uid = ?", row["uid"]))
+    fitting = (p for p in alike if could_be_one_person(p.known(now), patient.known(now)))
+    return list(islice(fitting, _MOST_DUPLICATES))
 
 
 def page(store: Store, text: str, limit: int, offset: int) -> tuple[int, list[Patient]]:
     """Search the register. The ID comes first, then matches to the letter, then the latest seen."""
     matches, is_exact, values = search.condition(text)
-    order = f"patient IS :holder DESC, {is_exact} DESC, " if text else ""
+    source = f"FROM patients WHERE {matches}" if text else "FROM patients"
+    order = f"patient IS :holder DESC, {is_exact} DESC, seen DESC" if text else "seen DESC"
     holder = next((each.id for each in matching(store, text)), None)
-    query = f"SELECT rowid FROM patients WHERE {matches if text else 1} ORDER BY {order} seen DESC"
-    rows = store.db.execute(query, values | {"holder": holder}).fetchall()
-    shown = rows[offset : offset + limit]
-    return len(rows), [each for (rowid,) in shown for each in select(store, "rowid = ?", rowid)]
+    query = f"SELECT rowid {source} ORDER BY {order} LIMIT :limit OFFSET :offset"
+    rows = store.db.execute(query, values | {"holder": holder, "limit": limit, "offset": offset})
+    found = [each for (rowid,) in rows.fetchall() for each in select(store, "rowid = ?", rowid)]
+    if not offset and len(found) < limit:
+        return len(found), found
+    return store.db.execute(f"SELECT count(*) {source}", values).fetchone()[0], found

@@ -18,8 +18,9 @@ def index_text(ids: Sequence[str], name: str, village: str, phone: str) -> str:
     return _EDGE.join([plain, *name_keys(f"{name} {village}"), ""])
 
 
-def sound_term(key: str) -> str:
-    return f"{_EDGE}{key}{_EDGE}"
+def sound_term(*keys: str) -> str:
+    """The text that the column holds for these words in a row. With none, every column holds it."""
+    return _EDGE.join(["", *keys, ""])
 
 
 def condition(search: str) -> tuple[str, str, dict[str, str]]:
