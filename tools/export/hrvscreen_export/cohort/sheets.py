@@ -3,21 +3,17 @@
 import csv
 import re
 import tempfile
-import warnings
-import zipfile
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 
 from hrvscreen.errors import InputError
-from hrvscreen.formats.files import errors_named_after, size_of
+from hrvscreen.formats.files import errors_named_after
 from hrvscreen.formats.read.text.table import Table, is_missing, read_table
+from hrvscreen.formats.read.workbook import is_workbook, read_workbook
 from hrvscreen.inference.bundle import looks_like_bundle
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MAX_UNPACKED_BYTES = 100 * 2**20
-_MAX_ROWS, _MAX_COLUMNS = 50_000, 1000
 # The surest first: beside `patient`, a bare `id` is more likely the row's own.
 _PERSON_HEADERS = (
     r"(person|subject|patient|participant)(id|number|no|code)?|pseudonym|pid",
@@ -28,52 +24,17 @@ _PERSON_HEADERS = (
 
 def read_sheet(path: Path) -> Table:
     with errors_named_after(path):
-        size_of(path)
-        with path.open("rb") as file:
-            start = file.read(len(_ZIP))
-        if start == _OLD_EXCEL:
-            raise InputError("this is an old or locked Excel file; save it as .xlsx or CSV")
+        is_xlsx = is_workbook(path)
         if looks_like_bundle(path):
             raise InputError("this is a model, not a table; name a bundle with --model")
-    if start != _ZIP:
+        rows = next(iter(read_workbook(path).values()), []) if is_xlsx else None
+    if rows is None:
         return read_table(path)
     # Through CSV, so that titles, footnotes and blank rows are treated alike in both.
     with tempfile.TemporaryDirectory() as folder:
-        with errors_named_after(path):
-            _workbook_as_csv(path, copy := Path(folder, path.name))
+        with (copy := Path(folder, path.name)).open("w", encoding="utf-8-sig", newline="") as out:
+            csv.writer(out, delimiter="\t").writerows(rows)
         return read_table(copy)
-
-
-def _workbook_as_csv(path: Path, target: Path) -> None:
-    """Write the first sheet that holds anything as CSV, with formulas as their saved values."""
-    import openpyxl
-
-    too_large = InputError(f"the workbook is over {_MAX_ROWS:,} rows or 100 MB; split it")
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED_BYTES:
-                raise too_large
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            rows: list[tuple[object, ...]] = []
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()
-                for number, row in enumerate(sheet.iter_rows(values_only=True)):
-                    filled = [i for i, cell in enumerate(row) if cell is not None]
-                    if filled and (number > _MAX_ROWS or filled[-1] > _MAX_COLUMNS):
-                        raise too_large
-                    rows.append(row[: filled[-1] + 1] if filled else ())
-                if any(rows):
-                    break
-                rows = []
-    except InputError:
-        raise
-    except Exception:  # openpyxl fails in many ways on a damaged file.
-        raise InputError(
-            "this is not a readable .xlsx workbook; save it again, or as CSV"
-        ) from None
-    width = max(map(len, rows), default=0)
-    with target.open("w", encoding="utf-8-sig", newline="") as out:
-        csv.writer(out, delimiter="\t").writerows([*r, *[None] * (width - len(r))] for r in rows)
 
 
 def rows_of(table: Table, kept: Iterable[bool]) -> Table:

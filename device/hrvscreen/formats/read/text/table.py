@@ -63,14 +63,15 @@ def read_table(path: Path) -> Table:
     with errors_named_after(path):
         text = read_text(path)
         separator = sniff(text.split("\n", _SNIFFED_LINES)[:_SNIFFED_LINES]).separator
-        return _table(_records(text, separator))
+        return _table(split_records(text, separator))
 
 
 def _folded(name: str) -> str:
     return "".join(c for c in name.casefold() if c not in " -_")
 
 
-def _records(text: str, separator: str) -> list[_Line]:
+def split_records(text: str, separator: str) -> list[_Line]:
+    """The trimmed cells of each row that holds anything, with the line on which it starts."""
     if text.count(separator) + text.count("\n") > _MAX_CELLS:
         raise InputError(_TOO_LARGE)
     if separator in '"\n':
