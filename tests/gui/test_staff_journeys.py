@@ -144,6 +144,23 @@ def test_everything_that_uses_a_stick(clinic):
     staff.sees("no USB stick")
 
 
+def test_a_register_comes_from_a_stick_and_goes_back_to_it(clinic):
+    rig, staff = clinic
+    staff.tap("usb", "import")
+    staff.sees("no register")
+    (rig.stick / "list.CSV").write_text("Card no;Name;Age\n0042;Mina;60\n43;Ram;old", "utf-16")
+    (rig.stick / "._list.csv").write_bytes(b"\0")
+    staff.tap("ok", "import")
+    assert "pick:._list.csv" not in staff.sees("Which file")["targets"]
+    staff.tap("pick:list.CSV", "yes")
+    text = staff.sees("People added: 1. Rows not taken: 1")["text"]
+    assert "Row 3" in text and "age: old" in text
+    assert rig.client().call("patients", search="mina")["patients"][0]["patient"] == "0042"
+    staff.tap("back", "register", "yes")
+    staff.sees("Files saved: 2")
+    assert {path.suffix for path in rig.stick.glob("hrvscreen-*")} == {".csv", ".xlsx"}
+
+
 def test_the_pin_guards_the_records_and_home_locks_them(clinic):
     _, staff = clinic
     staff.tap("settings", "pin")

@@ -96,6 +96,20 @@ def print_restore(answer: Json) -> None:
     _warn_of_losses(answer, "Try an earlier backup.")
 
 
+def print_import(answer: Json) -> None:
+    counts = "Added: {added}. Updated: {updated}. Already here: {already_here}.".format(**answer)
+    print(counts, f"Not taken: {len(answer['not_taken'])}.")
+    if answer["given_ids"]:
+        print(f"Given a new ID: {answer['given_ids']}. `records register` writes them out.")
+    for kind, fate in (("not_taken", "is not taken"), ("conflicts", "only filled blanks")):
+        for row in answer[kind]:
+            place = f"Row {row['row']}" + (f" of {row['sheet']}" if row["sheet"] else "")
+            print(f"{place} {fate} ({row['detail']}). {row['message']}")
+    for kind in ("columns", "sheets"):
+        if names := answer[f"ignored_{kind}"]:
+            warn(f"These {kind} were not read: {', '.join(names)}.")
+
+
 def _warn_of_losses(answer: Json, cure: str) -> None:
     if lost := ", ".join(map(str, answer.get("lost_ecg", ()))):
         warn(f"Records whose ECG is missing or damaged: {lost}. {cure}")

@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +10,7 @@ from hrvscreen.care.patient import CONTACT, LASTING
 from hrvscreen.care.questions import OUTCOMES, QUESTIONS
 from hrvscreen.cli import options
 from hrvscreen.cli.printing import warn
-from hrvscreen.cli.records_text import print_export, print_table, when
+from hrvscreen.cli.records_text import print_export, print_import, print_table, when
 from hrvscreen.cli.result_text import action_lines, print_lines
 from hrvscreen.clinic import charts
 from hrvscreen.clinic.operations import exports, register, visits
@@ -47,10 +48,13 @@ def configure(action: Callable[[str, str], argparse.ArgumentParser]) -> None:
     counts = action("counts", "write the counts of each day or month as CSV")
     counts.add_argument("--period", choices=("day", "month"), default="day")
     counts.add_argument("--simulated", action="store_true", help="count simulated visits too")
-    for sub in (counts, action("register", "write the register, with its names, as CSV")):
-        sub.add_argument(
-            "--to", "--out", type=options.absolute_path, required=True, metavar="DIR|FILE.csv"
-        )
+    whole = action("register", "write the register, with its names, as CSV or xlsx")
+    whole.add_argument("--format", metavar="A,B", help="of csv, xlsx (default: csv, or FILE's)")
+    for sub, target in ((counts, "DIR|FILE.csv"), (whole, "DIR|FILE.csv|FILE.xlsx")):
+        sub.add_argument("--to", "--out", type=options.absolute_path, required=True, metavar=target)
+    sub = action("import", "add the people of a register in CSV or xlsx; nobody gets a visit")
+    sub.add_argument("path", type=options.absolute_path, metavar="FILE")
+    sub.set_defaults(limit=sys.maxsize)
 
 
 def calling(operation: Callable[..., Json], key: str | None = None) -> _Act:
@@ -160,5 +164,6 @@ ACTIONS: Actions = {
     "merge": (calling(register.merge, "person"), _print_person),
     "move": (calling(visits.move_visit, "visit"), _print_visit),
     "counts": (calling(exports.export_counts), print_export),
+    "import": (calling(register.import_register), print_import),
     "register": (calling(exports.export_register), print_export),
 }

@@ -11,12 +11,13 @@ from hrvscreen.care.patient import CONTACT, LASTING
 from hrvscreen.care.questions import OUTCOMES
 from hrvscreen.config import clock
 from hrvscreen.errors import InputError
-from hrvscreen.exports.tables import write_csv
+from hrvscreen.exports.tables import write_csv, write_xlsx
 from hrvscreen.store import audit, patients
 from hrvscreen.store.database import Store
 
 # The length of each in a date.
 PERIODS = {"day": 10, "month": 7}
+_WRITERS = {"csv": write_csv, "xlsx": write_xlsx}
 _TAKEN = "EXISTS (SELECT 1 FROM readings WHERE visit = visits.uid AND name IN ({}) AND NOT voided)"
 _REAL = "outcome IS NOT 'mistake'"
 # Format 2 noted a death on every visit that was open.
@@ -59,8 +60,12 @@ def export_counts(store: Store, to: Path, period: str, *, simulated: bool) -> di
     return {"files": [str(path)], "skipped": [f"simulated visits: {left_out}"] if left_out else []}
 
 
-def export_register(store: Store, to: Path) -> dict[str, Any]:
-    """One row for each person, with what they are waited for."""
+def export_register(store: Store, to: Path, formats: str | None = None) -> dict[str, Any]:
+    """One row for each person, with what they are waited for, as "csv", "xlsx" or "csv,xlsx"."""
+    named = {to.suffix.lower()[1:]} & _WRITERS.keys() if not to.is_dir() else set()
+    kinds = set(formats.lower().replace(",", " ").split()) if formats else named
+    if kinds - (named or _WRITERS.keys()):
+        raise InputError("that format does not fit; give csv or xlsx, as the file's name has it")
     theirs = "FROM visits WHERE patient = patients.patient AND NOT other_person"
     found = store.db.execute(
         f"""SELECT patients.*,
@@ -79,15 +84,18 @@ def export_register(store: Store, to: Path) -> dict[str, Any]:
         row |= patients.from_row(row).known(now) | {"died": bool(row["died"])}
         row |= {"level": None if level is None else LEVELS[level], "due": due}
         rows.append([row.get(name) for name in columns])
-    path = place(store, to, "register", "export_register", f"{len(rows)} people")
-    write_csv(path, columns, rows)
-    return {"files": [str(path)], "skipped": []}
+    files = []
+    for kind in sorted(kinds) or ["csv"]:
+        path = place(store, to, "register", "export_register", f"{len(rows)} people", kind)
+        _WRITERS[kind](path, columns, rows)
+        files.append(str(path))
+    return {"files": files, "skipped": []}
 
 
-def place(store: Store, to: Path, name: str, action: str, what: str) -> Path:
-    """Where a table goes, noted in the audit. `to` is a folder, or the name of a CSV file."""
-    if to.suffix.lower() != ".csv" or to.is_dir():
-        to /= f"hrvscreen-{name}-{date.today():%Y%m%d}.csv"
+def place(store: Store, to: Path, name: str, action: str, what: str, kind: str = "csv") -> Path:
+    """Where a table goes, noted in the audit. `to` is a folder, or the name of such a file."""
+    if to.suffix.lower() != f".{kind}" or to.is_dir():
+        to /= f"hrvscreen-{name}-{date.today():%Y%m%d}.{kind}"
     durable.make_folder(to.parent)
     path = durable.unused_path(to)
     audit.note(store, action, f"{what} to {path}")

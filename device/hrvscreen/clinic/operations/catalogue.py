@@ -64,6 +64,7 @@ OPERATIONS = {
         Operation(exports.export_cohort, "stick"),
         Operation(exports.export_counts, "stick"),
         Operation(exports.export_register, "stick"),
+        Operation(register.import_register, "stick"),
         Operation(upkeep.backup, "stick"),
         Operation(upkeep.restore, "stick", changes_setup=True),
         Operation(models.models, "slow"),

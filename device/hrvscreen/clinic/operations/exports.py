@@ -41,11 +41,11 @@ def export_counts(folder: Path, *, to: Path, period: str = "day", simulated: boo
         return summary_reports.export_counts(store, to, period, simulated=simulated)
 
 
-def export_register(folder: Path, *, to: Path) -> Json:
+def export_register(folder: Path, *, to: Path, format: str | None = None) -> Json:
     from hrvscreen.exports import summary_reports
 
     with Store(folder) as store:
-        return summary_reports.export_register(store, to)
+        return summary_reports.export_register(store, to, format)
 
 
 def all_of(store: Store, patient: str | None) -> tuple[list[int], list[int]]:

@@ -51,6 +51,14 @@ def set_person(
         return {"person": charts.patient_reply(store, found.id)}
 
 
+def import_register(folder: Path, *, path: Path, limit: int = LONGEST_PAGE) -> Json:
+    """Add the people of a CSV or xlsx file. Each list of rows in the answer stops at `limit`."""
+    from hrvscreen.clinic.importing.adding import import_file
+
+    with Store(folder) as store:
+        return import_file(store, path, limit)
+
+
 def merge(folder: Path, *, patient: str, into: str) -> Json:
     with Store(folder) as store:
         with store.transaction():

@@ -9,6 +9,9 @@ from hrvscreen.i18n import N_
 from hrvscreen.json_types import Json
 from hrvscreen.store.disk_space import free_bytes
 
+# The last two are listed so that staff learn why they cannot be read.
+_TABLES = (".xlsx", ".xlsm", ".csv", ".tsv", ".txt", ".xls", ".ods")
+
 
 def find_sticks(_folder: Path, *, media_dir: Path, mounted: bool) -> Json:
     """On an appliance a stick is `mounted`; elsewhere any folder in `media_dir` stands for one."""
@@ -38,5 +41,8 @@ def _described(path: Path) -> Json:
     from hrvscreen.inference.library import find_bundles
 
     found = {"backups": find_backups(path), "models": find_bundles(path)}
+    # Excel and macOS leave files of their own beside a table, whose names start with ~ and a dot.
+    tables = (file for file in path.glob("[!.~]*") if file.suffix.lower() in _TABLES)
+    found["registers"] = sorted(filter(Path.is_file, tables))
     listed = {kind: list(map(str, files)) for kind, files in found.items()}
     return {"name": path.name, "path": str(path), "free_mb": free_bytes(path) >> 20, **listed}

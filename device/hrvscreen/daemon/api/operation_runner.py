@@ -45,6 +45,8 @@ class OperationRunner:
                 device.last = cast(RecordingOutcome, data)
             if name == "visit":
                 self._background.in_thread(device.clock.remember)
+            if name == "import_register":
+                self._background.in_process("catch_up", {})
             if operation.changes_setup:
                 device.refresh()
             device.counter.look(device.clock.state)

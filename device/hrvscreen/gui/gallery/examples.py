@@ -113,7 +113,13 @@ def doctor() -> Any:
 
 
 CLOCK_WARNING = {"code": "clock", "message": N_("The date is wrong. Set the date and time.")}
-_STICK = {"name": "sda1", "path": "/sda1", "backups": ["backup-1.zip"], "models": ["own.hrvmodel"]}
+_STICK = {
+    "name": "sda1",
+    "path": "/sda1",
+    "backups": ["backup-1.zip"],
+    "models": ["own.hrvmodel"],
+    "registers": ["Register 2026.xlsx", "Rampur.csv"],
+}
 _MODEL = {"name": "own", "title": "Type 2 diabetes", "kind": "classifier", "demonstration": False}
 # One answer serves every request about a stick, since each reads only its own keys.
 STICK_ANSWER = {

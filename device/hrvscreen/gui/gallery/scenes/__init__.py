@@ -8,6 +8,7 @@ _GROUPS = (
     *(visit.actions, visit.typed_readings, visit.slips, results.results, results.manual_entry),
     visit.followed_up,
     *(records.lists, admin.settings, admin.setup, admin.usb_stick, admin.messages, recording.power),
+    admin.register_import,
 )
 
 

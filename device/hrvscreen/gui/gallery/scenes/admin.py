@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from hrvscreen.clinic.importing.register_file import PROBLEMS
 from hrvscreen.config.first_start import STEPS
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.gui.flow import PendingRequest, Screen
@@ -107,6 +108,26 @@ def usb_stick() -> Scenes:
     yield "export-choose", after(shown(), "more", "export", answer=examples.STICK_ANSWER)
     yield "export-done", after(shown(), "more", "export", "pdf", answer=examples.STICK_ANSWER)
     yield "export-partly", after(shown(), "more", "export", "all", answer=partly)
+
+
+def register_import() -> Scenes:
+    def menu(*taps: str, **answer: Any) -> Screen:
+        return after(usb_menu(new_flow()), "import", *taps, answer=examples.STICK_ANSWER | answer)
+
+    rows = [
+        {"row": number, "sheet": "Rampur", "message": message, "detail": "phone: 9.8E+09"}
+        for number, message in enumerate(PROBLEMS.values(), 12)
+    ]
+    taps, whole = ("pick:Rampur.csv", "yes"), {"updated": 3, "given_ids": 2, "ignored_sheets": []}
+    done: Json = {"rows": 217, "not_taken": [], "conflicts": [], "ignored_columns": [], **whole}
+    partly = done | {"rows": 227, "not_taken": rows[:-1], "conflicts": rows[-1:]}
+    partly["ignored_columns"] = ["S.No", "Father's name"]
+    yield "import-none", menu(sticks=[{"registers": []}])
+    yield "import-pick", menu()
+    yield "import-ask", menu(taps[0])
+    yield "import-done", menu(*taps, **done)
+    for page in range(4):
+        yield f"import-rows-{page + 1}", menu(*taps, *["page-down"] * page, **partly)
 
 
 def messages() -> Scenes:

@@ -104,6 +104,7 @@ _ACTIVITIES = {
     "set_recovery_code": N_("Recovery code"),
     "export_counts": N_("Counts"),
     "export_register": N_("Register"),
+    "import_register": N_("Import a register"),
     "set_clock": N_("Date and time"),
     "remove_pin": N_("Remove the PIN"),
     "settings": N_("Settings"),

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.gui.drawing import Button, OnTap, theme
 from hrvscreen.gui.flow import Flow
-from hrvscreen.gui.screens.admin import models
+from hrvscreen.gui.screens.admin import models, register_import
 from hrvscreen.gui.screens.admin.pin_pad import CodePad
 from hrvscreen.gui.screens.lists import InfoList, Item, Menu
 from hrvscreen.gui.screens.notices import Confirm, Notice, error_text, refusal
@@ -27,11 +27,13 @@ def usb_menu(flow: Flow) -> Menu:
 
     table = _("One table of all patients, without their IDs, to train a model on.")
     checked = _("The model is checked before it is used.")
+    people = _("Add people from an xlsx or CSV file.")
     entries = [
         entry("backup", _("Back up"), "up", _backup, _("Copy every record to the stick.")),
         entry("restore", _("Restore"), "down", _restore, _("Add the records from a backup.")),
         entry("counts", _("Counts"), "calendar", _counts, _("For the day or the month.")),
         entry("register", _("Register"), "list", _register, _("Everyone, with names and phones.")),
+        entry("import", _("Import a register"), "person", _import, people),
         entry("cohort", _("Export for research"), "folder", _cohort, table),
         entry("install", _("Install a model"), "chip", models.install, checked),
     ]
@@ -65,11 +67,23 @@ def _counts(flow: Flow, stick: Json) -> None:
 
 
 def _register(flow: Flow, stick: Json) -> None:
-    save = partial(
-        flow.ask, "export_register", lambda data: flow.open(_outcome(flow, data)), to=stick["path"]
-    )
+    def done(data: Json) -> None:
+        flow.open(_outcome(flow, data))
+
+    save = partial(flow.ask, "export_register", done, to=stick["path"], format="csv,xlsx")
     text = _("Anyone who finds the stick can read the names and phones. Keep it locked away.")
     flow.open(Confirm(flow, _("Save the register?"), text, _("Save to USB"), save, danger=False))
+
+
+def _import(flow: Flow, stick: Json) -> None:
+    confirm = partial(register_import.confirm, flow)
+    if options := [
+        (PurePath(path).name, "", partial(confirm, path)) for path in stick["registers"]
+    ]:
+        _pick(flow, _("Which file?"), "list", options)
+    else:
+        text = _("Copy an xlsx or CSV file to the stick, outside any folder.")
+        flow.open(Notice(flow, theme.CAUTION, _("There is no register on this stick"), text))
 
 
 def _exported(flow: Flow, data: Json) -> None:
