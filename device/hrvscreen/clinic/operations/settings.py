@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvscreen.clinic.operations.models import library, model_name
-from hrvscreen.config import first_start
+from hrvscreen.config import first_start, recovery_code
 from hrvscreen.config import pin as pins
 from hrvscreen.config.settings import update_settings
 from hrvscreen.errors import InputError
@@ -14,7 +14,7 @@ from hrvscreen.store.database import Store
 
 
 def set_settings(folder: Path, *, settings: dict[str, Any]) -> Json:
-    """A model is loaded before it is chosen, and a hierarchy is chosen for long recordings."""
+    """Change settings. A model is loaded first, and a hierarchy serves long recordings."""
     changes = dict(settings)
     for key in ("model", "long_model"):
         if isinstance(name := settings.get(key), str) and name:
@@ -61,13 +61,13 @@ def set_pin(folder: Path, *, pin: str | None = None) -> Json:
 
 def set_recovery_code(folder: Path, *, code: str) -> Json:
     with Store(folder) as store:
-        pins.change_recovery_code(folder, code)
+        recovery_code.change_code(folder, code)
         audit.note(store, "set_recovery_code")
     return {}
 
 
 def reset_pin(folder: Path, *, code: str, pin: str) -> Json:
-    pins.reset(folder, code, pin)
+    recovery_code.reset_pin(folder, code, pin)
     with Store(folder) as store:
         audit.note(store, "reset_pin")
     return {}

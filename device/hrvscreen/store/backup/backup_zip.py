@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from hrvscreen import __version__, durable, encryption, progress
-from hrvscreen.config import pin
+from hrvscreen.config.recovery_code import BackupKey
 from hrvscreen.errors import InputError
 from hrvscreen.store import database
 from hrvscreen.store.backup import encrypted_backup
@@ -34,7 +34,7 @@ _BLOCK_BYTES = 1 << 20
 _UNSYNCED_BYTES = 16 << 20
 
 
-def write_checked(path: Path, members: dict[str, Path], key: pin.BackupKey | None) -> None:
+def write_checked(path: Path, members: dict[str, Path], key: BackupKey | None) -> None:
     secret, public = encryption.new_key()
     with encrypted_backup.writing(path, key, public, _FORMAT) if key else path.open("wb") as file:
         _write(path, file, members)
@@ -47,7 +47,7 @@ def write_checked(path: Path, members: dict[str, Path], key: pin.BackupKey | Non
 
 
 def _write(path: Path, file: IO[bytes], members: dict[str, Path]) -> None:
-    """What is written to `file` ends up in `path`."""
+    """Write the members and their manifest to `file`, which ends up in `path`."""
     sums = {}
     synced = 0
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -112,7 +112,7 @@ def _manifest(archive: zipfile.ZipFile) -> Any:
 
 
 def checksums(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The one that each member should have."""
+    """Read the checksum that each member should have."""
     try:
         sums = dict(_manifest(archive)["sha256"])
         known = all(_MEMBER.fullmatch(name) and archive.getinfo(name) for name in sums)
