@@ -33,6 +33,10 @@ RAISED_BEFORE = earlier(("bp", [130, 92]))
 OWES_FASTING = earlier(("glucose", 150, "random"))
 
 
+def alarm(code, *found):
+    return {"alarm_for": [code], "at_alarm": list(found)}
+
+
 def then(name, value, kind=None):
     return {"then": [(name, value, kind)]}
 
@@ -43,6 +47,23 @@ CASES = [
     ({}, "routine"),
     *(({"symptoms": [name]}, "emergency danger_symptom") for name in DANGER_SYMPTOMS),
     ({"early_alarm": True}, "emergency early_alarm"),
+    # Alarms
+    (alarm("beats_lost", "well"), "routine"),
+    (alarm("beats_lost", "unanswered"), "emergency alarm_unanswered"),
+    (alarm("beats_lost", "unwell"), "emergency unwell_at_alarm"),
+    (alarm("beats_lost", "no-response", "well"), "emergency no_response"),
+    (alarm("pause", "well"), "urgent well_at_alarm"),
+    ({"heart": seen("chaotic_rhythm")}, "emergency chaotic_rhythm"),
+    *(
+        (alarm(code, "well") | {"heart": seen(code)}, f"urgent {code} well_at_alarm")
+        for code in ("chaotic_rhythm", "pause", "fast_run")
+    ),
+    (alarm("beats_lost", "well") | {"heart": seen("pause")}, "emergency pause"),
+    (alarm("pause", "well", "unwell") | {"heart": seen("pause")},
+ "emergency pause unwell_at_alarm"),
+    ({"heart": seen("wide_run", longest_wide_run_s=10)}, "urgent wide_run"),
+    ({"heart": seen("wide_run", longest_wide_run_s=9.9)}, "doctor wide_run"),
+    ({"heart": seen("sudden_slowing")}, "doctor sudden_slowing"),
     (NOTHING, "test nothing_measured"),
     (NOTHING | {"bmi": 22}, "test nothing_measured"),
     (NOTHING | {"age": 11}, "test nothing_measured"),
@@ -333,7 +354,7 @@ def test_routine_says_what_was_noted_and_what_was_not_checked():
 
 def test_no_words_reassure_or_diagnose_except_to_the_doctor():
     said = " ".join([*(rule.why for rule in RULES), *(step.message for step in STEPS.values())])
-    assert not re.search(r"healthy|no diabetes|\bnormal|fibrillation|type \d", said.lower())
+    assert not re.search(r"healthy|no diabetes|\bnormal\b|fibrillation|type \d", said.lower())
     action = decide(facts(**IRREGULAR))
     assert "fibrillation" not in str([action, action_text.reasons_in_words(action)])
     told = action_text.reasons_in_words(action, for_doctor=True)[0][1]

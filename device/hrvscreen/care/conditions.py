@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from hrvscreen.care import bands
 from hrvscreen.care.facts import Facts
-from hrvscreen.care.findings import FindingCode
+from hrvscreen.care.findings import SUSTAINED_RUN_S, FindingCode
 from hrvscreen.care.questions import SYMPTOMS, reading_text
 from hrvscreen.care.readings import Reading, body_mass_index
 
@@ -31,6 +31,26 @@ def fast_run(facts: Facts) -> Found:
     rate, limit = facts.heart.fastest_run_bpm, bands.pulse_band(facts).very_fast
     within = facts.is_young_child and rate is not None and round(rate) <= limit
     return not within and finding(facts, FindingCode.FAST_RUN)
+
+
+def sustained_wide_run(facts: Facts) -> Found:
+    is_sustained = facts.heart.longest_wide_run_s >= SUSTAINED_RUN_S
+    return is_sustained and finding(facts, FindingCode.WIDE_RUN)
+
+
+def at_alarm(facts: Facts, answer: str) -> bool:
+    return answer in facts.answers.get("at_alarm", ())
+
+
+def felt_well(facts: Facts, code: FindingCode) -> bool:
+    """Whether the alarm sounded for this, and at every alarm they answered and felt well."""
+    answers = facts.answers
+    return code in answers.get("alarm_for", ()) and set(answers.get("at_alarm", ())) == {"well"}
+
+
+def well_at_named_alarm(facts: Facts) -> bool:
+    """Whether they felt well at an alarm for more than lost beats, which is often the signal."""
+    return any(felt_well(facts, code) for code in FindingCode if code != FindingCode.BEATS_LOST)
 
 
 def pressure(

@@ -42,6 +42,7 @@ class HeartFacts:
     """Every resting pulse that a recording measured. Those of one recording share a uid."""
     fastest_run_bpm: float | None = None
     """The highest rate among the fast runs."""
+    longest_wide_run_s: float = 0
     pressures: Sequence[Reading] = ()
     """Those that the reflex tests took at rest."""
     checked: bool = False

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from hrvscreen.care.findings import FINDINGS
 from hrvscreen.errors import InputError
 from hrvscreen.i18n import N_
 
@@ -110,6 +111,15 @@ SYMPTOMS = {
     "dizzy": N_("Dizzy"),
 }
 GLUCOSE_KINDS = {"random": N_("Random"), "fasting": N_("Fasting"), "2h": N_("2-hour")}
+ALARM_CODES = {code.value: kind.message for code, kind in FINDINGS.items() if kind.alarm}
+AT_ALARM = {
+    "no-response": N_("They did not respond at the alarm"),
+    "unwell": N_("They felt unwell at the alarm"),
+    "unanswered": N_("Nobody answered the alarm"),
+    "well": N_("They answered and felt well at the alarm"),
+}
+# What staff can say. `ended` follows `no-response`, and stops its beat.
+ALARM_ANSWERS = ("well", "unwell", "no-response", "ended")
 
 # fmt: off
 QUESTIONS = _by_name(
@@ -130,6 +140,8 @@ QUESTIONS = _by_name(
     Question("no_strain", "yes_no", N_("Must not strain today"), asked="never"),
     Question("early_alarm", "yes_no", N_("The alarm sounded before the ECG was recorded"),
              asked="never"),
+    Question("alarm_for", "choices", N_("The alarm sounded"), choices=ALARM_CODES),
+    Question("at_alarm", "choices", N_("Found at the alarm"), choices=AT_ALARM),
     Question("diabetes_years", "number", N_("Years with diabetes"), "years", 0, 100,
              for_models=True),
     Question("bp", "pressure", N_("Blood pressure"), "mmHg", kept="reading"),

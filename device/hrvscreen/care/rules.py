@@ -5,14 +5,14 @@ every age, and the last three catch any reading outside its usual band that no o
 """
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 from hrvscreen.care import conditions as seen
 from hrvscreen.care.bands import pulse_band
 from hrvscreen.care.facts import Facts
-from hrvscreen.care.findings import FindingCode
-from hrvscreen.care.questions import DANGER_SYMPTOMS, DIABETES_SYMPTOMS
+from hrvscreen.care.findings import SUSTAINED_RUN_S, FindingCode
+from hrvscreen.care.questions import AT_ALARM, DANGER_SYMPTOMS, DIABETES_SYMPTOMS
 from hrvscreen.i18n import N_
 
 Level = Literal["routine", "test", "doctor", "urgent"]
@@ -45,6 +45,7 @@ class Rule:
 
 
 _HELP, _TODAY, _ECG = ("help",), ("doctor_today",), ("refer_ecg",)
+_COLLAPSE = ("resuscitate", "help")
 _KETONES = ("ketones", "doctor_today")
 _ANY_SUGAR_SIGN = "thirst, much urine or weight loss"
 _UNTESTED = "They have no known diabetes, and no glucose or HbA1c in the past year."
@@ -53,7 +54,46 @@ _UNTESTED = "They have no known diabetes, and no glucose or HbA1c in the past ye
 OWED_TESTS = ("fasting_owed", "pressure_owed")
 
 # fmt: off
+# Each is an emergency, unless staff found the person well at its alarm.
+_ALARMING = (
+    Rule("chaotic_rhythm", "urgent", "ecg",
+         "The ECG shows fast, chaotic waves in place of the heartbeat.", "Ours",
+         lambda f: seen.finding(f, FindingCode.CHAOTIC_RHYTHM),
+         N_("Chaotic waves in place of the heartbeat"), _COLLAPSE,
+         may_be="possible ventricular fibrillation"),
+    Rule("pause", "urgent", "ecg", "A live ECG shows no heartbeat for over 3 seconds.", "Ours",
+         lambda f: seen.finding(f, FindingCode.PAUSE), N_("A long pause between heartbeats"),
+         may_be="possible sinus arrest or heart block"),
+    Rule("fast_run", "urgent", "ecg",
+         "The ECG shows 30 seconds at over 130 beats a minute at rest. Under 12 years, the run "
+         "must also pass the child's pulse limit.", "Ours",
+         seen.fast_run, N_("A run of very fast heartbeats"), may_be="possible tachyarrhythmia"),
+)
+# fmt: on
+
+
+def _unless_well(rule: Rule) -> Rule:
+    def test(facts: Facts) -> seen.Found:
+        return not seen.felt_well(facts, FindingCode(rule.code)) and rule.test(facts)
+
+    return replace(rule, test=test, steps=rule.steps or _HELP, emergency=True)
+
+
+def _if_well(rule: Rule) -> Rule:
+    def test(facts: Facts) -> seen.Found:
+        return seen.felt_well(facts, FindingCode(rule.code)) and rule.test(facts)
+
+    when = f"{rule.when} At its alarm, and at any other, they answered and felt well."
+    return replace(rule, when=when, test=test, steps=_TODAY)
+
+
+# fmt: off
 RULES = (
+    _unless_well(_ALARMING[0]),
+    Rule("no_response", "urgent", None, "At an alarm they did not respond.",
+         "The 2021 basic life support guidelines (second-hand)",
+         lambda f: seen.at_alarm(f, "no-response"), AT_ALARM["no-response"],
+         _COLLAPSE, emergency=True, may_be="possible cardiac arrest"),
     Rule("very_low_glucose", "urgent", "glucose",
          "The last glucose is under {glucose_very_low} mg/dL, or it is {glucose_low} mg/dL or less "
          "with known diabetes.",
@@ -70,15 +110,12 @@ RULES = (
          "Ours; HEARTS-D has over 180/110 mmHg",
          lambda f: "headache" in f.symptoms and (seen.high_pressure(f) or f.pregnant),
          N_("Severe headache, with pregnancy or high pressure"), _HELP, emergency=True),
-    Rule("pause", "urgent", "ecg", "A live ECG shows no heartbeat for over 3 seconds.", "Ours",
-         lambda f: seen.finding(f, FindingCode.PAUSE),
-         N_("A long pause between heartbeats"), _HELP, emergency=True,
-         may_be="possible sinus arrest or heart block"),
-    Rule("fast_run", "urgent", "ecg",
-         "The ECG shows 30 seconds at over 130 beats a minute at rest. Under 12 years, the run "
-         "must also pass the child's pulse limit.", "Ours",
-         seen.fast_run, N_("A run of very fast heartbeats"), _HELP, emergency=True,
-         may_be="possible tachyarrhythmia"),
+    *(_unless_well(rule) for rule in _ALARMING[1:]),
+    Rule("unwell_at_alarm", "urgent", None, "At an alarm they answered, but felt unwell.", "Ours",
+         lambda f: seen.at_alarm(f, "unwell"), AT_ALARM["unwell"], _COLLAPSE, emergency=True),
+    Rule("alarm_unanswered", "urgent", None, "An alarm sounded, and nobody has answered it.",
+         "Ours",
+         lambda f: seen.at_alarm(f, "unanswered"), AT_ALARM["unanswered"], _HELP, emergency=True),
     Rule("early_alarm", "urgent", None,
          "The alarm sounded before the recording began, and staff did not put it down to handling.",
          "Ours",
@@ -125,6 +162,14 @@ RULES = (
          N_("Very high blood pressure in pregnancy, measured again"), _HELP, emergency=True,
          may_be="possible severe pre-eclampsia"),
 
+    *map(_if_well, _ALARMING),
+    Rule("wide_run", "urgent", "ecg",
+         f"The ECG shows a run of fast, wide beats for {SUSTAINED_RUN_S} seconds or more.", "Ours",
+         seen.sustained_wide_run, N_("A run of fast, wide heartbeats"), _TODAY,
+         may_be="possible ventricular tachycardia"),
+    Rule("well_at_alarm", "urgent", None,
+         "They felt well at every alarm, and one was for more than lost beats.", "Ours",
+         seen.well_at_named_alarm, N_("The ECG set off the alarm, though they felt well"), _TODAY),
     Rule("very_high_glucose", "urgent", "glucose", "A glucose is at least {glucose_urgent} mg/dL.",
          "HEARTS-D",
          lambda f: seen.glucose(f, lambda v: v >= f.limits.glucose_urgent),
@@ -185,6 +230,13 @@ RULES = (
          and seen.pulse(f, lambda v: v < f.limits.pulse_slow),
          N_("Slow pulse, in spite of a pacemaker"), _TODAY, may_be="possible pacemaker failure"),
 
+    Rule("wide_run", "doctor", "ecg", "The ECG shows a shorter run of fast, wide beats.", "Ours",
+         lambda f: not seen.sustained_wide_run(f) and seen.finding(f, FindingCode.WIDE_RUN),
+         N_("A run of fast, wide heartbeats"), _ECG, soon=True,
+         may_be="possible ventricular tachycardia"),
+    Rule("sudden_slowing", "doctor", "ecg", "The ECG shows a sudden slowing of the heart.", "Ours",
+         lambda f: seen.finding(f, FindingCode.SUDDEN_SLOWING), N_("The heart suddenly slowed"),
+         _ECG, soon=True, may_be="possible heart block or sinus node disease"),
     Rule("irregular_rhythm", "doctor", "ecg", "The ECG shows an irregular rhythm.", "Ours",
          lambda f: seen.finding(f, FindingCode.IRREGULAR_RHYTHM), N_("Irregular heartbeat"), _ECG,
          may_be="possible atrial fibrillation"),

@@ -27,6 +27,9 @@ _UNFIT = (*_CAN_WAIT, "food", "meal")
 
 # fmt: off
 STEPS = {step.code: step for step in (
+    Step("resuscitate",
+         N_("Call the ambulance. If they do not respond and are not breathing normally, "
+            "press hard and fast in the centre of the chest."), unless=()),
     Step("sugar",
          N_("If they are fully awake and able to swallow, give 3 to 4 teaspoons of sugar in water. "
             "If not, give nothing by mouth and get them to hospital now."), unless=()),
@@ -100,6 +103,16 @@ STEPS = {step.code: step for step in (
          unless=(*_CAN_WAIT, "doctor")),
 )}
 # fmt: on
+
+RESUSCITATION = (
+    N_("Shout for help, and call the ambulance."),
+    N_(
+        "Not breathing normally, or only gasping? Press hard in the centre of the chest, "
+        "5 to 6 cm deep, with the beat. Do not feel for a pulse."
+    ),
+    N_("Send for a defibrillator, if there is one. Take our electrodes off before it is used."),
+)
+"""For someone who does not respond, after the 2021 basic life support guidelines (second-hand)."""
 
 
 def steps_for(asked: Collection[str], level: str) -> list[Step]:

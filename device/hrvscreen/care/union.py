@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from hrvscreen.care.action import Advice
 from hrvscreen.care.patient import CONTACT, Patient
+from hrvscreen.care.questions import QUESTIONS
 from hrvscreen.care.readings import in_time_order
 from hrvscreen.care.visit import FollowUp, Visit
 
@@ -140,10 +141,11 @@ def _has_unseen_action(visit: Visit, other: Visit) -> bool:
 
 
 def _careful(first: Mapping[str, Any], second: Mapping[str, Any]) -> dict[str, Any]:
-    """The second set of answers over the first, except that every yes and every symptom stays."""
+    """The second set of answers over the first, but every yes and every listed word stays."""
     answers = {**first, **second} | {name: True for name, value in first.items() if value is True}
-    if symptoms := _each_once(first.get("symptoms", ()), second.get("symptoms", ())):
-        answers["symptoms"] = list(symptoms)
+    for name in (name for name, question in QUESTIONS.items() if question.kind == "choices"):
+        if words := _each_once(first.get(name, ()), second.get(name, ())):
+            answers[name] = list(words)
     return answers
 
 

@@ -89,7 +89,8 @@ def revert_answers(store: Store, visit: Visit) -> None:
 
 def person_of(store: Store, visit: Visit) -> Person:
     """Describe whom a recording in this visit is of, as far as the analysis may know."""
-    answers = visit.all_answers
+    # What was found at an alarm changes after this, and stays with the visit alone.
+    answers = {n: v for n, v in visit.all_answers.items() if n not in ("alarm_for", "at_alarm")}
     for reading in visit.counted:
         answers[reading.name] = reading.value
         answers |= {"glucose_kind": reading.kind} if reading.kind else {}

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # The survey behind the model has too few younger people with a high glucose.
 _RISK_FROM_AGE = 20
 # A refusal for one of these says something of the heart, and nothing against the signal.
-_RHYTHM_REASONS = {"irregular_rhythm", "too_many_ectopics", "implausible_rate"}
+_RHYTHM_REASONS = {"irregular_rhythm", "too_many_ectopics", "implausible_rate", "dangerous_rhythm"}
 
 _Result = TypeVar("_Result", bound=Heading)
 
@@ -104,6 +104,7 @@ def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFac
         if "irregular_rhythm" in reasons:
             details.setdefault(FindingCode.IRREGULAR_RHYTHM, "")
         runs = [found["rate_bpm"] for found in findings if found["code"] == FindingCode.FAST_RUN]
+        wide_s = [f["duration_s"] or 0 for f in findings if f["code"] == FindingCode.WIDE_RUN]
         pulse = Reading("pulse", 0, when=when)
         # A rhythm that was refused and that no finding explains must be looked at again.
         readable = not reasons or bool(details and reasons <= _RHYTHM_REASONS)
@@ -118,6 +119,7 @@ def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFac
             findings=details | dict(heart.findings),
             pulses=[*heart.pulses, *(replace(pulse, value=rate) for rate in _rates(result))],
             fastest_run_bpm=max(filter(None, [heart.fastest_run_bpm, *runs]), default=None),
+            longest_wide_run_s=max([heart.longest_wide_run_s, *wide_s]),
             pressures=[*heart.pressures, *resting_pressures(result)],
             checked=heart.checked or readable or bool(details),
         )
