@@ -1,3 +1,5 @@
+import struct
+
 import gpiozero
 import pytest
 from gpiozero.pins.mock import MockFactory, MockPWMPin
@@ -6,6 +8,7 @@ from hrvscreen.daemon import controls
 from hrvscreen.daemon.controls import TuneChooser, light_for
 from hrvscreen.daemon.hardware import gpio
 from hrvscreen.store.database import Store
+from tests.support.collapse import Collapse
 from tests.support.daemon_rig import recorded, refusal, wait_for
 
 
@@ -88,6 +91,59 @@ def test_a_long_press_saves_the_recording_before_the_power_goes(pins, make_rig, 
     assert client.call("status")["state"] == "idle"
 
 
+def test_the_siren_repeats_with_the_sound_off_and_the_button_only_hushes_it(pins, make_rig):
+    def notes(*pitches_hz):
+        return sum(hz in pitches_hz for hz in played)
+
+    played, heart = [], Collapse()
+    buzzer = pins.pin(18)
+    set_frequency = buzzer._set_frequency
+    buzzer._set_frequency = lambda hz: (played.append(hz), set_frequency(hz))
+    client = ready(make_rig(player=heart, speed=20, settings="sound = false"))
+    client.call("start", patient="a", protocol="standard")
+    recorded(client, 20)
+    assert not notes(660, 880)
+    heart.instead = "hiss"
+    wait_for(lambda: notes(1319), "the siren")
+    heart.instead = None
+    wait_for(lambda: notes(1319) > 6, "a second siren")
+    press(pins)
+    client.call("records")
+    status = client.call("status")
+    assert status["state"] == "recording" and status["alarm"]["answer"] is None
+    client.call("answer_alarm", answer="no-response")
+    wait_for(lambda: played[-3:] == [1760] * 3, "the beat")
+
+
+def test_the_sound_is_tested_and_a_mute_device_says_so(pins, make_rig):
+    def told():
+        (check,) = [c for c in client.call("doctor")["checks"] if c["name"] == "sound"]
+        return client.call("status")["audible"], check["state"]
+
+    client = make_rig(board=False, settings="sound = false").client()
+    assert told() == (True, "warning")
+    client.call("test_sound")
+    wait_for(lambda: any(change.state == 0.5 for change in pins.pin(18).states), "the buzzer")
+    client.call("test_sound", heard=False)
+    assert told() == (False, "fault")
+    client.call("test_sound", heard=True)
+    assert told() == (True, "ok")
+    client.call("set_settings", settings={"buzzer_pin": False})
+    wait_for(lambda: told() == (False, "warning"))
+
+
+def test_the_headers_chip_is_found_by_its_label(tmp_path, monkeypatch):
+    def ioctl(chip, _request, _buffer):
+        return struct.pack("32s32sI", b"gpiochip", chip.read(), 54)
+
+    monkeypatch.setattr(gpio.fcntl, "ioctl", ioctl)
+    (tmp_path / "gpiochip10").write_bytes(b"gpio-brcmstb@107d508500")
+    assert gpio.header_chip(tmp_path) is None
+    (tmp_path / "gpiochip15").write_bytes(b"pinctrl-rp1")
+    (tmp_path / "gpiochip4").symlink_to("gpiochip15")
+    assert gpio.header_chip(tmp_path) == 15
+
+
 def test_it_runs_when_the_pins_cannot_be_had(make_rig, monkeypatch):
     monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "absent")
     assert make_rig(board=False).client().call("status")["state"] == "idle"
@@ -122,7 +178,7 @@ def test_beats_sound_at_rest_and_in_a_patients_signal_check_only():
         assert chimes.hear(live, 4, False) == tune
 
 
-def test_a_new_alarm_sounds_once_and_has_its_own_light():
+def test_an_alarm_with_nobody_named_sounds_once_and_has_its_own_light():
     calm, chimes = {"signal": "good", "alarm": None}, TuneChooser()
     pause, run = (calm | {"alarm": {"code": code}} for code in ("pause", "fast_run"))
     tunes = [chimes.hear(live, 0, False) for live in (calm, pause, pause, run, calm, run)]

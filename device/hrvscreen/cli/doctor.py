@@ -47,7 +47,10 @@ def run(args: argparse.Namespace) -> int:
 def _look(folder: Path, port: str) -> Json:
     from hrvscreen.clinic.operations.checks import check_store
     from hrvscreen.config.clock import Clock
+    from hrvscreen.config.settings import load_settings
     from hrvscreen.daemon import machine_checks
+    from hrvscreen.daemon.hardware.gpio import header_chip
+    from hrvscreen.daemon.hardware.host import Host
     from hrvscreen.daemon.hardware.power import PowerMonitor
     from hrvscreen.link.port import Link
 
@@ -63,6 +66,7 @@ def _look(folder: Path, port: str) -> Json:
                 break
             time.sleep(0.02)
     power = PowerMonitor().look(time.monotonic())
-    return machine_checks.report(
-        [*found, *machine_checks.check_machine(folder, status, Clock(folder), power)]
-    )
+    has_buzzer = bool(load_settings(folder)[0].buzzer_pin) and header_chip() is not None
+    can_sound = has_buzzer or Host().has_sound_card()
+    here = machine_checks.check_machine(folder, status, Clock(folder), power, can_sound)
+    return machine_checks.report([*found, *here])

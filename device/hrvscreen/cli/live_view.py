@@ -7,8 +7,10 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from hrvscreen.care.findings import COMPRESSIONS_PER_MIN
+from hrvscreen.care.steps import RESUSCITATION
 from hrvscreen.cli.printing import warn
-from hrvscreen.daemon.api.messages import LinkJson, Status
+from hrvscreen.daemon.api.messages import AlarmStatus, LinkJson, Status
 from hrvscreen.daemon.client import Client, DaemonError
 from hrvscreen.daemon.hardware.power import UNPLUG_FIRST, on_charger
 from hrvscreen.errors import InputError
@@ -63,6 +65,7 @@ def _follow(client: Client, number: int, view: "_View", operator: StepResponder)
             if event["event"] != "status":
                 continue
             view.show_power(event)
+            view.show_alarm(event.get("alarm"))
             if not (live := event["live"]) or "protocol" not in live:
                 continue
             view.show(live, event["link"])
@@ -102,6 +105,7 @@ class _View:
         self._state: tuple[str, ...] = ()
         self._due_s = 0.0
         self._power: list[str] = []
+        self._alarm: object = None
 
     def show_power(self, status: Status) -> None:
         """Print each power warning once, when it arises."""
@@ -113,6 +117,13 @@ class _View:
                 self.clear()
                 warn(f"WARNING: {warning}")
         self._power = warnings
+
+    def show_alarm(self, alarm: AlarmStatus | None) -> None:
+        """Ring and print each alarm once, and again when it changes."""
+        shown, self._alarm = self._alarm, alarm and (alarm["id"], alarm["code"], alarm["answer"])
+        if alarm and self._alarm != shown:
+            self.clear()
+            warn("\a" * self._redraws + "\n".join(alarm_lines(alarm)))
 
     def show(self, live: LiveStatus, link: LinkJson) -> None:
         step = live.get("reflex")
@@ -134,6 +145,15 @@ class _View:
     def clear(self) -> None:
         if self._redraws:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def alarm_lines(alarm: AlarmStatus) -> list[str]:
+    said = f"ALARM for {alarm['patient'] or 'the person with no ID'}: {alarm['message']}"
+    if alarm["answer"]:
+        beat = f"The beat is {COMPRESSIONS_PER_MIN} a minute. `hrvscreen alarm ended` stops it."
+        return [said, *RESUSCITATION, beat]
+    ask = "Check the person now. Then answer `hrvscreen alarm well`, `unwell` or `no-response`."
+    return [said, ask]
 
 
 def _status_line(live: LiveStatus, link: LinkJson) -> str:

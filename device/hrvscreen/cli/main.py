@@ -10,6 +10,7 @@ COMMANDS = {
     "daemon": "run the service that records and screens",
     "gui": "open the touchscreen",
     "screen": "run one screening through the daemon",
+    "alarm": "show or answer the alarm that is waiting",
     "analyze": "screen five minutes of a recorded ECG or RR file",
     "advise": "give the action for a visit with no ECG",
     "beats": "list the beats of an ECG file, in seconds",

@@ -9,9 +9,10 @@ from pathlib import Path
 from hrvscreen import durable
 from hrvscreen.config import pin
 from hrvscreen.config.settings import chosen_settings
+from hrvscreen.config.sound_test import was_heard
 from hrvscreen.errors import InputError
 
-STEPS = ("language", "date", "unit", "clinic", "pin", "code")
+STEPS = ("language", "date", "unit", "sound", "clinic", "pin", "code")
 _FILE_NAME = "first-start.json"
 
 
@@ -27,6 +28,7 @@ def steps_left(folder: Path, clock_ok: bool) -> list[str]:
         # A new device's date can look right and be wrong.
         "date": clock_ok and in_use,
         "unit": "glucose_unit" in chosen or in_use,
+        "sound": was_heard(folder) is not None or in_use,
         "clinic": has_name,
         "pin": has_pin,
         "code": pin.has_recovery_code(folder) or ("pin" in passed and not has_pin),

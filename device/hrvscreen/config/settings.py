@@ -19,6 +19,7 @@ from hrvscreen.inference.shipped import DEFAULT_MODEL, RISK_MODEL
 from hrvscreen.screening.protocols import PROTOCOLS
 
 FILE_NAME = "settings.toml"
+LONGEST_NUMBER = 20
 # A file with no `version` line is of version 1.
 _VERSION = 1
 _PINS = ("button_pin", "led_pin", "buzzer_pin")
@@ -36,7 +37,10 @@ class Settings:
     clinic_name: str = ""
     glucose_unit: str = "mg/dL"
     """The unit of the clinic's glucometer. Readings are stored in mg/dL whatever it is."""
+    ambulance: str = ""
+    """The number to ring, which is shown when someone does not respond."""
     sound: bool = True
+    """Whether the lesser tunes play. An alarm always does."""
     upside_down: bool = False
     """Turns the touchscreen's picture and touch half round, for a panel mounted the other way."""
     button_pin: int = 17
@@ -74,6 +78,7 @@ _RULES: dict[str, _Rule] = {
     "model": (_is_model, f"the name of a model of HRV in quotes; {RISK_MODEL} is always in use"),
     "long_model": _text(0, 200),
     "clinic_name": _text(0, 80),
+    "ambulance": _text(0, LONGEST_NUMBER),
     "glucose_unit": _one_of(*GLUCOSE_UNITS),
     **dict.fromkeys(_SWITCHES, (lambda value: isinstance(value, bool), "true or false")),
     **dict.fromkeys(_PINS, (_is_pin, "a BCM number from 2 to 27, or false for none")),

@@ -35,6 +35,7 @@ class Controls:
         self._pressed_s = -_SECOND_PRESS_S
         self._next_switch_off_s = 0.0
         self._power_alerts: set[str] = set()
+        self._hushed: object = None
         self._connect()
 
     def tick(self) -> None:
@@ -45,14 +46,19 @@ class Controls:
             self._connect()
         if self._panel.is_fitted:
             live, streaming = recorder.live(), device.link.status.state == "streaming"
-            self._panel.show(light_for(recorder.state, streaming, live))
+            held = device.alarms.shown
+            self._panel.show("alarm" if held else light_for(recorder.state, streaming, live))
+            self._panel.repeat(self._alarm_tune())
             if tune := self._tunes.hear(live, recorder.beats, bool(device.prepared_order)):
-                self._panel.play(tune)
+                self._play(tune)
+        if device.wants_sound_test:
+            device.wants_sound_test = False
+            self._play("alarm")
         self._mind_power()
 
     def announce(self, event: DaemonEvent) -> None:
         if event["event"] == "result":
-            self._panel.play(tune_for(event["record"]))
+            self._play(tune_for(event["record"]))
 
     def close(self) -> None:
         self._panel.close()
@@ -61,13 +67,31 @@ class Controls:
         settings, post = self._device.settings, self._device.background.post
         self._panel = GpioPanel(settings, partial(post, self._press), partial(post, self._hold))
         self._wired = _wiring(settings)
+        self._device.has_buzzer = self._panel.has_buzzer
+        self._device.refresh()
+
+    def _play(self, tune: str) -> None:
+        if tune == "alarm" or self._device.settings.sound:
+            self._panel.play(tune)
+
+    def _alarm_state(self) -> tuple[str, int] | None:
+        """What changes when an alarm has something new to say; None if there is no alarm."""
+        alarms = self._device.alarms
+        return (alarms.shown.answer, alarms.raised) if alarms.shown else None
+
+    def _alarm_tune(self) -> str | None:
+        if not (state := self._alarm_state()):
+            return None
+        if state[0] == "no-response":
+            return "compression"
+        return None if state == self._hushed else "alarm"
 
     def _mind_power(self) -> None:
         """Sound what is new while someone is attached, and switch off when the time is up."""
         device, state = self._device, self._device.power.state
         alerts = state.alerts if device.recorder.recording or device.prepared_order else set()
         if alerts - self._power_alerts:
-            self._panel.play("trouble")
+            self._play("trouble")
         self._power_alerts = alerts
         if state.off_in_s == 0 and time.monotonic() >= self._next_switch_off_s:
             self._next_switch_off_s = time.monotonic() + _SWITCH_OFF_RETRY_S
@@ -77,7 +101,10 @@ class Controls:
     def _press(self) -> None:
         device, earlier_s, self._pressed_s = self._device, self._pressed_s, time.monotonic()
         twice = self._pressed_s - earlier_s < _SECOND_PRESS_S
-        if recording := device.recorder.recording:
+        if self._alarm_tune() == "alarm":
+            # A device with no screen must be able to fall silent. That is not an answer.
+            self._hushed, self._pressed_s = self._alarm_state(), -_SECOND_PRESS_S
+        elif recording := device.recorder.recording:
             # For the others, a second press is the same finger: it must not undo the start.
             if twice == (recording.kind == "long"):
                 device.recorder.stop()
@@ -87,7 +114,7 @@ class Controls:
             )
 
     def _hold(self) -> None:
-        self._panel.play("out")
+        self._play("out")
         self._attempt(self._device.power_off)
 
     def _attempt(self, action: Callable[[], Future[Any]], what: str = "the button") -> None:
@@ -96,7 +123,7 @@ class Controls:
         def complain(error: BaseException | None) -> None:
             if error:
                 _log.warning("%s was refused: %s", what, as_refusal(error).code)
-                self._panel.play("trouble")
+                self._play("trouble")
 
         try:
             self._device.background.when_done(action(), lambda done: complain(done.exception()))
@@ -105,7 +132,7 @@ class Controls:
 
 
 def _wiring(settings: Settings) -> tuple[int, ...]:
-    return settings.button_pin, settings.led_pin, settings.buzzer_pin, settings.sound
+    return settings.button_pin, settings.led_pin, settings.buzzer_pin
 
 
 def light_for(state: str, streaming: bool, live: LiveStatus | None) -> Light:
@@ -142,7 +169,8 @@ class TuneChooser:
         alarm = live["alarm"]["code"] if live and live["alarm"] else None
         tune = None
         if alarm and alarm != self._alarm:
-            tune = "alarm"
+            # With a person named, the held alarm has the siren until it is answered.
+            tune = None if protocol or checking_signal else "alarm"
         elif protocol and not self._recording:
             tune = "start"
         elif breath and breath != self._breath:

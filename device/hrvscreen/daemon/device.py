@@ -1,4 +1,4 @@
-"""The daemon's state: its recorder, settings, clock and power, and the result last shown."""
+"""The daemon's state: its recorder, alarms, settings, clock and power, and the last result."""
 
 import logging
 import time
@@ -10,10 +10,11 @@ from typing import Any, cast
 from hrvscreen import __version__
 from hrvscreen.clinic.operations.checks import check_disk
 from hrvscreen.clinic.record_json import RecordingOutcome
-from hrvscreen.config import first_start, pin
+from hrvscreen.config import first_start, pin, sound_test
 from hrvscreen.config.clock import Clock
 from hrvscreen.config.settings import Settings, load_settings
 from hrvscreen.daemon import machine_checks
+from hrvscreen.daemon.alarms import Alarms
 from hrvscreen.daemon.api.messages import DaemonEvent, LinkJson, SetupStatus, Status
 from hrvscreen.daemon.api.requests import log_defect
 from hrvscreen.daemon.api.server import Connection
@@ -46,6 +47,9 @@ class Device:
         self.clock = Clock(store.folder, host.appliance)
         self.recorder = Recorder(store, link, self._announce)
         self.counter = VisitCounter(store, background)
+        self.alarms = Alarms(store, self.recorder, lambda: self.counter.look(self.clock.state))
+        self.has_buzzer = self.wants_sound_test = False
+        """`Controls` sets the first, and clears the second."""
         self.events: list[DaemonEvent] = []
         """Those that subscribers have yet to be sent."""
         self.prepared: tuple[Connection, RecordingOrder] | None = None
@@ -75,6 +79,10 @@ class Device:
         """The order that the button would start, while the client that made it is connected."""
         return self.prepared[1] if self.prepared and self.prepared[0].open else None
 
+    @property
+    def can_sound(self) -> bool:
+        return self.has_buzzer or self.host.has_sound_card()
+
     def refresh(self) -> None:
         """Read again what changes seldom, so that a status costs no file access."""
         settings, problems = load_settings(self.folder)
@@ -87,6 +95,7 @@ class Device:
             "settings": machine_checks.check_settings(problems),
             "limits": machine_checks.check_limits(self.folder),
         }
+        self.alarms.save()
         self.counter.look(self.clock.state)
         self._setup = {
             "software": __version__,
@@ -95,6 +104,7 @@ class Device:
             "recovery_code_set": pin.has_recovery_code(self.folder),
             "first_start": first_start.steps_left(self.folder, self.clock.state == "ok"),
             "settings": asdict(settings),
+            "audible": self.can_sound and sound_test.was_heard(self.folder) is not False,
             "clock": self.clock.to_json(),
             "warnings": [
                 CodedMessage(code, check.message, check.detail).to_json()
@@ -113,6 +123,7 @@ class Device:
             "link": cast(LinkJson, link),
             "power": self.power.state.to_json(),
             "live": self.recorder.live(),
+            "alarm": self.alarms.to_json(),
             "recording": recording.to_json(self.recorder.gives_up_in_s()) if recording else None,
             "last_record": self.last["record"]["id"] if self.last else None,
             "unlocked": False,
@@ -123,7 +134,11 @@ class Device:
     def advance(self, watched: bool) -> float:
         """Run one step of the recorder, and return the seconds of signal that it took."""
         try:
-            return self.recorder.advance(watched=watched, patience_s=self.settings.board_wait_s)
+            return self.recorder.advance(
+                watched=watched,
+                patience_s=self.settings.board_wait_s,
+                look=lambda: self.alarms.watch(self.prepared_order),
+            )
         except Exception as error:
             if not self.recorder.recording:
                 raise
@@ -142,6 +157,7 @@ class Device:
 
     def start(self, order: RecordingOrder, client: Connection | None = None) -> Future[Json]:
         self.check_order(order)
+        self.alarms.keep_strip()
         self.prepared = self.last = None
         self.background.in_thread(self.clock.remember)
         kit = self.background.in_thread(
@@ -151,6 +167,7 @@ class Device:
 
     def put_away(self) -> None:
         """Make safe before the power goes: leave a long recording to resume, and save any other."""
+        self.alarms.keep_strip()
         if self.recorder.state == "starting":
             self.recorder.discard()
         elif recording := self.recorder.recording:

@@ -1,4 +1,4 @@
-"""The `doctor` command's checks of the machine: its board, clock, power and settings."""
+"""The `doctor` command's checks of the machine: its board, clock, power, sound and settings."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from hrvscreen.config.clock import Clock, timestamp
 from hrvscreen.config.limits import FILE_NAME as LIMITS_FILE
 from hrvscreen.config.limits import context_in_force
 from hrvscreen.config.settings import load_settings
+from hrvscreen.config.sound_test import was_heard
 from hrvscreen.daemon.hardware.power import BATTERY_LOW, UNPLUG_FIRST, PowerState
 from hrvscreen.i18n import N_
 from hrvscreen.json_types import Json
@@ -75,6 +76,16 @@ def check_power(power: PowerState) -> Check:
     return Check("power", "warning", message, detail)
 
 
+def check_sound(heard: bool | None, can_sound: bool) -> Check:
+    if not can_sound:
+        return Check("sound", "warning", N_("Nothing can sound the alarm. Fit the buzzer."))
+    if heard is None:
+        return Check("sound", "warning", N_("The alarm's sound has not been tested. Test it."))
+    if not heard:
+        return Check("sound", "fault", N_("The alarm was not heard in its test. Check the buzzer."))
+    return Check("sound", "ok", N_("The alarm was heard in its test."))
+
+
 def check_settings(problems: list[str]) -> Check:
     if problems:
         message = N_("Part of the settings file is broken, so defaults are used. Mend it.")
@@ -90,8 +101,10 @@ def check_limits(folder: Path) -> Check:
     return Check("limits", "ok", N_("The standard limits are used."))
 
 
-def check_machine(folder: Path, link: LinkStatus, clock: Clock, power: PowerState) -> list[Json]:
+def check_machine(
+    folder: Path, link: LinkStatus, clock: Clock, power: PowerState, can_sound: bool
+) -> list[Json]:
     """Run the quick checks: those that the check of the store leaves out."""
     found = [check_clock(clock), check_power(power), check_settings(load_settings(folder)[1])]
-    found.append(check_limits(folder))
+    found += [check_limits(folder), check_sound(was_heard(folder), can_sound)]
     return [check.to_json() for check in (*check_board(link), *found)]

@@ -101,7 +101,8 @@ class Service:
 
     def _publish_status(self, clients: list[Connection], tick: bool) -> None:
         recorder, last = self._device.recorder, self._device.last
-        told, self._told = self._told, (recorder.state, id(last))
+        alarm = self._device.alarms.shown
+        told, self._told = self._told, (recorder.state, id(last), alarm, alarm and alarm.answer)
         # The breathing pacer is animated from the status, so the reflex tests get it oftener.
         paced = recorder.recording and recorder.recording.kind == "reflex"
         due = tick and (paced or self._is_due("status", _STATUS_S - _TICK_S / 2))

@@ -24,6 +24,7 @@ LABELS = {
     "disk": N_("Disk"),
     "clock": N_("Clock"),
     "power": N_("Power"),
+    "sound": N_("Sound"),
     "models": N_("Models"),
     "records": N_("Records"),
     "settings": N_("Settings"),

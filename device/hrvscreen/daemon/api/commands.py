@@ -11,7 +11,7 @@ from typing import Any
 from hrvscreen.clinic import charts, erasure
 from hrvscreen.clinic.operations.catalogue import OPERATIONS
 from hrvscreen.clinic.record_json import RecordingOutcome
-from hrvscreen.config import clock
+from hrvscreen.config import clock, sound_test
 from hrvscreen.config import pin as pins
 from hrvscreen.daemon import machine_checks
 from hrvscreen.daemon.api.access import PinAccess
@@ -32,7 +32,7 @@ _Answer = Mapping[str, object] | Future[Any]
 # Of the daemon's own commands, one that is not named here needs the PIN.
 _FOR_ANYONE = (
     *("status", "subscribe", "start", "prepare", "act", "stop", "cancel", "result", "dismiss"),
-    *("abort", "doctor", "shutdown", "unlock", "lock"),
+    *("abort", "doctor", "shutdown", "unlock", "lock", "answer_alarm", "test_sound"),
 )
 
 
@@ -121,13 +121,26 @@ class Commands:
         recording = recorder.recording
         # Hours of signal are not thrown away without the PIN, and nor is a sign of danger.
         is_long = recording and recording.kind == "long" and recording.length_s > WINDOW_S
-        if is_long or (recording and recording.has_shown_danger()):
+        alarmed = recording and self._device.alarms.concerns(recording.record)
+        if is_long or alarmed or (recording and recording.has_shown_danger()):
             return self._background.then(recorder.stop("cancelled"), lambda _: {"kept": True})
         if (record := recorder.discard()) is not None:
             # Here and not in a thread: whoever hears of the cancelling must find the record gone.
             erasure.delete_record(self._device.store, record, "cancel")
             self._device.counter.look(self._device.clock.state)
         return {"kept": False}
+
+    def _do_answer_alarm(self, _: Connection, *, answer: str, alarm: str | None = None) -> Json:
+        self._device.alarms.answer(alarm, answer)
+        return {"alarm": self._device.alarms.to_json()}
+
+    def _do_test_sound(self, _: Connection, *, heard: bool | None = None) -> Json:
+        if heard is None:
+            self._device.wants_sound_test = True
+        else:
+            sound_test.note_heard(self._folder, heard)
+            self._device.refresh()
+        return {}
 
     def _do_abort(self, client: Connection) -> Json:
         return {"aborted": self._runner.abort(client)}
@@ -183,8 +196,10 @@ class Commands:
 
     def _do_doctor(self, client: Connection) -> _Answer:
         def complete(found: Json) -> Json:
-            link, power = self._device.link.status, self._device.power.state
-            here = machine_checks.check_machine(self._folder, link, self._device.clock, power)
+            device = self._device
+            here = machine_checks.check_machine(
+                self._folder, device.link.status, device.clock, device.power.state, device.can_sound
+            )
             return machine_checks.report([*found["checks"], *here])
 
         return self._background.then(

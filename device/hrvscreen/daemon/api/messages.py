@@ -44,6 +44,23 @@ class RecordingStatus(TypedDict):
     gives_up_in_s: float | None
 
 
+class AlarmStatus(TypedDict):
+    """An alarm that waits for staff."""
+
+    id: str
+    code: str
+    """The gravest that it has sounded for."""
+    message: str
+    ongoing: bool
+    """Whether `live.alarm` still shows that code. `message` is then in the present tense."""
+    answer: str | None
+    """Null, or `no-response`."""
+    visit: int | None
+    patient: str | None
+    age: float | None
+    sex: str | None
+
+
 class SetupStatus(TypedDict):
     """The part of the status that changes seldom."""
 
@@ -54,6 +71,8 @@ class SetupStatus(TypedDict):
     first_start: list[str]
     """The steps that are left."""
     settings: dict[str, Any]
+    audible: bool
+    """Whether there is a buzzer's pin or a sound card, and staff have not said that it is mute."""
     clock: ClockState
     warnings: list[CodedMessageJson]
 
@@ -63,6 +82,7 @@ class Status(SetupStatus):
     link: LinkJson
     power: PowerJson
     live: LiveStatus | None
+    alarm: AlarmStatus | None
     recording: RecordingStatus | None
     last_record: int | None
     unlocked: bool

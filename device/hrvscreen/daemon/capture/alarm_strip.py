@@ -10,7 +10,7 @@ from hrvscreen.store.journal.journal_file import length_of
 
 PROTOCOL = "rhythm"
 """The strip is saved as a recording of this protocol, and is as long as one."""
-_AFTER_S = 10
+AFTER_S = 10
 
 
 class AlarmStrip:
@@ -33,7 +33,7 @@ class AlarmStrip:
             self._held -= length_of(self._latest.popleft())
         rank = None if alarm is None else list(FindingCode).index(alarm)
         if rank is not None and (self._gravest is None or rank < self._gravest):
-            self._gravest, self._wanted = rank, round(_AFTER_S * self.source.fs_hz)
+            self._gravest, self._wanted = rank, round(AFTER_S * self.source.fs_hz)
         elif rank is None:
             self._gravest = None
         if self._wanted > 0:

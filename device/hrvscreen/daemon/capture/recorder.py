@@ -173,8 +173,11 @@ class Recorder:
             raise Refusal("not_recording", "nothing is being recorded; start a recording first")
         return self.recording
 
-    def advance(self, *, watched: bool, patience_s: float) -> float:
-        """Take what the board has sent, and say how many seconds of signal that was."""
+    def advance(self, *, watched: bool, patience_s: float, look: Callable[[], None]) -> float:
+        """Take what the board has sent, and say how many seconds of signal that was.
+
+        `look` is called before a recording that is over is let go, so no last alarm is missed.
+        """
         self._patience_s = patience_s
         if not watched and not self.recording:
             self._monitor = self.trace = None
@@ -185,6 +188,7 @@ class Recorder:
         self._pursue_start()
         if self.recording and self.gives_up_in_s() == 0:
             self.recording.end("board_lost")
+        look()
         self.settle()
         return n_samples / self._source.fs_hz if self._source else 0.0
 

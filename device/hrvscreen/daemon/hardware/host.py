@@ -46,6 +46,10 @@ class Host:
             self.run("timedatectl", "set-ntp", "false")
         self.run("timedatectl", "set-time", f"{when:%Y-%m-%d %H:%M:%S}")
 
+    def has_sound_card(self) -> bool:
+        """Whether the kernel lists a card that can play. It may have no speaker on it."""
+        return any((self.sys_dir / "class/sound").glob("pcmC*p"))
+
     def power_off(self) -> None:
         self.require_appliance()
         self.run("systemctl", "poweroff")
