@@ -12,7 +12,12 @@ from hrvscreen.care.person import known
 from hrvscreen.care.readings import Reading, readings_in
 from hrvscreen.care.visit import Visit
 from hrvscreen.formats.write.document import Document, VisitDocument
-from hrvscreen.screening.presentation import marked_origins
+from hrvscreen.screening.presentation import (
+    findings_to_show,
+    gravity,
+    marked_origins,
+    pulse_misleads,
+)
 from hrvscreen.screening.results import FindingJson, PulseJson
 
 NO_ACTION = "No action was worked out for this record. That does not mean that none is needed."
@@ -77,11 +82,15 @@ class Case:
 
     @property
     def findings(self) -> list[tuple[Document, FindingJson]]:
-        return [(r, found) for r in self.recordings for found in r.result.get("findings", [])]
+        """Each with its recording, the gravest first."""
+        every = [(r, f) for r in self.recordings for f in findings_to_show(r.result, self.answers)]
+        return sorted(every, key=lambda pair: gravity(pair[1]))
 
     @property
     def pulse(self) -> PulseJson | None:
-        """The pulse of the last resting recording that has one."""
+        """The pulse of the last resting recording that has one, unless it would mislead."""
+        if pulse_misleads([each.result for each in self.recordings], self.answers):
+            return None
         pulses = (r.result.get("pulse") for r in self.recordings if r.result["kind"] == "rest")
         return next(filter(None, reversed(list(pulses))), None)
 

@@ -167,7 +167,8 @@ def _readings(visit: Visit, results: Sequence[Result], unit: str) -> Iterator[Sl
         value, _space, unit = facts.text(reading).partition(" ")
         return SlipItem(picture, label, value, unit)
 
-    if (pulse := resting_pulse(facts, results)) is not None:
+    pulse = resting_pulse(facts, results)
+    if pulse is not None and not presentation.pulse_misleads(results, visit.answers):
         yield SlipItem("heart", _("Pulse"), f"{pulse:.0f}", _("/min"))
     if pressure := action_text.last_pressure(visit.counted, results):
         yield shown("cuff", _(CHECKS["bp"]), Reading("bp", pressure))

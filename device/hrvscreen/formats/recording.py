@@ -35,6 +35,8 @@ class EcgRecording:
     simulated: bool = False
     has_complexes: bool = True
     """False for a smooth wave, which may show danger but never gives HRV."""
+    from_board: bool = False
+    """Whether the device recorded it, through the board's filter."""
 
     @classmethod
     def of(cls, samples: Floats, fs_hz: float, lead_off: Bools | None = None, **rest: Any) -> Self:

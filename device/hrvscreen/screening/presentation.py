@@ -3,17 +3,18 @@
 The words are in the language being spoken. Light: it imports no numpy.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from hrvscreen.care.facts import has_diabetes
+from hrvscreen.care.findings import FINDINGS, FindingCode
 from hrvscreen.care.person import known
-from hrvscreen.i18n import N_, CodedMessageJson, _
+from hrvscreen.i18n import N_, CodedMessage, CodedMessageJson, _
 from hrvscreen.inference.result_types import HierarchyJson, PredictionJson
 from hrvscreen.screening.action_text import figures
 from hrvscreen.screening.reflex.definitions import GRADES, MEASURES, TESTS, has_hypotension
-from hrvscreen.screening.results import ReflexResult, RestResult, Result, ScoreJson
+from hrvscreen.screening.results import FindingJson, ReflexResult, RestResult, Result, ScoreJson
 
 ToneName = Literal["good", "neutral", "caution", "bad"]
 
@@ -36,6 +37,10 @@ MARKS = {
     "demonstration": N_("Demonstration model"),
 }
 LOW_PERCENTILE = 5
+# Beats have been lost for about this long when their alarm sounds.
+_LOST_BEFORE_S = 9
+BOARD_BAND = N_("0.5 to 40 Hz: for rhythm, not for ST")
+"""On a strip that came through the ECG board, whose filter bends the ST segment."""
 _STAGES_SEEN = {
     "possible": N_("One is abnormal"),
     "definite": N_("Two or more are abnormal"),
@@ -80,9 +85,14 @@ def headline(result: Result) -> Headline:
 
 def _headline(result: Result) -> Headline:
     subject = _("Reflex tests") if result["kind"] == "reflex" else _("Heart rate variability")
+    if is_rhythm_only(result):
+        return _rhythm_headline(result)
     if reasons := result["reasons"]:
         said = " ".join(_(reason["message"]) for reason in reasons)
         found = " · ".join(reason["detail"] for reason in reasons if reason["detail"])
+        if any(reason["code"] == "dangerous_rhythm" for reason in reasons):
+            gravest = _(result["findings"][0]["message"]).rstrip(".।")
+            return Headline(_("Seen in the ECG"), gravest, "bad", said, found)
         if any(reason["code"] == "irregular_rhythm" for reason in reasons):
             return Headline(subject, _("No result: irregular rhythm"), "bad", said, found)
         return Headline(subject, _("No result"), "caution", said, found)
@@ -96,6 +106,52 @@ def _headline(result: Result) -> Headline:
         return band_headline(prediction)
     advice = _(_NO_STAGE) if result["kind"] == "long" else _("The notes say why.")
     return Headline(subject, _("Measured, with no screening band"), "neutral", advice)
+
+
+def is_rhythm_only(result: Result) -> bool:
+    """Whether it is a good result of the one-minute protocol, which has no HRV."""
+    return result["status"] == "ok" and any(n["code"] == "rhythm_only" for n in result["notes"])
+
+
+def _rhythm_headline(result: Result) -> Headline:
+    subject, advice = _("Pulse and rhythm"), _("One minute can miss what comes and goes.")
+    if findings := result["findings"]:
+        return Headline(subject, _(findings[0]["message"]).rstrip(".।"), "caution", advice)
+    return Headline(subject, _("Nothing was found"), "neutral", advice)
+
+
+def findings_to_show(result: Result, answers: Mapping[str, Any]) -> list[FindingJson]:
+    """The findings, with any lost heartbeat that none of them names and staff did not clear."""
+    findings = result.get("findings", [])
+    if set(answers.get("at_alarm", ())) <= {"well"}:
+        return findings
+    named_s = [
+        (f["start_s"] or 0, (f["start_s"] or 0) + (f["duration_s"] or 0))
+        for f in findings
+        if f["code"] in (FindingCode.CHAOTIC_RHYTHM, FindingCode.PAUSE, FindingCode.WIDE_RUN)
+    ]
+    code = FindingCode.BEATS_LOST
+    said = CodedMessage(code, FINDINGS[code].message).to_json()
+    lost: list[FindingJson] = [
+        {**said, "start_s": max(at_s - _LOST_BEFORE_S, 0), "duration_s": None, "rate_bpm": None}
+        for span in result.get("alarms", [])
+        if span["code"] == code and (at_s := span["from_s"])
+        if not any(a <= at_s + _LOST_BEFORE_S and b >= at_s - _LOST_BEFORE_S for a, b in named_s)
+    ]
+    return sorted([*findings, *lost[:1]], key=gravity)
+
+
+def gravity(found: FindingJson) -> int:
+    """A key that sorts the gravest first. A lost heartbeat that is shown comes second."""
+    order = [FindingCode.CHAOTIC_RHYTHM, FindingCode.BEATS_LOST, *FindingCode, found["code"]]
+    return order.index(found["code"])
+
+
+def pulse_misleads(results: Sequence[Result], answers: Mapping[str, Any]) -> bool:
+    """Whether what happened since makes any pulse of the visit no guide to how they are now."""
+    reasons = [reason["code"] for result in results[-1:] for reason in result["reasons"]]
+    is_lost = "dangerous_rhythm" in reasons and not results[-1].get("pulse")
+    return is_lost or "no-response" in answers.get("at_alarm", ())
 
 
 def band_headline(prediction: PredictionJson) -> Headline:

@@ -13,6 +13,7 @@ from hrvscreen.screening.results import Result
 
 LabelledValue = tuple[str, str]
 """A label and its value."""
+NO_PULSE = "none to trust"
 
 
 def reading_row(case: Case, reading: Reading) -> LabelledValue:
@@ -41,7 +42,7 @@ def pulse_text(result: Result) -> str:
         features = (result["features"] if result["kind"] == "rest" else None) or {}
         return f"{rate:.0f} /min" if (rate := features.get("mean_hr")) else "not stored"
     if not (pulse := result["pulse"]):
-        return "not measured"
+        return NO_PULSE if result.get("alarms") else "not measured"
     return f"{pulse['mean']:.0f} /min ({pulse['lowest']} to {pulse['highest']})"
 
 
@@ -51,7 +52,10 @@ def history(case: Case) -> Iterator[str]:
     for name, question in QUESTIONS.items():
         if not (value := answers.get(name)) or question.kept == "reading" or name == "age":
             continue
-        if question.kind == "choices":
+        if name == "alarm_for":
+            said = (question.choices[word].rstrip(".").lower() for word in value)
+            yield f"{question.label}: {'; '.join(said)}"
+        elif question.kind == "choices":
             yield from (question.choices[word] for word in value)
         elif question.kind != "choice":
             yield question.label if question.kind == "yes_no" else f"{question.label}: {value:g}"

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hrvscreen.arrays import Bools, Floats, true_runs
+from hrvscreen.care.findings import FINDINGS, FindingCode
 from hrvscreen.exports.pdf import styles
 from hrvscreen.exports.pdf.doctor_pages import Pages
 from hrvscreen.exports.pdf.sections import HEADING, duration_text, section
@@ -14,11 +15,14 @@ from hrvscreen.exports.pdf.typeset import INK
 from hrvscreen.formats.recording import EcgRecording
 from hrvscreen.formats.write.document import Document
 from hrvscreen.geometry import Box, Range
+from hrvscreen.screening.presentation import BOARD_BAND
 from hrvscreen.screening.results import FindingJson
 
 MM_PER_S = 25
 _ROW = 30
 _ROW_GAP = 1.5
+# The mark of the board's band stands in the gap that follows every strip.
+_BAND_BELOW = 2.4
 _FINE, _BOLD = "#f7dcd8", "#e9aaa2"
 _MM_PER_MV = (10, 5, 2.5)
 _PULSE_MM = 10
@@ -76,6 +80,8 @@ def draw_strip(
             for name, mask in (("Signal lost", np.isnan(samples)), ("Lead off", lead_off)):
                 for a, b in list(zip(*true_runs(mask[mine]), strict=True))[:20]:
                     _mark(sheet, row, xs[mine][a], xs[mine][b - 1], name)
+    if ecg.from_board:
+        sheet.text(row.right, row.bottom + _BAND_BELOW, BOARD_BAND, styles.TICK, "right")
 
 
 def _lead_in(ecg: EcgRecording) -> float:
@@ -143,14 +149,12 @@ _BEFORE_S = 1.5
 _BEAT_S = 0.4
 # As many as a page holds under all its warnings. A longer pause is drawn on slower paper.
 _MOST_ROWS = 6
-# The gravest findings, and those that have a beginning and an end to mark.
-_EPISODES = ("pause", "fast_run")
 _NO_ECG = "No ECG is held for this."
 
 
 def draw_findings(pages: Pages) -> None:
     """Draw each finding's strip. One of each kind is first, so that ten pauses bury nothing."""
-    findings = sorted(pages.case.findings, key=lambda pair: pair[1]["code"] not in _EPISODES)
+    findings = pages.case.findings
     codes = [found["code"] for _, found in findings]
     for first in (True, False):
         for index, (recording, found) in enumerate(findings):
@@ -170,7 +174,7 @@ def _draw_finding(pages: Pages, recording: Document, found: FindingJson, rows: i
         pages.sheet.write(below, _NO_ECG, styles.BODY)
         return
     speed, span_s, from_s = float(MM_PER_S), None, start_s - _BEFORE_S
-    if found["code"] in _EPISODES:
+    if FINDINGS[FindingCode(found["code"])].is_episode:
         span_s = start_s, start_s + duration_s
     if found["code"] == "pause":
         whole_s = duration_s + 2 * _BEAT_S

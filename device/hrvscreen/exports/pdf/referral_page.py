@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 from itertools import zip_longest
 
 from hrvscreen.care.action import REFERRED, rank
@@ -18,10 +19,13 @@ from hrvscreen.exports.pdf.typeset import fit
 from hrvscreen.formats.write.document import Document
 from hrvscreen.geometry import Box
 from hrvscreen.screening import presentation
+from hrvscreen.screening.protocols import RHYTHM_S
 
 _KINDS = {"rest": "resting ECG", "reflex": "reflex tests", "long": "long recording"}
 _MOST_EARLIER = 6
 _SIGNATURES = 13.0
+# The strip of an alarm before Start is dated at its end, not at its beginning.
+_ALARM_SLACK = timedelta(seconds=RHYTHM_S)
 
 
 def draw_referral(sheet: Sheet, case: Case) -> None:
@@ -94,18 +98,31 @@ def _date(case: Case, earlier: Reading) -> str:
 
 
 def _todays(case: Case) -> Iterator[tuple[str, str, str]]:
+    alarms = [at for recording in case.recordings if (at := _alarm_time(recording))]
     for reading in case.readings:
         at = reading.when and reading.when.time
-        yield f"{at:%H:%M}" if at else "", *case_text.reading_row(case, reading)
+        label, value = case_text.reading_row(case, reading)
+        if reading.name in ("pulse", "bp") and at and any(at < a - _ALARM_SLACK for a in alarms):
+            label += ", before the alarm"
+        yield f"{at:%H:%M}" if at else "", label, value
     yield from (("", *row) for row in case_text.size_rows(case))
     for recording in case.recordings:
         at = recording.recorded_at
-        yield from ((f"{at:%H:%M}" if at else "", *row) for row in _measured(recording))
+        yield from ((f"{at:%H:%M}" if at else "", *row) for row in _measured(case, recording))
 
 
-def _measured(recording: Document) -> Iterator[LabelledValue]:
+def _alarm_time(recording: Document) -> datetime | None:
+    """When its first alarm sounded, if it had one and the clock was trusted."""
+    spans, began = recording.result.get("alarms"), recording.recorded_at
+    return began + timedelta(seconds=spans[0]["from_s"]) if spans and began else None
+
+
+def _measured(case: Case, recording: Document) -> Iterator[LabelledValue]:
     result = recording.result
-    yield f"Pulse, {_KINDS[result['kind']]}", case_text.pulse_text(result)
+    # A mean over a recording in which they collapsed would read as their pulse now.
+    collapsed = "no-response" in case.answers.get("at_alarm", ()) and result.get("alarms")
+    pulse = case_text.NO_PULSE if collapsed else case_text.pulse_text(result)
+    yield f"Pulse, {_KINDS[result['kind']]}", pulse
     yield from case_text.pressure_rows(recording)
 
 
@@ -143,6 +160,7 @@ def _summary(recording: Document) -> str:
     if result["kind"] == "rest" and (variability := presentation.hrv_in_words(result)):
         band = said if presentation.prediction_of(result) else []
         said = [f"Heart rate variability: {variability[1].lower()}", *band]
+    said += [f"The alarm sounded at about {at:%H:%M}"] if (at := _alarm_time(recording)) else []
     said += ["Interrupted"] if recording.status == "interrupted" else []
     said += ["Demonstration model"] if presentation.is_demonstration(result) else []
     return f"Record {recording.record_id}, {kind}. {'. '.join(said)}."

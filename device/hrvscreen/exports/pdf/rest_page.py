@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.care.findings import FINDINGS, FindingCode
 from hrvscreen.exports.pdf import sections, styles
 from hrvscreen.exports.pdf.chart import Chart, span_of
 from hrvscreen.exports.pdf.ecg_strip import MM_PER_S, draw_strip, strip_height
@@ -19,7 +20,7 @@ from hrvscreen.geometry import Box
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.hrv.series import NNSeries
 from hrvscreen.hrv.spectrum import BANDS_HZ, spectrum
-from hrvscreen.screening.presentation import percentile_text
+from hrvscreen.screening.presentation import is_rhythm_only, percentile_text
 from hrvscreen.screening.results import Features, NormJson, QualityJson, RestResult, SpanJson
 
 _TIME_ROWS = ("mean_hr", "mean_rr", "sdnn", "rmssd", "pnn50", "breathing_rate")
@@ -27,6 +28,7 @@ _SHAPE_ROWS = ("lf_power", "hf_power", "lf_hf", "sd1", "sd2", "dfa_alpha1")
 _TABLE_HEIGHT = sections.HEADING + len(_TIME_ROWS) * sections.ROW
 _NORMS_HEIGHT = 21.0
 _FEW_BEATS = 20
+_BEFORE_EPISODE_S = 4
 _LONGEST_RR_S = 3.0
 _MAX_REDETECTED_S = 1800
 _NO_PLOTS_HEIGHT, _MIN_PLOTS_HEIGHT, _MAX_PLOTS_HEIGHT = 22.0, 62.0, 125.0
@@ -44,7 +46,8 @@ def draw_rest(sheet: Sheet, document: Document, result: RestResult) -> None:
     length = sections.duration_text(result["window"]["duration_s"])
     start = f", from {sections.duration_text(start_s)}" if start_s >= 1 else ""
     subtitle = f"Resting recording · {length} analysed{start}"
-    room = draw_frame(sheet, document, "Heart rate variability screening", subtitle)
+    title = "Pulse and rhythm" if is_rhythm_only(result) else "Heart rate variability screening"
+    room = draw_frame(sheet, document, title, subtitle)
     (_accepted if result["features"] else _refused)(sheet, room, document, result)
 
 
@@ -84,7 +87,7 @@ def _accepted(sheet: Sheet, room: Box, document: Document, result: RestResult) -
 
 
 def _refused(sheet: Sheet, room: Box, document: Document, result: RestResult) -> None:
-    """Draw a refused recording: no values, only the signal and the beats, which show why."""
+    """Draw a recording with no HRV values: only the signal and the beats, which show why."""
     series, quality, window = document.series, result["quality"], result["window"]
     caption = "shaded: left out"
     if document.ecg and len(series) < quality["beats"] / 2:
@@ -95,15 +98,18 @@ def _refused(sheet: Sheet, room: Box, document: Document, result: RestResult) ->
         rows = next((n for n in (3, 2) if room.h - strip_height(n) > needed), 1)
         box, room = room.cut_top(strip_height(rows), 4)
         start_s = window["start_s"] + (window["duration_s"] - rows * box.w / MM_PER_S) / 2
+        # Under a headline that names an episode, a calm stretch would belie it.
+        for found in result.get("findings", [])[:1]:
+            if FINDINGS[FindingCode(found["code"])].is_episode:
+                start_s = (found["start_s"] or 0) - _BEFORE_EPISODE_S
         draw_strip(sheet, box, document.ecg, start_s)
     if plotted:
         trend, room = room._replace(h=min(room.h, 110)).split_down(2, 3, 3)
         tachogram(sheet, trend, series, window, caption)
     counts, faults, *cloud = room.columns(2 + plotted, 6)
     value_rows(sheet, section(sheet, counts, "Signal quality"), _quality_rows(quality))
-    marked = [
-        (label, str(quality["faults_s"].get(name, 0)), "s") for name, label in _FAULTS.items()
-    ]
+    labels = _FAULTS | ({"noise": "Noise, or the rhythm"} if result.get("alarms") else {})
+    marked = [(label, str(quality["faults_s"].get(name, 0)), "s") for name, label in labels.items()]
     value_rows(sheet, section(sheet, faults, "Time marked as faulty"), marked)
     if plotted:
         poincare_plot(sheet, cloud[0], series, {})

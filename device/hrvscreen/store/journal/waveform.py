@@ -26,6 +26,7 @@ def ecg_of(path: Path) -> EcgRecording:
         rails=header.source.rails,
         clock_s=header.plan.clock_s,
         simulated=header.source.origin == "simulated",
+        from_board=True,
     )
 
 
