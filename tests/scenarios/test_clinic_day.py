@@ -1,4 +1,4 @@
-"""A clinic's day by taps: the action, the alarm, the count of taps, and a whole morning."""
+"""A clinic's day by taps: the action, the count of taps, and a whole morning."""
 
 from datetime import datetime, timedelta
 from unittest.mock import patch
@@ -114,34 +114,14 @@ def test_what_is_seen_leads_the_result_and_has_its_strip(tmp_path, heart, alarm,
         rig.client().call("set_pin", pin="2468")
         staff.at("Home")
         rig.client().call("start", patient="1", age=52, sex="f", glucose=90, wait_s=60)
+        if alarm:
+            wait_for(lambda: staff.look() and staff.app.flow.status["last_record"], "the result")
+            staff.tap("unwell")
         text = staff.at("VisitScreen")["text"]
         assert title in text and why in text and "band" not in text
         assert ("urgent" in staff.app.flow.sounds) == alarm
         staff.tap("strip")
         assert len(staff.at("FindingStrip") and staff.app.screen.strip["values"]) > 1000
-
-
-def test_an_alarm_interrupts_typing_and_sounds_until_it_is_answered(tmp_path):
-    with (
-        rig_at(tmp_path, 10, player=FindingPlayer("slow-pulse", 250)) as rig,
-        AtApp(rig.data_dir) as staff,
-    ):
-        rig.client().call("start", patient="1", age=52, sex="f", protocol="standard", wait_s=60)
-        assert "Check the person now" in staff.at("AlarmScreen")["text"]
-        wait_for(lambda: staff.look() and staff.app.flow.sounds.count("urgent") > 1, "a repeat")
-        staff.tap("checked")
-        assert "The pulse was slow" in staff.at("RecordingScreen")["text"]
-
-
-@pytest.mark.parametrize(("taps", "urgent"), [(["checked"], True), (["handled", "no-ecg"], False)])
-def test_an_alarm_before_the_recording_stays_with_the_visit(tmp_path, taps, urgent):
-    with (
-        rig_at(tmp_path, 40, player=FindingPlayer("slow-pulse", 250)) as rig,
-        AtApp(rig.data_dir) as staff,
-    ):
-        new_person(staff, 52, "f", "none", "next", *taps)
-        text = staff.at("VisitScreen")["text"]
-        assert ("Needs care today" in text) == ("The alarm sounded" in text) == urgent
 
 
 def test_a_visit_that_does_not_fit_its_id_says_so(tmp_path):

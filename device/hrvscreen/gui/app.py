@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from hrvscreen.clinic.record_json import RecordingOutcome, chart_from
+from hrvscreen.clinic.record_json import RecordingOutcome, VisitChart, chart_from
 from hrvscreen.daemon.api.messages import DaemonEvent, Reply, Status
 from hrvscreen.daemon.client import DaemonError, data_of
 from hrvscreen.gui.connection import DaemonConnection, Lost
@@ -20,14 +20,13 @@ from hrvscreen.gui.screens.admin import first_start
 from hrvscreen.gui.screens.admin.pin_pad import Unlock
 from hrvscreen.gui.screens.home import Home
 from hrvscreen.gui.screens.recording.alarm import AlarmScreen
-from hrvscreen.gui.screens.recording.placement import Placement
 from hrvscreen.gui.screens.recording.progress import RecordingScreen
 from hrvscreen.gui.screens.recording.reflex_guide import ReflexGuide
 from hrvscreen.gui.screens.visit.overview import VisitScreen, unsaved_visit
 from hrvscreen.gui.screens.visit.readings import ReadingsScreen
 from hrvscreen.i18n import ENGLISH, LANGUAGES, speaking
+from hrvscreen.screening import action_text
 from hrvscreen.screening.protocols import PROTOCOLS
-from hrvscreen.screening.results import FindingJson
 
 _log = logging.getLogger(__name__)
 
@@ -57,10 +56,16 @@ class App:
         self._has_greeted = False
         self._tapped: Screen | None = None
         self._early_taps: list[tuple[float, float, float]] = []
-        self._alarm: tuple[str, float | None] | None = None
+        self._alarm: AlarmScreen | None = None
+        self._answered: list[AlarmScreen] = []
 
     @property
     def screen(self) -> Screen:
+        """The screen on show. An alarm lies over all others, and only the daemon lifts it."""
+        return self._alarm or self._under_alarm
+
+    @property
+    def _under_alarm(self) -> Screen:
         top = self.flow.screens[-1] if self.flow.screens else self._home
         if isinstance(top, notices.Crash | notices.SwitchingOff):
             return top
@@ -73,7 +78,7 @@ class App:
         """The screen as drawn. It is the same object for as long as nothing may have changed."""
         while self._page is None or self._drawn is not self.screen:
             self._page, self._drawn = None, self.screen
-            with self._guarded():
+            with self._guarded(fatal=isinstance(self._drawn, notices.Crash | AlarmScreen)):
                 page = Page(self.size_px)
                 self._drawn.draw(page)
                 self._page = page
@@ -89,7 +94,9 @@ class App:
         near = math.dist((x_px, y_px), self._led_on_px) < _FINGER_WIDTH * page.scale
         if near and abs(at_s - self._led_on_s) < _DOUBLE_TAP_S:
             return False
-        if self.flow.waiting and screen is not self._working:
+        if self._alarm and not self._alarm.takes_taps:
+            return False
+        if self.flow.waiting and screen not in (self._working, self._alarm):
             self._early_taps.append((x_px, y_px, at_s))
             return False
         target = page.target_at(x_px, y_px)
@@ -108,22 +115,23 @@ class App:
         flow.status_age_s += elapsed_s
         self._waited_s = self._waited_s + elapsed_s if flow.waiting else 0.0
         self._idle_s += elapsed_s
+        unplayed = len(flow.sounds)
         for event in flow.connection.poll(elapsed_s):
             with self._guarded():
                 self._handle(event)
         with self._guarded():
             flow.sweep.advance(elapsed_s)
+            if self._alarm:
+                # No tune of the screens beneath may break the siren or the beat.
+                del flow.sounds[unplayed:]
+            elif self._answered and flow.status and not flow.waiting:
+                self._show_outcome(self._answered.pop())
             self.screen.pass_time(elapsed_s)
         if not flow.waiting:
             taps, self._early_taps = self._early_taps, []
             for tap in taps if self.screen is not self._tapped else ():
                 self.tap(*tap, early=True)
-        if (
-            not flow.screens
-            or self._recording()
-            or flow.waiting
-            or isinstance(self.screen, AlarmScreen)
-        ):
+        if not flow.screens or self._recording() or flow.waiting or self._alarm:
             self._idle_s = 0.0
         elif self._idle_s > (_UNLOCKED_IDLE_S if flow.unlocked else _IDLE_S):
             flow.home()
@@ -171,8 +179,9 @@ class App:
         wanted = LANGUAGES.get(status["settings"]["language"], ENGLISH)
         if (language := wanted if can_draw(wanted) else ENGLISH) != self.language:
             self.language, self._page = language, None
+        self._follow_alarm(status, returned)
         shown, now = self._recording(), status["recording"]
-        if isinstance(self.screen, notices.Crash):
+        if isinstance(self._under_alarm, notices.Crash):
             return
         if now and (shown is None or shown.recording["record"] != now["record"]):
             kind = ReflexGuide if PROTOCOLS[now["protocol"]].kind == "reflex" else RecordingScreen
@@ -185,23 +194,41 @@ class App:
             first_start.open_first_start(flow)
         self._has_greeted = True
         battery.update_countdown(flow, before)
-        self._raise_alarm(status["live"].get("alarm") if status["live"] else None)
 
-    def _raise_alarm(self, found: FindingJson | None) -> None:
-        """Open the alarm, once an episode, over whatever is on show while someone is watched."""
-        flow, known = self.flow, self._alarm
-        self._alarm = (found["code"], found["start_s"]) if found else None
-        watching = any(isinstance(each, RecordingScreen | Placement) for each in flow.screens)
-        if not (found and watching):
-            self._alarm = None
-        elif isinstance(top := flow.screens[-1], AlarmScreen):
-            top.finding = found
-        elif self._alarm != known:
-            orders = [each.visit for each in flow.screens if isinstance(each, Placement)]
-            flow.open(
-                AlarmScreen(flow, found, orders[-1] if orders and not self._recording() else None)
-            )
-            self._page = None
+    def _follow_alarm(self, status: Status, returned: bool) -> None:
+        # A daemon of version 0.2, during an upgrade, has no such key.
+        shown, held = self._alarm, status.get("alarm")
+        if shown and held and shown.alarm["id"] == held["id"]:
+            shown.alarm = held
+            if returned:
+                shown.reconnected()
+            return
+        self._answered += [shown] if shown else []
+        self._alarm = (
+            AlarmScreen(self.flow, held, status["settings"]["ambulance"]) if held else None
+        )
+
+    def _show_outcome(self, answered: AlarmScreen) -> None:
+        """Bring the screens up to date with an alarm's visit, and show it if it is urgent."""
+        flow = self.flow
+
+        def unsaved(_error: object = None) -> None:
+            if answered.said and answered.is_grave:
+                flow.open(notices.alarm_not_saved(flow))
+
+        def show(visit: VisitChart) -> None:
+            flow.tell_visit(visit)
+            top = self._under_alarm
+            is_shown = isinstance(top, VisitScreen) and top.visit.id == visit.id
+            if action_text.is_urgent(visit.action) and not is_shown:
+                flow.open(VisitScreen(flow, visit))
+            if not set(answered.said[:1]) <= set(visit.answers.get("at_alarm", ())):
+                unsaved()
+
+        if number := answered.alarm["visit"]:
+            flow.ask_visit("visit", show, unsaved, visit=number)
+        else:
+            unsaved()
 
     def _resume(self, was_recording: bool) -> None:
         flow = self.flow
@@ -211,7 +238,7 @@ class App:
             with speaking(self.language):
                 flow.start_over(notices.interrupted(flow))
         else:
-            self.screen.reconnected()
+            self._under_alarm.reconnected()
 
     def _show_result(self, data: RecordingOutcome) -> None:
         flow, self._idle_s = self.flow, 0.0
@@ -242,13 +269,16 @@ class App:
             request.then(data)
 
     @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        """Turn a defect into a screen. The recording belongs to the daemon, and goes on."""
+    def _guarded(self, *, fatal: bool = False) -> Iterator[None]:
+        """Turn a defect into a screen. The recording belongs to the daemon, and goes on.
+
+        A `fatal` one, in a screen that no other may replace, ends the program, which starts afresh.
+        """
         try:
             with speaking(self.language):
                 yield
         except Exception as error:
-            if self._page is None and isinstance(self._drawn, notices.Crash):
+            if fatal:
                 raise
             # The message may quote what was typed about a person, so only the place is logged.
             places = traceback.extract_tb(error.__traceback__)

@@ -20,6 +20,7 @@ _NOTES_HZ = {
     # The only tune that is high, hurried and this long.
     "urgent": (1568, 1175) * 5,
     "chime": (1319, 1319, 1047, 1047, 1047),
+    "compression": (1760,),
     "done": (523, 659, 784),
 }
 _PLAYERS = (("aplay", "-q"), ("paplay",))

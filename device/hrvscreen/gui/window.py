@@ -165,8 +165,8 @@ class KioskWindow:
     def _play(self) -> None:
         flow = self._app.flow
         wanted = flow.sounds[-1:] if flow.status and flow.status["settings"]["sound"] else []
-        # An emergency is heard even with the sound off, and over any other tune.
-        wanted = ["urgent"] if "urgent" in flow.sounds else wanted
+        # An alarm is heard even with the sound off, and over any other tune.
+        wanted = [name for name in ("compression", "urgent") if name in flow.sounds] or wanted
         if wanted and not self._speaker.play(wanted[0]):
             self._canvas.bell()
         flow.sounds.clear()

@@ -28,6 +28,8 @@ def status(language: str, link: Condition = Condition.STREAMING, **changes: obje
         "link": {"state": state, "message": message, "origin": "simulated"},
         "power": PowerState().to_json(),
         "live": live("good"),
+        "alarm": None,
+        "audible": True,
         "recording": None,
         "pin_set": True,
         "recovery_code_set": False,
@@ -108,6 +110,7 @@ def doctor() -> Any:
     found += [
         machine_checks.check_power(PowerState(is_zero=True)),
         machine_checks.check_settings([]),
+        machine_checks.check_sound(None, can_sound=False),
     ]
     return machine_checks.report([check.to_json() for check in found])
 

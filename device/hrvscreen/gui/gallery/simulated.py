@@ -15,9 +15,10 @@ from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.model import Model
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.json_types import Json
-from hrvscreen.link.players import FindingPlayer
+from hrvscreen.link.players import FindingPlayer, PersonPlayer
 from hrvscreen.screening.long.assessment import assess_long
 from hrvscreen.screening.plan import SECONDS_A_DAY, Person, Plan, SignalSource
+from hrvscreen.screening.protocols import RHYTHM_S
 from hrvscreen.screening.reflex.battery import ReflexSession
 from hrvscreen.screening.reflex.selection import ReflexSelection
 from hrvscreen.screening.results import LiveStatus, ReflexResult
@@ -100,6 +101,15 @@ def heart(kind: str) -> tuple[Any, Any]:
     session = open_session(Plan("quick", PERSON), _SOURCE, model(), None)
     session.push(samples)
     return session.result(), samples
+
+
+@cache
+def rhythm(kind: str) -> Any:
+    """A result of the one-minute protocol."""
+    player = PersonPlayer if kind == "healthy" else FindingPlayer
+    session = open_session(Plan("rhythm", PERSON), _SOURCE, None, None)
+    session.push(player(kind, _FS_HZ).read(RHYTHM_S * _FS_HZ).samples)
+    return session.result()
 
 
 def _cuff(systolic: int, diastolic: int) -> Json:

@@ -6,7 +6,6 @@ from hrvscreen.gui.drawing.widgets import button_bar, header
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.notices import message
-from hrvscreen.gui.screens.recording.alarm import AlarmScreen
 from hrvscreen.i18n import N_, _
 
 _MARKS = {
@@ -31,14 +30,13 @@ def marks(status: Status) -> list[str]:
 
 
 def update_countdown(flow: Flow, before: Status) -> None:
-    """Open or close the shutdown countdown. It comes once, over anything but a heart alarm."""
+    """Open or close the shutdown countdown. It comes once."""
     if flow.status["power"]["off_in_s"] is None:
         flow.screens[:] = [
             screen for screen in flow.screens if not isinstance(screen, BatteryEmpty)
         ]
     elif not before or before["power"]["off_in_s"] is None:
-        alarmed = bool(flow.screens) and isinstance(flow.screens[-1], AlarmScreen)
-        flow.screens.insert(len(flow.screens) - alarmed, BatteryEmpty(flow))
+        flow.open(BatteryEmpty(flow))
 
 
 class BatteryEmpty(Screen):

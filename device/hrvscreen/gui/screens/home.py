@@ -85,6 +85,11 @@ class Home(Screen):
             widgets.banner(page, box, theme.CAUTION, _(first["message"]))
         elif not can_draw(language):
             widgets.banner(page, box, theme.CAUTION, missing_language(language))
+        elif not status["audible"]:
+            text = _("Stay with the person. Test the sound under Check device.")
+            widgets.banner(
+                page, box, theme.CAUTION, _("Ready, but the alarm cannot be heard"), text
+            )
         else:
             text = _("For screening only. This is not a medical device.")
             widgets.banner(page, box, theme.GOOD, _("Ready"), text)

@@ -71,11 +71,12 @@ class InfoList(SubScreen):
     marks: list[str] = field(default_factory=list)
     button: Button | None = None
     rows: int = 4
+    left_button: Button | None = None
 
     def draw(self, page: Page) -> None:
         body = self.header(page, self.title, self.subtitle, *self.marks)
         if self.button:
-            body = button_bar(page, body, None, self.button)
+            body = button_bar(page, body, self.left_button, self.button)
         for item, cell in self.pager.rows(page, body, self.items, self.rows):
             banner(page, cell, *item, size=theme.BODY - 1)
 

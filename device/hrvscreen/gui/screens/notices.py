@@ -2,6 +2,7 @@
 
 import logging
 
+from hrvscreen.care.steps import STEPS
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.gui.drawing import Box, Button, OnTap, Page, theme
 from hrvscreen.gui.drawing.widgets import button_bar, card, header, icon, progress
@@ -46,9 +47,15 @@ class Notice(Screen):
     title: str
     text: str = ""
     detail: str = ""
+    then: OnTap | None = None
+
+    def _close(self) -> None:
+        self.flow.back()
+        if self.then:
+            self.then()
 
     def draw(self, page: Page) -> None:
-        ok = Button("ok", _("OK"), self.flow.back, "primary")
+        ok = Button("ok", _("OK"), self._close, "primary")
         body = button_bar(page, header(page, "hrvscreen"), None, ok, None)
         message(page, body, self.tone, self.title, self.text, self.detail)
 
@@ -163,6 +170,11 @@ def unanswered(flow: Flow) -> Notice:
 def ended_elsewhere(flow: Flow) -> Notice:
     text = _("It was not stopped from this screen. Look under Records for what was kept.")
     return Notice(flow, theme.CAUTION, _("The recording was interrupted"), text)
+
+
+def alarm_not_saved(flow: Flow) -> Notice:
+    title = _("The alarm is not saved yet. Write down what you found.")
+    return Notice(flow, theme.URGENT, title, _(STEPS["help"].message))
 
 
 def interrupted(flow: Flow) -> Notice:

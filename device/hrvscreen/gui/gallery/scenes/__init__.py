@@ -6,7 +6,7 @@ from hrvscreen.gui.gallery.scripted import Scenes
 _GROUPS = (
     *(admin.home, visit.check_in, recording.placement, recording.under_way, recording.reflex_tests),
     *(visit.actions, visit.typed_readings, visit.slips, results.results, results.manual_entry),
-    visit.followed_up,
+    *(visit.followed_up, recording.alarms),
     *(records.lists, admin.settings, admin.setup, admin.usb_stick, admin.messages, recording.power),
     admin.register_import,
 )

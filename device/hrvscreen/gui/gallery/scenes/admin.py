@@ -15,6 +15,7 @@ from hrvscreen.gui.screens.admin import maintenance
 from hrvscreen.gui.screens.admin.first_start import FirstStart
 from hrvscreen.gui.screens.admin.pin_pad import NewCode, NewPin, Unlock
 from hrvscreen.gui.screens.admin.settings import SettingsScreen
+from hrvscreen.gui.screens.admin.sound_test import SoundTest
 from hrvscreen.gui.screens.admin.usb import usb_menu
 from hrvscreen.gui.screens.home import Home
 from hrvscreen.inference.library import ModelLibrary
@@ -34,6 +35,7 @@ def home() -> Scenes:
     yield "home-date-wrong", Home(new_flow(clock=clock, warnings=[examples.CLOCK_WARNING]))
     both = new_flow(Condition.WRONG_VERSION, clock=clock, warnings=[examples.CLOCK_WARNING])
     yield "home-two-faults", Home(both)
+    yield "home-no-sound", Home(new_flow(audible=False))
     yield "date", after(maintenance.date_form(new_flow(clock=clock)), "key:2", "key:0", "next")
     yield "shut-down", maintenance.shut_down(new_flow())
 
@@ -49,7 +51,7 @@ def settings() -> Scenes:
     yield "settings", _settings()
     problem = "settings.toml line 3: sound is not usable; give true or false"
     yield "settings-broken", replace(_settings(), problems=[problem])
-    for name in ("language", "protocol", "clinic", "pin"):
+    for name in ("language", "protocol", "clinic", "ambulance", "pin"):
         yield f"settings-{name}", after(_settings(), name)
     yield "settings-pin-remove", after(_settings(), "pin", "remove")
     models = {"models": ModelLibrary(None).list()}
@@ -57,6 +59,11 @@ def settings() -> Scenes:
     entry = {"at": examples.NOW, "action": "delete", "detail": "record 12"}
     yield "settings-log", after(_settings(), "log", answer={"entries": [entry]})
     yield "doctor", maintenance.doctor(new_flow(), examples.doctor())
+    yield "sound-test", SoundTest(new_flow(), print)
+    yield (
+        "sound-not-heard",
+        after(Home(new_flow()), "doctor", "sound", "not-heard", answer=examples.doctor()),
+    )
 
 
 def _keys(digits: str) -> list[str]:

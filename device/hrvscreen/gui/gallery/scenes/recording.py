@@ -1,12 +1,18 @@
 """The scenes of a recording: the electrodes, the live ECG, the reflex tests and the power."""
 
+from typing import Any
+
+from hrvscreen.care.findings import FINDINGS, FindingCode
+from hrvscreen.care.questions import ALARM_CODES
 from hrvscreen.daemon.hardware.power import BATTERY_EMPTY, BATTERY_LOW, LOW_VOLTAGE, PowerState
-from hrvscreen.gui.flow import Flow
+from hrvscreen.gui.flow import AWAY, Flow
 from hrvscreen.gui.gallery import examples, simulated
 from hrvscreen.gui.gallery.examples import VISIT
 from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens.battery import BatteryEmpty
 from hrvscreen.gui.screens.home import Home
+from hrvscreen.gui.screens.notices import alarm_not_saved
+from hrvscreen.gui.screens.recording.alarm import AlarmScreen
 from hrvscreen.gui.screens.recording.placement import Placement
 from hrvscreen.gui.screens.recording.progress import RecordingScreen
 from hrvscreen.gui.screens.recording.reflex_guide import ReflexGuide
@@ -57,6 +63,19 @@ def under_way() -> Scenes:
     yield "recording-cancel", after(_under_way("quick", good), "cancel")
     yield "recording-finish", after(_under_way("long", day), "stop")
     yield "recording-ended", RecordingScreen(new_flow(), examples.recording("quick"))
+
+
+def alarms() -> Scenes:
+    def screen(code: FindingCode, flow: Flow, **changes: object) -> AlarmScreen:
+        held: Any = {**VISIT, "id": "1", "code": code, "message": FINDINGS[code].alarm}
+        return AlarmScreen(flow, held | {"answer": None} | changes, "108", _clock_s=0.1)
+
+    for code in map(FindingCode, ALARM_CODES):
+        yield f"alarm-{code}", screen(code, new_flow())
+    (away := new_flow()).status = AWAY
+    yield "alarm-daemon-away", screen(FindingCode.PAUSE, away)
+    yield "alarm-no-response", screen(FindingCode.PAUSE, new_flow(), answer="no-response")
+    yield "alarm-not-saved", alarm_not_saved(new_flow())
 
 
 def reflex_tests() -> Scenes:

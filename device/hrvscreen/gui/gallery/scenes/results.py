@@ -24,6 +24,8 @@ def results() -> Scenes:
     yield "result-no-band", _result(simulated.rest("healthy", paced=True))
     four_tests = {**healthy, "prediction": None, "hierarchy": examples.hierarchy(4)}
     yield "result-hierarchy", _result(four_tests)
+    for kind in ("healthy", "fast-pulse"):
+        yield f"result-rhythm-{kind}", _result(simulated.rhythm(kind), protocol="rhythm")
     yield "result-refused", _result(simulated.rest("healthy", 100))
     yield "result-pending", replace(_result(healthy, clock_ok=False), result=None)
     yield "result-details", after(_result(ill), "details")

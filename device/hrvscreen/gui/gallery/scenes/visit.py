@@ -6,7 +6,7 @@ from typing import Any
 
 from hrvscreen.care import released
 from hrvscreen.care.action import Action, next_check_action
-from hrvscreen.care.questions import Outcome
+from hrvscreen.care.questions import AT_ALARM, Outcome
 from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.care.visit import FollowUp
 from hrvscreen.clinic.record_json import VisitChart
@@ -15,7 +15,6 @@ from hrvscreen.gui.gallery.examples import NOW, VISIT
 from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens.home import Home
 from hrvscreen.gui.screens.recording import placement
-from hrvscreen.gui.screens.recording.alarm import AlarmScreen
 from hrvscreen.gui.screens.visit.identity import IdentityForm
 from hrvscreen.gui.screens.visit.overview import VisitScreen
 from hrvscreen.gui.screens.visit.questions import DangerSigns
@@ -155,9 +154,10 @@ def actions() -> Scenes:
         strip = {"fs_hz": 250, "values": samples[first : first + 30 * 250].tolist()}
         yield f"visit-{kind}", shown(result)
         yield f"strip-{kind}", after(shown(result), "strip", answer=strip)
-    pause = simulated.heart("pause")[0]["findings"][0]
-    yield "alarm", AlarmScreen(new_flow(), pause)
-    yield "alarm-early", AlarmScreen(new_flow(), pause, {**_WHO, "visit": 1})
+    for answer in AT_ALARM:
+        said: Json = {"alarm_for": ["pause"], "at_alarm": [answer]}
+        yield f"visit-alarm-{answer}", shown(simulated.heart("pause")[0], **said)
+    yield "visit-rhythm", shown(simulated.rhythm("healthy"))
     yield "visit-details", after(shown(healthy, bmi=29), "details")
     yield "visit-why", after(shown(healthy, bmi=29, bp=[150, 95]), "details", "why")
     yield "visit-more", after(shown(healthy), "more")

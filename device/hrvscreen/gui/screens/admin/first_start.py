@@ -1,4 +1,4 @@
-"""First start: language, date, meter, clinic name, PIN and recovery code. Any can be left."""
+"""First start: language, date, meter, sound, clinic name, PIN and recovery code. All optional."""
 
 from functools import partial
 
@@ -10,6 +10,7 @@ from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form
 from hrvscreen.gui.screens.admin.pin_pad import NewPin, make_code
+from hrvscreen.gui.screens.admin.sound_test import open_sound_test
 from hrvscreen.gui.screens.notices import Notice
 from hrvscreen.i18n import LANGUAGES, N_, _
 
@@ -22,6 +23,12 @@ _STEPS = {
         N_("Which unit does the meter show?"),
         N_("Look at the blood sugar meter's screen, beside the number."),
         "",
+    ),
+    "sound": (
+        "sound",
+        N_("The alarm's sound"),
+        N_("A dangerous heartbeat sets off an alarm. Make sure that it can be heard."),
+        N_("Test the sound"),
     ),
     "clinic": (
         "home",
@@ -100,6 +107,8 @@ class FirstStart(Screen):
         flow = self.flow
         if step == "code":
             return partial(make_code, flow, self._next)
+        if step == "sound":
+            return partial(open_sound_test, flow, self._next)
         if step == "pin":
             return lambda: flow.open(NewPin(flow, then=self._next))
         if step == "date":

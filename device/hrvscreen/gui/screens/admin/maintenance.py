@@ -7,6 +7,7 @@ from functools import partial
 from hrvscreen.gui.drawing import Button, OnTap, theme
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.admin.sound_test import open_sound_test
 from hrvscreen.gui.screens.forms import InputField, NumberForm, TextForm
 from hrvscreen.gui.screens.lists import InfoList, Item
 from hrvscreen.gui.screens.notices import Confirm, Notice, SwitchingOff
@@ -45,7 +46,9 @@ def doctor(flow: Flow, data: Json) -> InfoList:
     ]
     ask = partial(flow.ask, "doctor", lambda fresh: flow.replace(doctor(flow, fresh)))
     again, version = Button("again", _("Check again"), ask), f"hrvscreen {flow.status['software']}"
-    return InfoList(flow, _("Check device"), items, version, words.marks(flow.origin), again)
+    test = Button("sound", _("Test the sound"), partial(open_sound_test, flow, ask), icon="sound")
+    marks = words.marks(flow.origin)
+    return InfoList(flow, _("Check device"), items, version, marks, again, left_button=test)
 
 
 def clinic_form(flow: Flow, save: Callable[[str], object]) -> TextForm:

@@ -4,6 +4,7 @@ from dataclasses import field
 from functools import partial
 
 from hrvscreen.care.questions import GLUCOSE_UNITS
+from hrvscreen.config.settings import LONGEST_NUMBER
 from hrvscreen.gui.drawing import Button, OnTap, Page, theme, widgets
 from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.flow import Flow
@@ -12,11 +13,14 @@ from hrvscreen.gui.screens.admin.first_start import open_first_start
 from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form, open_activity_log
 from hrvscreen.gui.screens.admin.models import model_menu
 from hrvscreen.gui.screens.admin.pin_pad import NewPin, make_code
+from hrvscreen.gui.screens.forms import TextForm
 from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm, Notice
 from hrvscreen.i18n import LANGUAGES, Language, _
 from hrvscreen.json_types import Json
 from hrvscreen.screening.protocols import PROTOCOLS
+
+_TYPED = ("clinic", "ambulance")
 
 
 def _change(flow: Flow, leave: bool, **changes: object) -> None:
@@ -93,7 +97,10 @@ class SettingsScreen(SubScreen):
             ("clinic", _("Clinic name"), "home", self._name,
              settings["clinic_name"] or _("Not set")),
             ("glucose", _("Glucose unit"), "drop", self._units, settings["glucose_unit"]),
-            ("sound", _("Sound"), "sound", toggle, _("On") if settings["sound"] else _("Off")),
+            ("sound", _("Sound"), "sound", toggle,
+             _("On") if settings["sound"] else _("Alarms only")),
+            ("ambulance", _("Ambulance number"), "hospital", self._ambulance,
+             settings["ambulance"] or _("Not set")),
             ("turn", _("Turn the screen"), "turn", turn, _("If it is upside down")),
             ("date", _("Date and time"), "clock", lambda: flow.open(date_form(flow)),
              words.date_time(flow.status["clock"]["now"])),
@@ -104,7 +111,7 @@ class SettingsScreen(SubScreen):
              _("Set the device up, step by step")),
         ]  # fmt: skip
         return [
-            Button(name, label, action, icon=icon, typed=name == "clinic", note=note)
+            Button(name, label, action, icon=icon, typed=name in _TYPED, note=note)
             for name, label, icon, action, note in rows
         ]
 
@@ -116,7 +123,7 @@ class SettingsScreen(SubScreen):
     def _protocols(self) -> None:
         flow, now = self.flow, self.settings["protocol"]
         entries = [_option(flow, "protocol", name, words.protocol(name), now) for name in PROTOCOLS]
-        flow.open(Menu(flow, _("Usual recording"), entries))
+        flow.open(Menu(flow, _("Usual recording"), entries, columns=2))
 
     def _units(self) -> None:
         now, note = self.settings["glucose_unit"], _("Choose it if your glucometer shows it.")
@@ -130,6 +137,13 @@ class SettingsScreen(SubScreen):
     def _name(self) -> None:
         flow = self.flow
         flow.open(clinic_form(flow, lambda name: _change(flow, False, clinic_name=name)))
+
+    def _ambulance(self) -> None:
+        def save(number: str) -> None:
+            _change(self.flow, False, ambulance=number)
+
+        title, now = _("Ambulance number"), self.settings["ambulance"]
+        self.flow.open(TextForm(self.flow, title, now, save, LONGEST_NUMBER))
 
     def _pin(self) -> None:
         flow = self.flow

@@ -108,7 +108,7 @@ class Placement(SubScreen):
         page.text(privacy, _(_PRIVACY), theme.SMALL, align="centre")
         banner(page, safety, theme.CAUTION, _("Battery only: unplug the charger."), size=17)
         tone, advice = live_ecg.advice_for(status)
-        action = self.start if tone is theme.GOOD else self._start_anyway
+        action = self.start if tone in (theme.GOOD, theme.URGENT) else self._start_anyway
         ready = status["link"]["state"] == "streaming"
         start = Button("start", _("Start"), action if ready else None, "primary", "pulse")
         bar, body = body.cut_bottom(58)

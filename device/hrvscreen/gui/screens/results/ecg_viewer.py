@@ -12,7 +12,7 @@ from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.gui.sweep import LEAST_COUNTS
 from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
-from hrvscreen.screening import action_text
+from hrvscreen.screening import action_text, presentation
 from hrvscreen.screening.results import FindingJson
 from hrvscreen.store.records import RecordLine
 
@@ -25,6 +25,8 @@ def open_ecg(flow: Flow, record: RecordLine) -> None:
 
 
 def draw_rows(page: Page, box: Box, strip: Json, length_s: int) -> None:
+    band, box = box.cut_top(22, 2)
+    page.text(band, _(presentation.BOARD_BAND), theme.TINY, theme.MUTED, align="right")
     values, row_s = strip["values"], length_s / _ROWS
     up = plots.span([value for value in values if value is not None] or [0], LEAST_COUNTS)
     count = round(row_s * strip["fs_hz"])
@@ -67,11 +69,13 @@ _SHORTEST_S, _LONGEST_S = 12, 30
 
 
 def findings_of(visit: VisitChart) -> list[tuple[RecordLine, FindingJson]]:
-    return [
+    """Each finding with its record, the gravest first."""
+    every = [
         (record, found)
         for record, result in zip(visit.records, visit.results, strict=True)
-        for found in (result.get("findings", []) if result else [])
+        for found in (presentation.findings_to_show(result, visit.answers) if result else [])
     ]
+    return sorted(every, key=lambda pair: presentation.gravity(pair[1]))
 
 
 def open_strip(flow: Flow, visit: VisitChart, index: int = 0, *, replace: bool = False) -> None:

@@ -11,6 +11,18 @@ from hrvscreen.screening import presentation
 from hrvscreen.screening.results import NormJson, RestResult
 
 
+def draw_rhythm(page: Page, box: Box, result: RestResult) -> None:
+    """Draw the result of the one-minute protocol: the pulse and the findings."""
+    box = headlines.draw_cautions(page, box, presentation.notes_of(result), 1)
+    box = headlines.draw_headline(page, box, presentation.headline(result), 98)
+    rate, box = box.cut_left(230, 8)
+    pulse = result["pulse"]["mean"] if result["pulse"] else None
+    widgets.figure(page, rate, _("Heart rate, per minute"), words.amount(pulse))
+    said = [presentation.sentence(found) for found in result["findings"][:3]]
+    inside = widgets.card(page, box, _("Seen in the ECG"))
+    page.text(inside, "\n".join(said) or _("Nothing was found"), theme.BODY + 1, top=True)
+
+
 def draw_rest(page: Page, box: Box, result: RestResult) -> None:
     box = headlines.draw_cautions(page, box, presentation.notes_of(result), 1)
     if "hierarchy" not in result:

@@ -13,7 +13,7 @@ from hrvscreen.gui.screens.results import headlines
 from hrvscreen.gui.screens.results.ecg_viewer import open_ecg
 from hrvscreen.gui.screens.results.long import draw_hierarchy, draw_long
 from hrvscreen.gui.screens.results.reflex import draw_battery, draw_outcome
-from hrvscreen.gui.screens.results.rest import draw_rest
+from hrvscreen.gui.screens.results.rest import draw_rest, draw_rhythm
 from hrvscreen.gui.screens.visit.identity import IdentityForm
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.i18n import _
@@ -63,6 +63,8 @@ class ResultScreen(SubScreen):
             headlines.draw_refusal(page, body, result)
         elif result["kind"] == "long":
             draw_long(page, self._draw_conclusion(page, body, result["hierarchy"]), result)
+        elif presentation.is_rhythm_only(result):
+            draw_rhythm(page, body, result)
         else:
             draw_rest(page, self._draw_conclusion(page, body, result.get("hierarchy")), result)
 

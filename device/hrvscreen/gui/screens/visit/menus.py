@@ -92,7 +92,7 @@ def more(flow: Flow, visit: VisitChart) -> None:
         entry("move", _("Correct ID, age or sex"), "person", partial(_move, flow, visit, under)),
         entry("delete", _("Delete this visit"), "bin", partial(_delete, flow, visit, under)),
     ]
-    flow.open(Menu(flow, _("More"), entries, columns=2))
+    flow.open(Menu(flow, _("More"), entries, columns=3))
 
 
 def _changed(flow: Flow, under: Screen, visit: VisitChart) -> None:

@@ -107,6 +107,8 @@ def _last(visit: VisitChart, name: str) -> Reading | None:
 
 def _pulse(visit: VisitChart) -> tuple[str, str]:
     results = [result for result in visit.results if result]
+    if presentation.pulse_misleads(results, visit.answers):
+        return "?", _("None to trust")
     # A pulse at rest says more than one that a manoeuvre drove.
     for result in sorted(results, key=lambda result: result["kind"] == "rest")[::-1]:
         if pulse := result.get("pulse"):
@@ -148,7 +150,8 @@ def _draw_variability(page: Page, box: Box, results: list[Result]) -> None:
     inside = widgets.card(page, box, title).inset(0, -3)
     found = presentation.hrv_in_words(result) if result and result["kind"] == "rest" else None
     if not (result and found):
-        text = _("See Details") if result and result["status"] == "ok" else _("Not measured")
+        measured = result and result["status"] == "ok" and not presentation.is_rhythm_only(result)
+        text = _("See Details") if measured else _("Not measured")
         page.text(inside, text, theme.BODY, theme.MUTED, align="centre")
         return
     tone, text, percentile = found
