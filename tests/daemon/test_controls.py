@@ -2,11 +2,13 @@ import gpiozero
 import pytest
 from gpiozero.pins.mock import MockFactory, MockPWMPin
 
+from hrvscreen.care.action import decide
 from hrvscreen.daemon import controls
-from hrvscreen.daemon.controls import TuneChooser, light_for
+from hrvscreen.daemon.controls import TuneChooser, light_for, tune_for
 from hrvscreen.daemon.hardware import gpio
 from hrvscreen.store.database import Store
 from tests.support.daemon_rig import recorded, refusal, wait_for
+from tests.support.facts import facts
 
 
 @pytest.fixture
@@ -120,6 +122,12 @@ def test_beats_sound_at_rest_and_in_a_patients_signal_check_only():
     for protocol, tune in (("quick", "beat"), ("long", None)):
         chimes.hear(live := {**check, "protocol": protocol}, 3, False)
         assert chimes.hear(live, 4, False) == tune
+
+
+def test_a_result_sounds_the_siren_only_for_an_emergency():
+    actions = [decide(facts(bp=pressure)) for pressure in ([70, 40], [190, 115], [165, 95])]
+    tunes = [tune_for({"action": action, "status": "ok"}) for action in actions]
+    assert tunes == ["alarm", "chime", "finish"]
 
 
 def test_a_new_alarm_sounds_once_and_has_its_own_light():

@@ -92,7 +92,7 @@ def test_cancelling_after_an_alarm_keeps_the_recording_and_sounds_the_siren(make
     played = []
     monkeypatch.setattr(GpioPanel, "play", lambda _, tune: played.append(tune))
     client = make_rig(player=FindingPlayer("slow-pulse", FS_HZ), speed=40).client()
-    assert level(client.call("visit", **PERSON, glucose=90)["visit"]) == "routine"
+    assert level(client.call("visit", **PERSON, glucose=90, bp="120/80")["visit"]) == "routine"
     client.subscribe()
     client.call("start", patient="7", protocol="standard")
     next_event(client, "status", lambda status: status["recording"] and status["live"]["alarm"])

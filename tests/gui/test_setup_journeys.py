@@ -41,10 +41,11 @@ def data(tmp_path):
 
 def test_first_start_goes_on_after_a_power_cut_and_its_code_resets_the_pin(tmp_path):
     with Rig(tmp_path, board=False, host=APPLIANCE) as rig, AtApp(rig.data_dir) as staff:
-        assert offered(staff) == ["language", "date", "clinic", "pin", "code"]
+        assert offered(staff) == ["language", "date", "unit", "clinic", "pin", "code"]
         staff.tap("language:en", "do")
         staff.fill(2031, 2, 3, 9, 5)
-        staff.tap("do")
+        staff.tap("unit:mmol/L", "do")
+        assert rig.client().call("status")["settings"]["glucose_unit"] == "mmol/L"
         staff.fill("AMTA")
         staff.tap("do")
         staff.fill(2468, 2468)

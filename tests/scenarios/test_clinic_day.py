@@ -101,8 +101,8 @@ def test_a_digit_typed_before_its_screen_has_opened_counts(tmp_path):
 @pytest.mark.parametrize(
     ("heart", "alarm", "title", "why"),
     [
-        ("pause", True, "Needs care today", "A long pause"),
-        ("fast-run", True, "Needs care today", "A run of very fast"),
+        ("pause", True, "Emergency: get help now", "A long pause"),
+        ("fast-run", True, "Emergency: get help now", "A run of very fast"),
         ("fibrillation", False, "See a doctor", "Irregular heartbeat"),
     ],
 )
@@ -141,7 +141,7 @@ def test_an_alarm_before_the_recording_stays_with_the_visit(tmp_path, taps, urge
     ):
         new_person(staff, 52, "f", "none", "next", *taps)
         text = staff.at("VisitScreen")["text"]
-        assert ("Needs care today" in text) == ("The alarm sounded" in text) == urgent
+        assert ("Emergency: get help now" in text) == ("The alarm sounded" in text) == urgent
 
 
 def test_a_visit_that_does_not_fit_its_id_says_so(tmp_path):
@@ -160,7 +160,10 @@ def test_readings_typed_during_the_recording(tmp_path):
         staff.start()
         staff.tap("readings")
         sugar(staff, 35, key="glucose")
-        assert "15 to 20 g" in staff.at("VisitScreen")["text"] and "urgent" in staff.app.flow.sounds
+        assert (
+            "3 to 4 teaspoons" in staff.at("VisitScreen")["text"]
+            and "urgent" in staff.app.flow.sounds
+        )
         staff.tap("recording", "readings", "remove:1", "yes", "others")
         staff.fill(160)
         staff.type("64")
@@ -169,7 +172,7 @@ def test_readings_typed_during_the_recording(tmp_path):
         patient.hurry_to(300)
         wait_for(lambda: staff.look() and not staff.app.flow.status["recording"], "the result")
         staff.fill(145)
-        text = staff.sees("Needs care today")["text"]
+        text = staff.sees("Needs a doctor today")["text"]
         assert "240/145" in text and "35" not in text.split("Blood sugar")[1][:6]
         staff.tap("step")
         staff.fill(138, 84)
@@ -234,7 +237,7 @@ def test_a_morning_in_the_real_window(tmp_path, need_tool):
         staff.tap("done")
 
         emergency = new_person(staff, 66, "m", "symptom:stroke")
-        staff.sees("Needs care today")
+        staff.sees("Emergency: get help now")
         staff.tap("done")
 
         # The woman with the card 502 is typed as 501, and is not taken for a man of 70.

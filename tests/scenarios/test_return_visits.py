@@ -135,7 +135,7 @@ def test_someone_recorded_as_dead_is_seen_only_if_staff_say_that_they_are_alive(
     staff.tap("yes")
     assert "They are alive" in staff.at("Confirm")["text"]
     staff.tap("yes", "symptom:faint")
-    assert "Needs care today" in staff.at("VisitScreen")["text"]
+    assert "Emergency: get help now" in staff.at("VisitScreen")["text"]
     assert not client.call("person", patient="7")["person"]["died"]
 
 

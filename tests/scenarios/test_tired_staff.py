@@ -19,12 +19,12 @@ def staff(rig):
 
 
 def test_whoever_comes_back_on_the_same_day_is_asked_about_danger_again(rig, staff):
-    said = {"pregnant": True, "symptoms": ["thirst"], "glucose": 90}
+    said = {"pregnant": True, "symptoms": ["thirst"], "glucose": 90, "bp": "110/70"}
     rig.client().call("visit", patient="7", age=25, sex="f", **said)
     for tap, title in [
-        ("none", "No action today"),
-        ("symptom:headache", "Needs care today"),
-        ("none", "Needs care today"),
+        ("none", "Noted today"),
+        ("symptom:headache", "Emergency: get help now"),
+        ("none", "Emergency: get help now"),
     ]:
         returning(staff, "7")
         staff.tap("yes", tap, *(["none"] if tap != "none" else []))
@@ -38,6 +38,7 @@ def test_whoever_comes_back_on_the_same_day_is_asked_about_danger_again(rig, sta
     ("setting", "typed", "unit", "seen"),
     [
         ("mg/dL", "11.1", "mmol/L", "High blood sugar: 200 mg/dL"),
+        ("mg/dL", "22", "mmol/L", "Very high blood sugar: 397 mg/dL"),
         ("mmol/L", "45", "mg/dL", "Very low blood sugar: 2.5 mmol/L"),
         ("mmol/L", "3", None, "Low blood sugar: 3.0 mmol/L"),
     ],
@@ -52,14 +53,32 @@ def test_a_meter_in_the_other_unit(tmp_path, setting, typed, unit, seen):
         assert seen in staff.at("VisitScreen")["text"]
 
 
+def test_a_doubtful_pressure_is_queried_and_then_counts(staff):
+    new_person(staff, 52, "f", "none", "next", "no-ecg", "tile:bp")
+    staff.fill(60, 30)
+    assert "60/30" in staff.sees("Is this right?")["text"]
+    staff.tap("no", "next", "yes")
+    assert "Very low blood pressure" in staff.at("VisitScreen")["text"]
+    assert staff.app.flow.sounds[-1] == "urgent"
+
+
+def test_a_pregnant_woman_who_is_corrected_to_a_man_is_queried(staff):
+    new_person(staff, 30, "f", "none", "answer:pregnant", "next", "no-ecg")
+    staff.tap("more", "move", "sex:m", "next", "none", "next")
+    staff.sees("A pregnancy does not fit")
+    staff.tap("no", "answer:pregnant", "next")
+    staff.at("VisitScreen")
+    assert not staff.app.screen.visit.all_answers["pregnant"]
+
+
 def test_a_wrong_age_and_sex_are_corrected_with_no_ecg(rig, staff):
     patient = new_person(staff, 3, "m", "none", "next", "no-ecg", "tile:bp")
     staff.fill(165, 100)
-    staff.sees("Not judged")
+    staff.sees("See a doctor")
     staff.tap("more", "move", "field:age", "key:5", "sex:f", "next")
     staff.tap("none", "answer:pregnant", "next")
     text = staff.at("VisitScreen")["text"]
-    assert "35 years  ·  Female" in text and "Needs care today" in text
+    assert "35 years  ·  Female" in text and "Needs a doctor today" in text
     known = rig.client().call("lookup", patient=patient)["person"]
     assert (known["age"], known["sex"]) == (35, "f")
 
