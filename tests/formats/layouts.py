@@ -64,6 +64,65 @@ PACKINGS = {
     "list": lambda values, _: '"[' + ", ".join(values) + ']"',
     "numbered": lambda values, separator: separator.join([*values, "0", "0", "0"][:3]),
 }
+PADDINGS = {"ms": ("65535", "0", "-1", "NaN", ""), "s": ("65.535", "0.000", "None", "")}
+RUN_TOGETHER = ("rrinterval", "RRIms", "ibivalue", "NNintervals", "beatinterval", "Herzabstand")
+
+
+def watch_file(pick, rr_ms):
+    """Packets of up to five intervals with no stamps, as Garmin's exporters write them."""
+    unit, form = pick("unit", "ms", "s"), pick("form", "columns", "cell", "tuple", "fit", "full")
+    cells = np.array([f"{x / 1000:.3f}" if unit == "s" else f"{x:.0f}" for x in rr_ms])
+    packet = np.arange(len(cells)) // 5 if form == "full" else np.cumsum(rr_ms) // 1000
+    padding = pick("padding", *PADDINGS[unit][: 1 if form == "fit" else None])
+    padding = "None" if form == "tuple" else padding
+    packets = [[*cells[packet == each], *[padding] * 4][:5] for each in np.unique(packet)]
+    if form == "fit":
+        lines = ["Type,Local Number,Message,Field 1,Value 1,Units 1,Field 2,Value 2,Units 2,"]
+        for second, places in enumerate(packets):
+            lines += [f'Data,1,record,timestamp,"{10**9 + second}",s,heart_rate,"70",bpm,']
+            lines += [f'Data,0,hrv,time,"{"|".join(places)}",s,']
+    elif form in ("cell", "tuple"):
+        shown = "{}" if form == "cell" else '"({})"'
+        between = "|" if form == "cell" else ", "
+        rows = (f"hrv,{shown.format(between.join(filter(None, p)))},x" for p in packets)
+        lines = ["message,value,note", *rows]
+    else:
+        separator = pick("separator", ",", ";", "\t")
+        names = [f"rr{i}" for i in range(1, 6)]
+        headed = pick("headed", True, True, False)
+        lines = [separator.join(places) for places in [names] * headed + packets]
+    return Written("\n".join(lines) + "\n", pick.made.get("headed", True), pick.made)
+
+
+def file_with_rates(pick, rr_ms):
+    """Intervals under an odd heading, beside the heart rate."""
+    columns = [
+        [pick("name", *RUN_TOGETHER), *(f"{x:.0f}" for x in rr_ms)],
+        [pick("rate", "hr", "heartrate", "Puls"), *(f"{60_000 / x:.0f}" for x in rr_ms)],
+    ]
+    rows = zip(*columns[:: pick("order", 1, -1)], strict=True)
+    return Written("".join(f"{a},{b}\n" for a, b in rows), True, pick.made)
+
+
+def counted_ecg_file(pick, rr_ms):
+    """A radio link that loses rows, with a sample counter and perhaps a computer's late stamps."""
+    fs_hz = pick("rate", 250, 500)
+    beats_s = np.cumsum(rr_ms) / 1000
+    ecg = to_counts(ecg_from_beats(beats_s, fs_hz, duration_s=beats_s[-1] + 0.5))
+    row, counting = np.arange(len(ecg)), pick("counting", "256", "16", "on", "by two", "packets")
+    counts = {"256": row % 256, "16": row % 16, "on": row + 7000, "by two": 2 * row % 256}
+    unit = row // 2 if counting == "packets" and fs_hz == 500 else row
+    count = counts.get(counting, unit % 256)
+    every = pick("lost", 8, 12, 100, None)
+    kept = (unit % every != every - 1) if every else np.ones(len(row), bool)
+    bunch = pick("bunch", 3, 30, 120)
+    time_s = (row // bunch + 1) * bunch / fs_hz + row % bunch * 1e-5
+    stamping = pick("stamping", None, "iso", "epoch")
+    columns = {pick("name", "Sample Index", "counter", "nSeq"): count, "ECG": ecg}
+    columns |= {"Timestamp": [STAMPS[stamping](s) for s in time_s.tolist()]} if stamping else {}
+    lines = [", ".join(map(str, cells)) for cells in zip(*columns.values(), strict=True)]
+    above = [f"%Sample Rate = {fs_hz} Hz", *[", ".join(columns)] * pick("headed", 0, 1)]
+    return Written("\n".join([*above, *np.array(lines)[kept]]) + "\n", True, pick.made)
 
 
 def interval_file(pick, rr_ms):

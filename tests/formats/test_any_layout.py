@@ -7,7 +7,15 @@ from hrvscreen.errors import InputError
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import RrRecording
 from hrvscreen.screening.measurement import measure
-from tests.formats.layouts import Chooser, ecg_file, heart, interval_file
+from tests.formats.layouts import (
+    Chooser,
+    counted_ecg_file,
+    ecg_file,
+    file_with_rates,
+    heart,
+    interval_file,
+    watch_file,
+)
 from tests.formats.samples import save
 
 
@@ -21,11 +29,17 @@ def read_or_none(folder, written):
     return recording
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_intervals(tmp_path, seed):
+def cases(counts):
+    return [(layout, seed) for layout, count in counts.items() for seed in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("layout", "seed"), cases({interval_file: 120, watch_file: 40, file_with_rates: 10})
+)
+def test_intervals(tmp_path, layout, seed):
     pick = Chooser(seed)
     rr_ms = heart(pick, 320)
-    written = interval_file(pick, rr_ms)
+    written = layout(pick, rr_ms)
     if (recording := read_or_none(tmp_path, written)) is None:
         return
     found = measure(recording.track()).features
@@ -37,11 +51,11 @@ def test_intervals(tmp_path, seed):
             assert found[name] == pytest.approx(true[name], rel=error), written.choices
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_an_ecg(tmp_path, seed):
+@pytest.mark.parametrize(("layout", "seed"), cases({ecg_file: 30, counted_ecg_file: 24}))
+def test_an_ecg(tmp_path, layout, seed):
     pick = Chooser(seed)
     rr_ms = heart(pick, 20)
-    written = ecg_file(pick, rr_ms)
+    written = layout(pick, rr_ms)
     if (recording := read_or_none(tmp_path, written)) is None:
         return
     track = recording.track()

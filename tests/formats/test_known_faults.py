@@ -7,6 +7,7 @@ import pytest
 from hrvscreen.cli.main import main
 
 HEART = {"mean_rr": 827, "sdnn": 32.8, "rmssd": 28.9}
+CALM = {"mean_rr": 849, "sdnn": 13.1, "rmssd": 12.7}
 PACKETS = {"mean_rr": 698, "sdnn": 34.0, "rmssd": 26.4}
 
 
@@ -46,6 +47,9 @@ def analyze(public_data, capsys):
         ("frames.hea", {"mean_rr": 849}, None),
         ("two.qrs", {"mean_rr": 700}, None),
         ("annonly.atr", {"mean_rr": 849}, None),
+        ("openbci_every12.txt.gz", CALM, "rows_missing"),
+        ("garmin_columns.csv", {"mean_rr": 700, "sdnn": 21.9, "rmssd": 18.2}, "read_as"),
+        ("garmin_padded.csv", CALM, "read_as"),
     ],
 )
 def test_the_right_heart(analyze, command, right, note):

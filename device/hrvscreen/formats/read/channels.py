@@ -92,8 +92,12 @@ def resolve_rate(stated_hz: float | None, given_hz: float | None) -> float:
     return float(fs_hz)
 
 
+def rates_agree(fs_hz: float, given_hz: float) -> bool:
+    return abs(given_hz / fs_hz - 1) <= _RATE_TOLERANCE
+
+
 def check_rates_agree(fs_hz: float, given_hz: float | None) -> None:
-    if given_hz is not None and not abs(given_hz / fs_hz - 1) <= _RATE_TOLERANCE:
+    if given_hz is not None and not rates_agree(fs_hz, given_hz):
         raise InputError(
             f"the file gives a sample rate of {fs_hz:.6g} Hz, but --fs says {given_hz:g}; "
             "leave out --fs, or correct the file"

@@ -1,6 +1,6 @@
 """Chooses a text recording's time column and signal column. Names suggest; values decide."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,7 @@ from hrvscreen.formats.recording import EcgRecording
 from hrvscreen.i18n import CodedMessage
 
 _FEW_ROWS = 100
+_SAME_RATE = 0.05
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class ColumnRoles:
     signal: Column
     time: Column | None
     """Time stamps, or failing those a count of samples."""
+    counter: Column | None
+    """A count of samples beside the time stamps. It shows lost rows that rough stamps hide."""
     lead_off: tuple[Column, ...]
     is_intervals: bool
     notes: tuple[CodedMessage, ...]
@@ -59,14 +62,16 @@ def find_roles(
         key=lambda c: (c.is_count, c.is_clock, not c.unit_s),
         default=None,
     )
-    choices = _candidates(signals, time, given_hz)
+    counter = next((c for c in times if c.is_count and c not in (time, *signals)), None)
+    intervals = [c for c in signals if _is_intervals(c, time, () if given_hz else signals)]
+    choices = _candidates(signals, intervals, time, given_hz)
     signal = next(choices, None) if wanted is None else _named_column(signals, names, wanted)
     if signal is None:
         raise InputError(
             f"no column looks like an ECG; give --channel, one of: {numbered_names(names)}"
         )
     notes = channel_notes([c.label for c in signals], signals.index(signal), wanted)
-    return ColumnRoles(signal, time, tuple(lead_off), _is_intervals(signal, time), tuple(notes))
+    return ColumnRoles(signal, time, counter, tuple(lead_off), signal in intervals, tuple(notes))
 
 
 def _named_column(signals: list[Column], names: tuple[str, ...], wanted: str) -> Column:
@@ -79,13 +84,12 @@ def _named_column(signals: list[Column], names: tuple[str, ...], wanted: str) ->
 
 
 def _candidates(
-    signals: list[Column], time: Column | None, given_hz: float | None
+    signals: list[Column], intervals: list[Column], time: Column | None, given_hz: float | None
 ) -> Iterator[Column]:
     """Yield the candidate signals, best first. The last will be refused, each for its own cause."""
     if len(signals) == 1:
         yield signals[0]
     varied = [c for c in signals if len(np.unique(c.head)) > 2]
-    intervals = [c for c in signals if _is_intervals(c, time)]
     lists = [c for c in intervals if ms_per_unit(c.positive) and not repeats_values(c.head)]
     fs_hz = _rough_hz(time, given_hz)
     waves = {c: _signal_kind(c, fs_hz) for c in varied if c not in intervals}
@@ -120,15 +124,18 @@ def _signal_kind(column: Column, fs_hz: float | None) -> SignalKind:
     return classify_signal(EcgRecording.of(column.head, fs_hz))
 
 
-def _is_intervals(column: Column, time: Column | None) -> bool:
-    """Whether the column holds intervals: by its heading, or by adding up to uneven stamps."""
+def _is_intervals(column: Column, time: Column | None, beside: Sequence[Column]) -> bool:
+    """Whether it holds intervals: by its heading, by its stamps, or by a heart rate beside it."""
     if column.names_intervals:
         return True
-    if time is None or not time.tells_time or column.names_ecg:
-        return False
     scale = ms_per_unit(column.head, column.unit_s)
-    if not scale or len(column.head) < 4 or not np.ptp(np.diff(time.head)) > 0:
+    if column.names_ecg or not scale or len(column.head) < 4:
         return False
     rr_ms = column.values * scale
     rr_ms[corrupt_values(rr_ms)] = np.nan
-    return are_stamps_of(rr_ms, time) and not may_be_samples(rr_ms[rr_ms > 0])
+    if time and time.tells_time:
+        is_shown = np.ptp(np.diff(time.head)) > 0 and are_stamps_of(rr_ms, time)
+    else:
+        rate_bpm = 60_000 / (scale * np.median(column.head))
+        is_shown = any(abs(np.median(c.head) / rate_bpm - 1) < _SAME_RATE for c in beside)
+    return bool(is_shown) and not may_be_samples(rr_ms[rr_ms > 0])

@@ -23,17 +23,21 @@ _UNITS_S = {
 _TIME_WORDS = {"time", "t", "timestamp", "timestamps", "ts", "elapsed", "tempo", "tiempo", "zeit"}
 _COUNT_WORDS = {"sample", "samples", "index", "idx", "i", "n", "no", "nr", "count", "counter"}
 _COUNT_WORDS |= {"seq", "nseq", "beat", "row", "frame", "packet"}
-_INTERVAL_WORDS = {"rr", "rri", "rrs", "rrms", "ibi", "nn", "nni", "interval", "intervals"}
+# One word, or several that are run together: `rr`, `RR2`, `ibims`, `beatintervalsec`.
+_INTERVAL = re.compile(
+    r"(raw|last|hrv|heart|beat|pulse|peak|to)*(rri?|ibi|nni?|interval){1,2}s?"
+    r"(values?|data|list|time|raw|in|ms(ec)?|millis(econds)?|sec(ond)?s?)*[0-9]*"
+)
 _RAW_WORDS = {"adc", "raw", "analog", "a0", "voltage", "counts"}
 _HEADING_WORDS = 5  # more, and it is a title that may speak of anything
 _EPOCH_MS = 1e12
+_SHORT_COUNTER = 4096  # time stamps wrap too, but at 65,536 or later
 _NOT_RR_WORDS = {"sample", "sampling", "qt", "qtc", "pr", "pq", "qrs", "st"}
 
 
 def names_intervals(name: str) -> bool:
-    words = {re.sub("(?<=[a-z])[0-9]+$", "", word) for word in _heading_words(name)}
-    joined = "".join(words_of(name))
-    named = bool(words & _INTERVAL_WORDS) or joined.startswith(("rrinterval", "interbeat"))
+    words, joined = _heading_words(name), "".join(words_of(name))
+    named = any(map(_INTERVAL.fullmatch, words)) or joined.startswith(("rrinterval", "interbeat"))
     return named and not words & _NOT_RR_WORDS
 
 
@@ -161,7 +165,24 @@ class Column:
             return False
         if self.names_time:
             return self.head[0] in (0, 1) and bool(np.all(np.diff(self.head[:1000]) == 1))
-        return self.steps_by_one or self.names_count
+        return self.steps_by_one or self.names_count or (self.period or LARGEST) <= _SHORT_COUNTER
+
+    @cached_property
+    def period(self) -> float | None:
+        """Where whole numbers wrap again and again, as BITalino's counter does at 16."""
+        steps = np.diff(self.head)
+        falls = np.flatnonzero(steps < 0)
+        if len(falls) < 2 or not self.rises or not _is_whole(self.head).all():
+            return None
+        top = np.percentile(self.head[falls], 90, method="lower")
+        bottom = np.percentile(self.head[falls + 1], 10, method="higher")
+        if np.sum((self.head[falls] == top) & (self.head[falls + 1] == bottom)) < len(falls) / 3:
+            return None
+        step = np.median(steps[steps > 0])
+        period, binary = top - bottom + step, 2 ** np.ceil(np.log2(top - bottom + step))
+        # Where every eighth row is lost, say, the last or first count may never be seen.
+        is_lossy = np.mean(steps > step) > 0.01 and binary - period <= step
+        return float(binary if is_lossy else period)
 
     @property
     def tells_time(self) -> bool:

@@ -116,7 +116,8 @@ def _separator(lines: Sequence[str]) -> str:
     def divides(separator: str) -> bool:
         return sum(len(_split(line, separator)) > 1 for line in lines) > _AGREEMENT * len(lines)
 
-    for separator in ";\t|":
+    # Under a heading with commas, a bar parts the values within one cell.
+    for separator in ";\t" if "," in lines[0] and "|" not in lines[0] and divides(",") else ";\t|":
         if divides(separator):
             return separator
     spaced = sum(

@@ -8,7 +8,7 @@ import numpy as np
 from hrvscreen.arrays import Bools, Floats
 from hrvscreen.ecg.stream import Chunk
 from hrvscreen.errors import InputError
-from hrvscreen.formats.read.channels import mv_per, resolve_rate, words_of
+from hrvscreen.formats.read.channels import mv_per, rates_agree, resolve_rate, words_of
 from hrvscreen.formats.read.size_limits import check_duration
 from hrvscreen.formats.read.spool import Spool
 from hrvscreen.formats.read.text.column_roles import ColumnRoles
@@ -16,7 +16,7 @@ from hrvscreen.formats.read.text.columns import LARGEST, Column
 from hrvscreen.formats.read.text.layout import Layout
 from hrvscreen.formats.read.text.resampling import Piece, StampedRows, UnstampedRows
 from hrvscreen.formats.read.text.row_reader import LEAD_OFF, RowReader
-from hrvscreen.formats.read.text.time_stamps import StampFormat, interpret_stamps
+from hrvscreen.formats.read.text.time_stamps import StampFormat, interpret_counter, interpret_stamps
 from hrvscreen.formats.recording import EcgRecording, read_as_note
 from hrvscreen.i18n import CodedMessage
 
@@ -43,15 +43,24 @@ def read_text_ecg(
 ) -> EcgRecording:
     stamps = interpret_stamps(roles.time, given_hz) if roles.time else None
     fs_hz = stamps.rough_hz if stamps else resolve_rate(None, given_hz)
-    columns = [roles.signal, *roles.lead_off, *([roles.time] if roles.time and stamps else [])]
+    timed = stamps is not None and not stamps.counts_samples
+    counter = interpret_counter(roles.counter, fs_hz) if roles.counter and timed else None
+    extra = [roles.time if stamps else None, roles.counter if counter else None]
+    columns = [roles.signal, *roles.lead_off, *filter(None, extra)]
     reader, counted = RowReader(layout, [column.index for column in columns]), _RowCounts()
     batches = _batches(blocks, reader, roles, fs_hz, counted)
-    timeline, unstamped = StampedRows(stamps) if stamps else None, UnstampedRows(fs_hz)
+    timeline, unstamped = StampedRows(stamps, counter) if stamps else None, UnstampedRows(fs_hz)
     pieces = _timed(batches, timeline) if timeline else _in_order(batches, unstamped, reader)
     spool, n_samples = _spooled(pieces)
     if not n_samples:
         raise InputError(f"{roles.signal.label} holds no samples; check the export")
     if timeline:
+        if given_hz and given_by != "--fs" and not rates_agree(timeline.fs_hz, given_hz):
+            raise InputError(
+                f"{given_by} gives {given_hz:g} Hz, but the time stamps give {timeline.fs_hz:.4g} "
+                "rows a second, so rows are missing or one is wrong; export it with a sample "
+                "counter, or record again"
+            )
         fs_hz = resolve_rate(timeline.fs_hz, given_hz)
     check_duration(n_samples / fs_hz)
 
@@ -63,7 +72,7 @@ def read_text_ecg(
         return Chunk(samples, stored["state"] == _OFF)
 
     unit = next(filter(mv_per, words_of(roles.signal.name)[1:]), "")
-    if stamps and roles.time and not stamps.counts_samples:
+    if timed and roles.time:
         given_by = f"the stamps in column {roles.time.index}"
     scale = f"in {unit[:-1]}V" if unit else "in unknown units"
     how = read_as_note(
@@ -79,7 +88,7 @@ def read_text_ecg(
     )
 
 
-_Batch = tuple[Floats, Floats, Bools]
+_Batch = tuple[Floats, Floats, Floats, Bools]
 
 
 def _batches(
@@ -89,7 +98,7 @@ def _batches(
     fs_hz: float,
     counted: _RowCounts,
 ) -> Iterator[_Batch]:
-    """Yield each block's last column (the stamps, if any), samples and lead-off marks."""
+    """Yield each block's stamps and counts (junk where it has none), samples and lead-off marks."""
     level = _counts_level(roles.signal)
     for text, fraction in blocks:
         rows = reader.read(text)
@@ -106,7 +115,9 @@ def _batches(
             merged = _merged(values, level)
             values[merged] = np.nan
             counted.merged += int(merged.sum())
-        yield np.where(np.abs(rows[:, -1]) < LARGEST, rows[:, -1], np.nan), values, lead_off
+        places = rows[:, [min(1 + len(roles.lead_off), rows.shape[1] - 1), -1]].T
+        stamps, counts = np.where(np.abs(places) < LARGEST, places, np.nan)
+        yield stamps, counts, values, lead_off
 
 
 def _counts_level(column: Column) -> float | None:
@@ -129,7 +140,7 @@ def _merged(counts: Floats, level: float) -> Bools:
 
 
 def _in_order(batches: Iterable[_Batch], rows: UnstampedRows, reader: RowReader) -> Iterator[Piece]:
-    for _, values, lead_off in batches:
+    for _, _, values, lead_off in batches:
         yield rows.push(values, lead_off, bridge=reader.unreadable_share < _MAX_FILLED_SHARE)
 
 

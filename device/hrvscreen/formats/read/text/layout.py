@@ -22,7 +22,8 @@ _MAX_LINE = 8192
 _MONITOR = " -> "  # after the Arduino Serial Monitor's time stamp
 _LABELLED = r"(?<![\w.])>?({}) ?[:=] ?(?=-?[0-9])"  # `ecg:512`
 _LABEL = re.compile(_LABELLED.format(r"[A-Za-z_][\w+-]{0,30}"))
-_BRACKETS = re.compile(r"[\[\]]")  # Python's `[749, 768]`
+# Python's `[749, 768]` and `(0.75, None)`
+_BRACKETS = re.compile(r"[\[\]]|\((?=[0-9.]+,)|(?:(?<=[0-9,])|(?<=None))\)")
 _BYTES = re.compile(r"^b'|(?:(?:\\r)?\\n'|(?<=[0-9])')$", re.MULTILINE)  # pyserial's `b'512\r\n'`
 _UNIT = re.compile(r"(?<=[0-9])(?:ms|mV)\b")  # `812ms`
 _LEAD_OFF_LINE = re.compile(r"!|leads?.?off\W*", re.IGNORECASE)
@@ -121,7 +122,7 @@ def _with_packets(layout: Layout, text: str) -> Layout:
     rows = [
         layout.dialect.split(layout.tidy(line[:_MAX_LINE]))
         for line in lines[::stride][:_PACKET_LINES]
-        if _DIGIT.match(line.lstrip('"[ '))
+        if _DIGIT.match(line.lstrip('"[ ')) or (0 not in layout.numbers and _DIGIT.search(line))
     ]
     if not (packets := find_packets(rows, layout.names, layout.dialect.decimal)):
         return layout

@@ -13,7 +13,7 @@ from hrvscreen.errors import InputError
 from hrvscreen.formats.files import OnProgress
 from hrvscreen.formats.origin import is_marked_simulated
 from hrvscreen.formats.read.channels import resolve_rate
-from hrvscreen.formats.read.intervals import ms_per_unit
+from hrvscreen.formats.read.intervals import check_count, ms_per_unit
 from hrvscreen.formats.read.samples_or_intervals import may_be_one_beat, may_be_samples
 from hrvscreen.formats.read.text import opensignals, polar
 from hrvscreen.formats.read.text.column_roles import ColumnRoles, find_roles
@@ -22,6 +22,7 @@ from hrvscreen.formats.read.text.decoding import text_blocks
 from hrvscreen.formats.read.text.ecg_samples import read_text_ecg
 from hrvscreen.formats.read.text.interval_lists import SECOND_LIST, are_beat_times, read_intervals
 from hrvscreen.formats.read.text.layout import Layout, find_layout, one_a_line
+from hrvscreen.formats.read.text.packets import is_full_scale
 from hrvscreen.formats.read.text.row_reader import RowReader
 from hrvscreen.formats.recording import EcgRecording, Recording, RrRecording
 from hrvscreen.i18n import CodedMessage
@@ -49,6 +50,8 @@ _STATED_STEPS = (
     ),
     re.compile(rf"(?<![0-9.,]){_STEP}/sample", re.I),
 )
+_FIT_CSV = re.compile(r'"?Type\W+Local Number\W+Message\b', re.IGNORECASE)
+_FIT_HRV = re.compile(r'^"?Data\W+[0-9]+\W+hrv\W+time\W+([0-9.,|]*[0-9])', re.MULTILINE | re.I)
 _UTC = re.compile(r"[0-9](Z|\+00:?00| UTC)\b")
 _ELAPSED_S = 60  # a clock that starts this soon after midnight counts from the recording's start
 
@@ -64,6 +67,8 @@ def read_text_recording(
         rest = _reported(blocks, progress)
         if polar.is_polar(head):
             return polar.read_polar(chain([head], (text for text, _ in rest)), fs_hz, channel)
+        if _FIT_CSV.match(head):
+            head, rest = _fit_intervals(chain([head], (text for text, _ in rest))), iter(())
         head = one_a_line(head)
         layout = find_layout(head)
         data = head.split("\n", layout.first_line)[-1]
@@ -85,6 +90,18 @@ def _reported(blocks: _Blocks, progress: OnProgress | None) -> Iterator[tuple[st
         if progress:
             progress(fraction)
         yield text, fraction
+
+
+def _fit_intervals(blocks: Iterable[str]) -> str:
+    """The `hrv` messages of a Garmin file as FitCSVTool writes it, without its other messages."""
+    values: list[str] = []
+    for text in blocks:
+        places = "|".join(_FIT_HRV.findall(text)).split("|")
+        values += [place for place in places if place and not is_full_scale(place)]
+        check_count(len(values))
+    if not values:
+        raise InputError("this Garmin file has no hrv messages; turn on Log HRV, and record again")
+    return "\n".join(["hrv intervals", *values, ""])
 
 
 def _columns(data: str, layout: Layout) -> list[Column]:

@@ -3,7 +3,8 @@
 Stamps are often worse than the sampling: rounded, jittery, or given to whole bursts of rows by
 the computer. So the rows are taken to be evenly spaced wherever the stamps allow it, and the
 stamps decide only the rate and the gaps. Where the sampling itself wanders, as in a sketch that
-waits with delay(), the stamps are believed and the signal is resampled.
+waits with delay(), the stamps are believed and the signal is resampled. Rough stamps cannot show
+a few lost rows, so a sample counter, where there is one, gives each row its number.
 """
 
 import math
@@ -35,11 +36,11 @@ def longest_bridge(fs_hz: float) -> float:
 
 
 class StampedRows:
-    def __init__(self, stamps: StampFormat) -> None:
-        self._stamps = stamps
+    def __init__(self, stamps: StampFormat, counter: StampFormat | None) -> None:
+        self._stamps, self._counter = stamps, counter
         self._waiting: list[Floats] = []
         self._fresh = 0
-        self._last: tuple[float, float] | None = None
+        self._last: tuple[float, float, float, float] | None = None
         self._origin: float | None = None
         self._next = 0
         self._margin = int((_widest_s(stamps.rough_hz) + _CATCH_UP_S) * stamps.rough_hz)
@@ -48,34 +49,48 @@ class StampedRows:
         self.gaps = 0
         self.bridged = 0
 
-    def push(self, stamps: Floats, values: Floats, lead_off: Bools) -> Iterator[Piece]:
+    def push(self, stamps: Floats, counts: Floats, values: Floats, off: Bools) -> Iterator[Piece]:
         sound = np.isfinite(stamps) & np.isfinite(values)
         sound[sound] = ~self._stamps.strays(stamps[sound])
+        if self._counter:
+            sound &= np.isfinite(counts)
+            sound[sound] = ~self._counter.strays(counts[sound])
         if not sound.any():
             return
-        stamps = stamps[sound]
-        last_stamp, last_s = self._last or (stamps[0], 0.0)
+        stamps, counts = stamps[sound], counts[sound]
+        last_stamp, last_s, last_count, last_row = self._last or (stamps[0], 0.0, counts[0], 0.0)
         steps_s, restarts = self._stamps.steps_s(np.diff(stamps, prepend=last_stamp))
         time_s = last_s + np.cumsum(steps_s)
+        rows = last_row + np.cumsum(self._row_steps(counts, last_count))
         check_duration(float(np.abs(time_s).max()))
-        self._last = stamps[-1], time_s[-1]
-        self.restarts += restarts
-        self._waiting.append(np.stack([time_s, values[sound], lead_off[sound]]))
+        self._last = stamps[-1], time_s[-1], counts[-1], rows[-1]
+        self.restarts += len(restarts)
+        self._waiting.append(np.stack([time_s, rows, values[sound], off[sound]]))
         self._fresh += len(stamps)
         if self._fresh >= _BATCH_ROWS:
             yield from self._place(final=False)
+
+    def _row_steps(self, counts: Floats, last_count: float) -> Floats:
+        """1 for each row, and more after lost ones. At a restart, only the stamps can tell."""
+        if not self._counter:
+            return np.ones(len(counts))
+        steps_s, restarts = self._counter.steps_s(np.diff(counts, prepend=last_count))
+        steps = np.round(steps_s * self._counter.rough_hz)
+        steps[restarts] = 1
+        return steps
 
     def finish(self) -> Iterator[Piece]:
         if self._waiting:
             yield from self._place(final=True)
 
     def _place(self, *, final: bool) -> Iterator[Piece]:
-        rows = np.concatenate(self._waiting, axis=1)
-        time_s, values, lead_off = rows
+        waiting = np.concatenate(self._waiting, axis=1)
+        time_s, rows, values, lead_off = waiting
+        rows = rows - rows[0]
         counted = self._stamps.counts_samples
         if self._origin is None and not counted:
-            self.fs_hz = _rate(time_s, self.fs_hz)
-        at = time_s * self.fs_hz if counted else _positions(time_s * self.fs_hz, self.fs_hz)
+            self.fs_hz = _rate(time_s, rows, self.fs_hz)
+        at = time_s * self.fs_hz if counted else _positions(time_s * self.fs_hz, rows, self.fs_hz)
         self._origin = at[0] if self._origin is None else self._origin
         at = np.maximum.accumulate(at - self._origin)
         on_grid = np.abs(at - np.round(at)) < _ON_GRID
@@ -83,7 +98,7 @@ class StampedRows:
             at = np.where(on_grid, np.round(at), at)
         # The last rows wait for those that follow, and the ones before them give the context.
         margin = 0 if final else self._margin
-        self._waiting, self._fresh = [rows[:, len(at) - 2 * margin :].copy()], 0
+        self._waiting, self._fresh = [waiting[:, len(at) - 2 * margin :].copy()], 0
         yield from self._resample(at, values, lead_off, math.floor(at[-1 - margin]) + 1)
 
     def _resample(self, at: Floats, values: Floats, lead_off: Floats, stop: int) -> Iterator[Piece]:
@@ -111,18 +126,23 @@ def _widest_s(fs_hz: float) -> float:
     return min(_SMOOTHING_S[1], max(_SMOOTHING_S[0], _SMOOTHING_ROWS / fs_hz))
 
 
-def _rate(time_s: Floats, rough_hz: float) -> float:
+def _rate(time_s: Floats, rows: Floats, rough_hz: float) -> float:
     """The sample rate, from the stamps' slope within unbroken runs. Resampling mends any error."""
     if len(time_s) < 16:
         return rough_hz
-    steps_s, rows = np.diff(time_s), np.arange(len(time_s))
-    step_s, each_row = typical_step(steps_s), is_each_row_stamped(steps_s)
+    spans = np.diff(rows).clip(1)
+    steps_s = np.diff(time_s) / spans
+    if each_row := is_each_row_stamped(steps_s):
+        step_s = typical_step(steps_s)
+    else:
+        step_s = typical_step(np.diff(time_s)) / spans[spans < rough_hz].mean()
     if not 0.5 < step_s * rough_hz < 2:
         step_s = 1 / rough_hz
     for _ in range(3):
-        late, scatter = _lateness(time_s / step_s, 1 / step_s, each_row)
+        late, scatter = _lateness(time_s / step_s, rows, 1 / step_s, each_row)
         first, last = _runs(late, 1 / step_s, scatter)
-        centred = rows - (first + last - 1) / 2
+        sums = np.concatenate([[0], np.cumsum(rows)])
+        centred = rows - (sums[last] - sums[first]) / (last - first)
         step_s *= 1 + np.clip(float(centred @ late) / max(float(centred @ centred), 1), -0.2, 0.2)
     if each_row and _wanders(late, first, last, 1 / step_s):
         usual = np.abs(steps_s / np.median(steps_s) - 1) < 0.5
@@ -131,13 +151,12 @@ def _rate(time_s: Floats, rough_hz: float) -> float:
     return float(round(fs_hz) if abs(fs_hz - round(fs_hz)) < 2e-4 * fs_hz else fs_hz)
 
 
-def _positions(stamped: Floats, fs_hz: float) -> Floats:
+def _positions(stamped: Floats, rows: Floats, fs_hz: float) -> Floats:
     """Where each row was truly sampled, counted in samples."""
-    rows = np.arange(len(stamped))
     if len(rows) < 16 or np.ptp(stamped - rows) < _ON_GRID:
         return stamped
-    each_row = is_each_row_stamped(np.diff(stamped[: 2**16]))
-    late, scatter = _lateness(stamped, fs_hz, each_row)
+    each_row = is_each_row_stamped(np.diff(stamped[: 2**16]) / np.diff(rows[: 2**16]).clip(1))
+    late, scatter = _lateness(stamped, rows, fs_hz, each_row)
     first, last = _runs(late, fs_hz, scatter)
     if each_row and _wanders(late, first, last, fs_hz):
         return rows + late
@@ -145,12 +164,11 @@ def _positions(stamped: Floats, fs_hz: float) -> Floats:
     return rows + _smoothed(late, first, last, round(half_s * fs_hz))
 
 
-def _lateness(stamped: Floats, fs_hz: float, each_row: bool) -> tuple[Floats, float]:
+def _lateness(stamped: Floats, rows: Floats, fs_hz: float, each_row: bool) -> tuple[Floats, float]:
     """How far each stamp is behind an even pace, in samples, and the scatter of that.
 
     A computer that stalls stamps the waiting rows late and all at once. They were not late.
     """
-    rows = np.arange(len(stamped))
     late = stamped - rows
     scatter = _scatter(late, fs_hz)
     if not each_row:
@@ -158,7 +176,8 @@ def _lateness(stamped: Floats, fs_hz: float, each_row: bool) -> tuple[Floats, fl
         return np.minimum(late, prompt + 6 * scatter + _ON_GRID), scatter
     waited = np.diff(stamped, append=np.inf) < 0.3
     if waited.any():
-        late = late[np.minimum.accumulate(np.where(waited, len(rows), rows)[::-1])[::-1]]
+        places = np.where(waited, len(late), np.arange(len(late)))
+        late = late[np.minimum.accumulate(places[::-1])[::-1]]
     return late, scatter
 
 

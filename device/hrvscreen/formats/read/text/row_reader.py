@@ -16,6 +16,7 @@ from hrvscreen.formats.read.text.columns import is_known_name
 from hrvscreen.formats.read.text.dialect import SPACES
 from hrvscreen.formats.read.text.fast_parser import parse_regular_rows
 from hrvscreen.formats.read.text.layout import Layout, says_lead_off, says_missing
+from hrvscreen.formats.read.text.packets import is_list
 from hrvscreen.formats.read.text.table import is_missing
 from hrvscreen.formats.time_of_day import seconds_of_day
 from hrvscreen.i18n import CodedMessage
@@ -168,6 +169,8 @@ class RowReader:
         if line in lines[max(index - 1, 0) : index] + lines[index + 1 : index + 2]:
             return None
         if any(layout.value(cells, column) is not None for column in layout.numbers[:1]):
+            return None
+        if layout.packets and any(map(is_list, cells[layout.packets.column :][:1])):
             return None
         self._messages += 1
         self._first_message = self._first_message or self._place(lines, index)

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrvscreen.arrays import Bools, Floats
+from hrvscreen.arrays import Bools, Floats, Ints
 from hrvscreen.errors import InputError
 from hrvscreen.formats.read.channels import MAX_RATE_HZ, MIN_RATE_HZ, resolve_rate
 from hrvscreen.formats.read.text.columns import Column
 
 _UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
+_MAX_PACKET_ROWS = 64
 _RARE = 20  # of the first steps, at most this many are taken to be gaps
 _STRAY_S = 0.25  # a stamp this far out of order is corrupt, not jittery
 _ACROSS_WRAP_S = 5.0
@@ -25,20 +26,23 @@ class StampFormat:
     modulus: float | None = None
     """Where a short counter starts again."""
     assumed_unit: str | None = None
+    rows_a_count: int = 1
+    """Over 1 for a counter of packets, whose rows share a number."""
 
     def strays(self, stamps: Floats) -> Bools:
         """Mark the stamps that are far out of order, from lines cut short or run together."""
         steps_s = np.diff(stamps) * self.unit_s
-        if self.modulus or len(stamps) < 5 or np.abs(steps_s).max() < _STRAY_S:
+        if self.modulus and len(stamps) > 2:
+            steps = np.diff(stamps) % self.modulus
+            return np.pad(steps[:-1] + steps[1:] >= self.modulus, 1)
+        if len(stamps) < 5 or np.abs(steps_s).max() < _STRAY_S:
             return np.zeros(len(stamps), bool)
         around = np.lib.stride_tricks.sliding_window_view(np.pad(stamps, 2, "reflect"), 5)
         return np.abs(stamps - np.median(around, axis=1)) * self.unit_s > _STRAY_S
 
-    def steps_s(self, steps: Floats) -> tuple[Floats, int]:
-        """Differences of stamps in seconds, with wraps undone; and the number of restarts."""
-        if self.modulus:
-            return steps % self.modulus * self.unit_s, 0
-        steps_s = steps * self.unit_s
+    def steps_s(self, steps: Floats) -> tuple[Floats, Ints]:
+        """Differences of stamps in seconds, with wraps undone; and the places of restarts."""
+        steps_s = (steps % self.modulus if self.modulus else steps) * self.unit_s
         back = np.flatnonzero(steps_s < -_STRAY_S)
         wraps_s = [2.0**bits * self.unit_s for bits in (16, 24, 31, 32)]
         wraps_s += [2.0**32 * 1e-6, 2.0**32 * 1e-3, *_CLOCK_WRAPS_S]
@@ -46,7 +50,9 @@ class StampFormat:
         across_s = np.where(across_s > 0, across_s, np.inf).min(axis=1)
         restarted = across_s > _ACROSS_WRAP_S
         steps_s[back] = np.where(restarted, _RESTART_S, across_s)
-        return steps_s, int(restarted.sum())
+        if self.rows_a_count > 1:
+            steps_s = np.maximum(steps_s - self.rows_a_count / self.rough_hz, 0) + 1 / self.rough_hz
+        return steps_s, back[restarted]
 
 
 def interpret_stamps(column: Column, given_hz: float | None) -> StampFormat | None:
@@ -58,12 +64,7 @@ def interpret_stamps(column: Column, given_hz: float | None) -> StampFormat | No
             "give it with --fs HZ, which is 1000 if those are milliseconds"
         )
     if column.is_count or ticks:
-        fs_hz = resolve_rate(None, given_hz)
-        return (
-            StampFormat(1 / fs_hz, fs_hz, True, _modulus(column.head))
-            if column.steps_by_one
-            else None
-        )
+        return interpret_counter(column, resolve_rate(None, given_hz))
     step = typical_step(np.diff(column.head))
     if not step > 0:
         if given_hz is not None:
@@ -81,6 +82,20 @@ def interpret_stamps(column: Column, given_hz: float | None) -> StampFormat | No
         f"if they are {_UNITS[unit_s]}, and no unit gives a sample rate that can hold an "
         f"ECG ({MIN_RATE_HZ} to {MAX_RATE_HZ} Hz); record again, or remove them and give --fs"
     )
+
+
+def interpret_counter(column: Column, fs_hz: float) -> StampFormat | None:
+    """Work out how a column counts rows: by one, by two, or by packets. None if not regularly."""
+    steps = np.diff(column.head)
+    changes = np.flatnonzero(steps)
+    if len(changes) < 2:
+        return None
+    step, rows = np.percentile(steps[changes], 50, method="lower"), np.diff(changes)
+    rows_a_count = int(np.median(rows))
+    is_regular = np.mean(steps[changes] == step) > 0.5 and np.mean(rows == rows_a_count) > 0.8
+    if not (is_regular and step > 0 and rows_a_count <= _MAX_PACKET_ROWS):
+        return None
+    return StampFormat(rows_a_count / step / fs_hz, fs_hz, True, column.period, None, rows_a_count)
 
 
 def typical_step(steps: Floats) -> float:
@@ -109,11 +124,3 @@ def _checked(stamps: StampFormat) -> StampFormat:
     if not MIN_RATE_HZ * 0.9 <= stamps.rough_hz <= MAX_RATE_HZ * 1.1:
         resolve_rate(stamps.rough_hz, None)
     return stamps
-
-
-def _modulus(counts: Floats) -> float | None:
-    """The period of a counter that wraps again and again, as BITalino's does at 16; else None."""
-    falls = np.flatnonzero(np.diff(counts) < 0)
-    top, bottom = counts.max(), counts.min()
-    wraps = np.sum((counts[falls] == top) & (counts[falls + 1] == bottom))
-    return float(top - bottom + 1) if wraps > max(1, len(falls) / 2) else None
