@@ -81,3 +81,23 @@ def test_an_absent_file_is_not_taken_from_another_visit(run, tmp_path):
     result = run("features", "visits", "visit2.csv", "--jobs", "1").json
     assert (result["refused"][0]["id"], result["refused"][0]["code"]) == ("P01", "no_file")
     assert np.array_equal(pd.read_csv(tmp_path / "out").file, ["visit2/P02.txt"])
+
+
+def test_a_bmi_that_only_the_cases_have_is_warned_of(run):
+    flags = ["--label", "diabetes", "--features", "sdnn,rmssd,bmi", "--repeats", "1"]
+    warnings = run("train", "blank_leak.csv", *flags).json["warnings"]
+    assert any("bmi is blank for 0% of class '1' and 100%" in each for each in warnings)
+
+
+def test_zero_as_missing(run, tmp_path):
+    words = ["convert", "missing_zero.json", "--table", "missing_zero.csv"]
+    run(*words).refused("--missing 0")
+    assert run(*words, "--missing", "0").status == 0
+    result = predict(tmp_path / "out", sdnn=30, rmssd=22, age=52, family_history=0).json
+    assert result["score"] == pytest.approx(0.15, abs=0.005)
+
+
+def test_a_tuned_threshold(run, tmp_path):
+    assert run("convert", "tuned_threshold.skops").status == 0
+    result = predict(tmp_path / "out", sdnn=30, rmssd=22, age=52).json
+    assert result["score"] == pytest.approx(0.53, abs=0.005)

@@ -105,3 +105,12 @@ def test_the_card_holds_no_markup_of_the_users(tmp_path):
     train(tmp_path, columns, *flags, "--card", tmp_path / "card.md", features=("sdnn", nasty))
     page = PARSER.render((tmp_path / "card.md").read_text())
     assert "<img" not in page and "<em>" not in page and page.count("![a](b) *c*") >= 6
+
+
+@pytest.mark.parametrize("leaks", [True, False])
+def test_blanks_that_follow_the_label(tmp_path, leaks):
+    columns = people(60, effect=0)
+    blank = columns["label"] == 0 if leaks else np.arange(60) % 4 < 2
+    columns["bmi"] = np.where(blank, None, columns["bmi"])
+    warnings = train(tmp_path, columns, features=("sdnn", "rmssd", "bmi")).json["warnings"]
+    assert any("bmi is blank for" in each for each in warnings) == leaks

@@ -33,6 +33,12 @@ def _impute(part: Section, width: int) -> _Step:
     return lambda x: np.where(np.isnan(x), values, x), width
 
 
+def _mark_missing(part: Section, width: int) -> _Step:
+    """Make NaN of the number that stood for a blank in training, compared as XGBoost does."""
+    value = np.float32(part.number("value", -1e38, 1e38))
+    return lambda x: np.where(x.astype(np.float32) == value, np.nan, x), width
+
+
 def _standardise(part: Section, width: int) -> _Step:
     centre, spread = part.floats("centre", width), part.floats("spread", width)
     return lambda x: (x - centre) / spread, width
@@ -80,6 +86,7 @@ def _branches(part: Section, width: int) -> _Step:
 
 _READERS: dict[str, Callable[[Section, int], _Step]] = {
     "impute": _impute,
+    "mark-missing": _mark_missing,
     "standardise": _standardise,
     "rescale": _rescale,
     "clip": _clip,

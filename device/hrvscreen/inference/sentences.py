@@ -91,7 +91,7 @@ OUTSIDE_NORMS = N_("The healthy reference does not cover this age. The nearest a
 
 CAUTIONS = {
     "no_better_than_chance": N_("In testing, this model was not clearly better than chance."),
-    "no_better_than_age": N_("In testing, age and body weight alone did about as well."),
+    "no_better_than_age": N_("In testing, a simpler rule based on age did about as well."),
     "not_resting_values": N_(
         "This model learned from values unlike five minutes of rest. Trust the result less."
     ),

@@ -23,7 +23,7 @@ from hrvscreen_export.sources import ranges
 from hrvscreen_export.sources.estimators import read_estimator, source_outputs
 from hrvscreen_export.sources.input_mapping import InputMapping, map_inputs
 from hrvscreen_export.sources.input_names import names_of, own_names, width_of
-from hrvscreen_export.sources.scikit_steps import flattened
+from hrvscreen_export.sources.scikit_steps import decision_threshold, flattened
 from hrvscreen_export.sources.scikit_versions import REFIT
 from hrvscreen_export.sources.spec import SourceModelError, Spec
 from hrvscreen_export.sources.tflite import Network
@@ -68,7 +68,16 @@ def converted_content(
         )
     ]
     classes = _classes(last, proof.outputs.shape[1])
+    are_bands_ours = about.bands is UNTESTED
     about = _with_positive_classes(about, classes, spec, notes)
+    if are_bands_ours and (threshold := decision_threshold(model)) is not None:
+        if list(about.positive) != classes[1:]:
+            threshold = (spec["link"] != "margin") - threshold
+        about = replace(about, bands=about.bands.around(threshold))
+        notes.append(
+            f"Its threshold of {threshold:.3g} is kept within the band `uncertain`, so that nobody "
+            "whom it calls a case is in `lower`. --bands sets other limits."
+        )
     return classifier_content(about, type(last).__name__, columns, classes, spec, proof), proof
 
 

@@ -56,8 +56,13 @@ def check_parity(source: SourceModel) -> ParityProof:
         rows[::3] = np.where(rng.random(rows[::3].shape) < _MISSING_SHARE, np.nan, rows[::3])
         one_each = np.where(np.eye(rows.shape[1]), np.nan, rows[1])
         rows = np.vstack([rows, one_each, np.full_like(rows[:1], np.nan)])
-    rows = np.vstack([rows, source.typical[:_RANDOM_ROWS]])
     core = _core(source)
+    marks = [step for step in core["steps"] if step["step"] == "mark-missing"]
+    for mark in marks:
+        rows[1::3] = np.where(
+            rng.random(rows[1::3].shape) < _MISSING_SHARE, mark["value"], rows[1::3]
+        )
+    rows = np.vstack([rows, source.typical[:_RANDOM_ROWS]])
     if core["family"] == "neighbours":
         # Typed values are often whole numbers, and those are the ones that tie in distance.
         rounded = source.typical[:_RANDOM_ROWS].round()
@@ -67,7 +72,7 @@ def check_parity(source: SourceModel) -> ParityProof:
     errors = [_errors(source.spec, rows, expected, tolerance, "random rows and missing values")]
     if "borders" in core:
         edge = _border_rows(core, width_of(source.last), rng)
-        bare: Spec = {**core, "steps": [], "priors": None}
+        bare: Spec = {**core, "steps": marks, "priors": None}
         answers = source_outputs(source.last, source.as_last_takes(edge))
         errors.append(_errors(bare, edge, answers, tolerance, "split borders"))
     found = np.concatenate(errors)

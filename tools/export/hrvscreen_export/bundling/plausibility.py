@@ -32,6 +32,11 @@ _CERTAIN = 1e-3
 # These give ever surer scores as their inputs grow.
 _UNBOUNDED = ("linear", "perceptron", "neural")
 _SCALER = "save the scaler and the model as one Pipeline, and convert that"
+_NETWORK_SCALER = (
+    "make the scaler the network's first layer, as "
+    "keras.layers.Normalization(mean=scaler.mean_, variance=scaler.var_), "
+    "and write the .tflite again"
+)
 _UNITS = "train it in the device's units, or give the input another name in --features to type it"
 
 
@@ -56,23 +61,24 @@ def check_plausible(
         notes.append("Nothing shows whether its scores make sense; --table lets that be checked.")
         return
     symptom = _symptom(spec, rows, [column.name == "sex" for column in columns], unscaled)
+    scaler = _NETWORK_SCALER if spec["family"] == "neural" else _SCALER
     small = [
         (column.name, low, high)
         for column, (low, high), values in zip(columns, remembered.T, rows.T, strict=True)
         if column.name in people and high < values.min() / 2 and values.min() > 0
     ]
     if centred := [name for name, low, high in small if low < 0 and high < -3 * low]:
-        cause = f"it learned {centred[0]} as values around 0, so its scaler is missing; {_SCALER}"
+        cause = f"it learned {centred[0]} as values around 0, so its scaler is missing; {scaler}"
     elif small:
         name, low, high = small[0]
         unit = "seconds for ms" if CATALOGUE[name].unit == "ms" else "another unit"
         cause = (
             f"it learned {name} as {low:.2g} to {high:.2g}, which suggests {unit} or a missing "
-            f"scaler; {_UNITS}, or {_SCALER}"
+            f"scaler; {_UNITS}, or {scaler}"
         )
     else:
         cause = (
-            f"the likely cause is a missing scaler, or seconds for ms or another unit; {_SCALER}, "
+            f"the likely cause is a missing scaler, or seconds for ms or another unit; {scaler}, "
             f"or {_UNITS}"
         )
     if symptom or small:

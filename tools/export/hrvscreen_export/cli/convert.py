@@ -33,6 +33,10 @@ def _sex(text: str) -> dict[str, str]:
         raise argparse.ArgumentTypeError("give a value for each, such as f=0,m=1") from None
 
 
+def _marker(text: str) -> float:
+    return float(text) if text.lower() == "nan" else finite(text)
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -50,6 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--table", type=Path, help="the training table, for the range of each input")
     add("--sex", type=_sex, default={}, metavar="CODES", help="how it codes sex, such as f=0,m=1")
     add("--unscaled", action="store_true", help="declare that it learned from unscaled values")
+    add("--missing", type=_marker, metavar="N", help="XGBoost's `missing` in training, such as 0")
     add("--positive", type=_names, default=[], metavar="A,B", help="the classes that are cases")
     add("--bands", type=_limits, metavar="LOW,HIGH", help="the limits of `uncertain` (0.2,0.8)")
     add("--name", help="the model's name (default: from --out)")
@@ -70,6 +75,7 @@ def run(args: argparse.Namespace) -> int:
     from hrvscreen_export.cohort.sheets import read_sheet
     from hrvscreen_export.evaluation.bands import UNTESTED, Bands
     from hrvscreen_export.sources import scikit_versions
+    from hrvscreen_export.sources.missing_marker import declare_missing
     from hrvscreen_export.sources.model_file import open_model
     from hrvscreen_export.sources.spec import SourceModelError
 
@@ -82,6 +88,7 @@ def run(args: argparse.Namespace) -> int:
     opened = open_model(args.file, len(args.features), may_run_code=args.run_pickled_code)
     notes: list[str] = []
     table = read_sheet(args.table) if args.table else None
+    declare_missing(opened.model, args.missing, args.features, table, notes)
     try:
         with warnings.catch_warnings(action="ignore"):
             content, proof = converted_content(

@@ -19,6 +19,10 @@ class Bands:
     def index(self, scores: Floats) -> Ints:
         return (scores >= self.lower_below).astype(np.int64) + (scores > self.higher_above)
 
+    def around(self, threshold: float) -> "Bands":
+        """These bands, with `uncertain` widened as far as it takes to hold a threshold."""
+        return Bands(min(self.lower_below, threshold), max(self.higher_above, threshold))
+
     def shares(self, scores: Floats) -> dict[str, float]:
         index = self.index(scores)
         return {band: float((index == i).mean()) for i, band in enumerate(BANDS)}

@@ -14,6 +14,7 @@ from hrvscreen_export.cohort.labels import names_diabetes
 from hrvscreen_export.cohort.sheets import plain_name
 from hrvscreen_export.evaluation.metrics import share_of
 from hrvscreen_export.evaluation.study import Study
+from hrvscreen_export.training.ranking import scored_classes
 
 # The controls of Shashikant and of Rathod lie about 1 SD above the norms. Recordings of a whole
 # day, or with deep breathing, lie 2 or more above.
@@ -25,6 +26,8 @@ _MATCHED_YEARS = 5
 _SMALL_CLASS = 15
 # Losses matter if they are this large, or differ between classes beyond this chance.
 _MOST_LOST, _BY_CHANCE = 0.2, 0.05
+# Blanks matter if their shares differ by this much, and beyond this chance.
+_UNEVEN_BLANKS, _BLANKS_BY_CHANCE = 0.15, 0.01
 # Bands are set to leave a tenth of the cases in the lower one.
 _MOST_REASSURED = 0.3
 # The mean score may lie this factor outside the interval of the share who are cases.
@@ -74,6 +77,7 @@ def warnings_of(study: Study) -> list[str]:
         _lost_unevenly,
         _made_the_label,
         _label_in_disguise,
+        _blanks_follow_the_label,
         _copies,
         _unlike_rest,
         _unmatched,
@@ -156,6 +160,32 @@ def _label_in_disguise(cohort: Cohort) -> str | None:
                 "in another form, the figures mean nothing: take it out of --features."
             )
     return None
+
+
+def _blanks_follow_the_label(cohort: Cohort) -> str | None:
+    """Warn of columns that are blank far more often in one class: a learner reads the blanks."""
+    sample, found = cohort.sample, []
+    for column, blank in zip(cohort.columns, np.isnan(sample.x).T, strict=True):
+        for k in scored_classes(sample.n_classes) if blank.any() else ():
+            counts = [
+                np.bincount(blank[rows], minlength=2) for rows in (sample.y == k, sample.y != k)
+            ]
+            ours, others = (count[1] / count.sum() for count in counts)
+            if (
+                abs(ours - others) > _UNEVEN_BLANKS
+                and fisher_exact(counts).pvalue < _BLANKS_BY_CHANCE
+            ):
+                found.append(
+                    f"{column.header} is blank for {ours:.0%} of class "
+                    f"{cohort.labels.classes[k]!r} and {others:.0%} of the others"
+                )
+                break
+    if not found:
+        return None
+    return (
+        f"{'; '.join(found[:4])}. The blanks give the label away, even when they are filled in, "
+        "so the figures may mean nothing: measure it in everyone, or take it out of the inputs."
+    )
 
 
 def _copies(cohort: Cohort) -> str | None:

@@ -19,8 +19,7 @@ _BETWEEN = 0.5
 
 
 def xgboost(model: Any) -> Spec:
-    if not np.isnan(model.missing):
-        unsupported("XGBoost with `missing` other than NaN")
+    marks = [] if np.isnan(model.missing) else [{"step": "mark-missing", "value": model.missing}]
     booster = model.get_booster()
     if (best := booster.attr("best_iteration")) is not None:
         booster = booster[: int(best) + 1]
@@ -36,7 +35,8 @@ def xgboost(model: Any) -> Spec:
         start = np.log(start / (1 - start))
     n_outputs, dump = max(1, int(settings["num_class"])), ensemble["model"]
     pairs = zip(dump["trees"], dump["tree_info"], strict=True)
-    return joined([_xgboost_tree(tree, k, n_outputs) for tree, k in pairs], start, "softmax")
+    trees = [_xgboost_tree(tree, k, n_outputs) for tree, k in pairs]
+    return {"steps": marks, **joined(trees, start, "softmax")}
 
 
 def _xgboost_tree(tree: Spec, output: int, n_outputs: int) -> Tree:

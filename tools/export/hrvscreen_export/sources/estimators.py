@@ -24,7 +24,8 @@ def read_estimator(*parts: Any) -> Spec:
         unsupported("a search that kept no model", "run it again with refit=True")
     if (name := type(last).__name__) not in _READERS:
         unsupported(f"the model {name}", "docs/converting.md lists the classifiers that are")
-    return {"steps": steps, **_READERS[name](last)}
+    own = _READERS[name](last)
+    return {**own, "steps": [*steps, *own.get("steps", ())]}
 
 
 def source_outputs(model: Any, x: Any) -> Floats:

@@ -50,7 +50,9 @@ def _stored_range(first: Any) -> Floats | None:
 def border_range(spec: Spec, width: int) -> Floats:
     """The range of the trees' split borders, which lies within the training range."""
     span = np.full((2, width), np.nan)
-    if "borders" in spec and all(step["step"] == "impute" for step in spec["steps"]):
+    if "borders" in spec and all(
+        step["step"] in ("impute", "mark-missing") for step in spec["steps"]
+    ):
         for column in range(width):
             own = spec["borders"][(spec["columns"] == column) & (abs(spec["borders"]) < 1e30)]
             span[:, column] = (own.min(), own.max()) if len(own) else np.nan

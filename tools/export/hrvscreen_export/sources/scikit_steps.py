@@ -7,6 +7,24 @@ import numpy as np
 
 from hrvscreen_export.sources.spec import Spec, floats, unsupported
 
+THRESHOLDED = ("TunedThresholdClassifierCV", "FixedThresholdClassifier")
+"""These change which class is called, and leave the scores as they are."""
+
+
+def decision_threshold(model: Any) -> float | None:
+    """The score of the second class from which a thresholded model calls it; else None."""
+    while type(model).__name__ == "Pipeline":
+        model = model.steps[-1][1]
+    if type(model).__name__ not in THRESHOLDED:
+        return None
+    threshold = getattr(model, "best_threshold_", None) or getattr(model, "threshold", "auto")
+    on_chances = hasattr(model, "predict_proba")
+    if threshold == "auto" or (on_chances and model.response_method == "decision_function"):
+        return None
+    if getattr(model, "pos_label", None) == model.classes_[0]:
+        return on_chances - float(threshold)
+    return float(threshold)
+
 
 def flattened(parts: Iterable[Any]) -> Iterator[Any]:
     """The parts that act when predicting: nested pipelines opened, resamplers left out."""
@@ -15,6 +33,8 @@ def flattened(parts: Iterable[Any]) -> Iterator[Any]:
             yield from flattened(step for _, step in part.steps)
         elif hasattr(part, "best_estimator_"):
             yield from flattened([part.best_estimator_])
+        elif type(part).__name__ in THRESHOLDED:
+            yield from flattened([getattr(part, "estimator_", part.estimator)])
         elif type(part).__name__ == "FrozenEstimator":
             yield from flattened([part.estimator])
         elif part not in (None, "passthrough") and not hasattr(part, "fit_resample"):

@@ -9,6 +9,7 @@ from typing import Any
 from hrvscreen.errors import InputError
 from hrvscreen.formats.files import printable
 from hrvscreen_export.sources import other_frameworks, scikit_versions
+from hrvscreen_export.sources.scikit_steps import THRESHOLDED
 
 _SCHEMA = "schema.json"
 _MAX_UNPACKED_BYTES = 2**30
@@ -26,6 +27,11 @@ _TRUSTED = re.compile(
     r"|sklearn\.compose\._column_transformer\.make_column_selector"
     r"|numpy\.dtype|collections\.OrderedDict"
 )
+_TUNING = ("_curve_scorer", "scoring", "cv")
+_NONE = {
+    "__class__": "str", "__module__": "builtins", "__loader__": "JsonNode", "content": "null",
+    "is_json": True,
+}  # fmt: skip
 
 
 def load(data: bytes) -> Any:
@@ -61,8 +67,13 @@ def _without_searches(data: bytes) -> bytes:
 
 
 def _best_of(node: dict[str, Any]) -> Any:
-    """Replace a search's node in the JSON tree by that of its best model."""
+    """Replace a search's JSON node by its best model's. Drop what only fitting needs."""
     if node.get("__loader__") != "ObjectNode" or not isinstance(node.get("content"), dict):
         return node
     fields = node["content"].get("content")
-    return fields.get("best_estimator_", node) if isinstance(fields, dict) else node
+    if not isinstance(fields, dict):
+        return node
+    is_thresholded = node.get("__class__") in THRESHOLDED
+    for name in fields.keys() & {"_metadata_request", *(_TUNING if is_thresholded else ())}:
+        fields[name] = _NONE
+    return fields.get("best_estimator_", node)
