@@ -3,7 +3,7 @@
 import json
 import tomllib
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,8 @@ from hrvscreen_export.training import method
 from hrvscreen_export.training.method import LEARNER_NAMES, Method
 
 _VERSION = 1
+CLINIC = "clinic"
+"""The column that says which of several tables a row came from."""
 _Read = Callable[[Any], Any]
 """From a flag's text or a TOML value to the field's value; ValueError says what is wanted."""
 
@@ -29,6 +31,10 @@ def _text(value: Any) -> str:
 
 def _path(value: Any) -> Path:
     return Path(_text(value))
+
+
+def _paths(value: Any) -> tuple[Path, ...]:
+    return tuple(map(_path, value if isinstance(value, list) else [value]))
 
 
 def _names(value: Any) -> tuple[str, ...]:
@@ -128,6 +134,8 @@ def _switch(summary: str) -> Any:
 @dataclass(frozen=True)
 class Recipe:
     table: Path | None = _option(None, _path, "TABLE", "CSV or xlsx, a row for each recording")
+    more_tables: tuple[Path, ...] = _option(
+        (), _paths, "TABLE", "other clinics' tables; each clinic is then held out in turn")
     label: str = _option("", _text, "COLUMN", "the column of classes")
     features: tuple[str, ...] = _option(
         (), _names, "A,B", "the input columns; `all` is every HRV feature in the table")
@@ -181,6 +189,7 @@ class Recipe:
     wording: str = _choice(WORDINGS, "the advice that results carry")
     demonstration: bool = _switch("mark every result as a demonstration")
     credit: str = _option("", _text, "TEXT", "the data's origin, for the card")
+    outside_results: str = _option("", _text, "TEXT", "tests that others ran, for the card")
     limits: str = _option("", _text, "TEXT", "known limits, for the card")
     # fmt: on
 
@@ -188,6 +197,10 @@ class Recipe:
     def other_tables(self) -> dict[str, Path]:
         paths = {"join": self.join, "test_table": self.test_table, "outside": self.outside}
         return {key: path for key, path in paths.items() if path is not None}
+
+    @property
+    def input_paths(self) -> list[Path | None]:
+        return [self.table, *self.more_tables, *self.other_tables.values()]
 
     def method_for(self, learner: str, referenced: tuple[int, ...]) -> Method:
         def own(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -212,7 +225,11 @@ def make_recipe(path: Path | None, flags: Mapping[str, Any]) -> Recipe:
         with errors_named_after(path):
             values = _read(_toml(path), str)
         values |= {k: path.parent / v for k, v in values.items() if isinstance(v, Path)}
-    return Recipe(**(values | _read(flags, lambda key: f"--{key.replace('_', '-')}")))
+        values["more_tables"] = tuple(path.parent / each for each in values.get("more_tables", ()))
+    recipe = Recipe(**(values | _read(flags, lambda key: f"--{key.replace('_', '-')}")))
+    if recipe.more_tables and not recipe.group:
+        return replace(recipe, group=CLINIC, leave_one_out=True)
+    return recipe
 
 
 def _toml(path: Path) -> dict[str, Any]:

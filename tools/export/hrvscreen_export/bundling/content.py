@@ -8,6 +8,7 @@ from typing import Any
 
 from hrvscreen import __version__
 from hrvscreen.hrv.catalogue import DEFINITIONS_VERSION, Options
+from hrvscreen.inference.auc import Estimate
 from hrvscreen.inference.bundle_section import MAX_TEXT, UNPRINTABLE
 from hrvscreen.inference.inputs import CATALOGUE
 from hrvscreen.inference.model import BANDS
@@ -15,7 +16,6 @@ from hrvscreen.inference.sentences import RISK_WORDING, SHARE, WORDINGS
 from hrvscreen_export.bundling.parity import ParityProof
 from hrvscreen_export.cohort.columns import InputColumn
 from hrvscreen_export.evaluation.bands import UNTESTED, Bands
-from hrvscreen_export.evaluation.metrics import Estimate
 from hrvscreen_export.sources.spec import Spec, packed_spec
 
 

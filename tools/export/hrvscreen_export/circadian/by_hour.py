@@ -14,10 +14,11 @@ from joblib import Parallel, delayed
 
 from hrvscreen.arrays import Bools, Floats, Ints
 from hrvscreen.errors import InputError
+from hrvscreen.inference.auc import Estimate
 from hrvscreen.inference.model import MOST_MISSING
 from hrvscreen_export.circadian.cube import Cube
 from hrvscreen_export.circadian.significance import ALPHA, family_p, shuffle
-from hrvscreen_export.evaluation.metrics import Estimate, figures
+from hrvscreen_export.evaluation.metrics import figures
 from hrvscreen_export.training.fitting import out_of_fold
 from hrvscreen_export.training.method import Method
 from hrvscreen_export.training.ranking import auc

@@ -18,7 +18,7 @@ def run(args: argparse.Namespace) -> int:
     from hrvscreen_export.evaluation.bundle_test import evaluate_bundle, outside_study
 
     recipe, table = studies.recipe_of(args, needs_features=args.model is None)
-    prepare_outputs([args.report], (table, args.recipe, *recipe.other_tables.values()))
+    prepare_outputs([args.report], (args.recipe, *recipe.input_paths))
     if args.model is None:
         study = studies.study_of(recipe, table, args.jobs)
         model = as_model(fit_final_model(study, recipe, "model")[1]) if recipe.outside else None

@@ -19,7 +19,7 @@ _GROUPS = {"table": "the table", "learner": "the method", "folds": "the test", "
 
 
 def add_study_options(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [TABLE] --label COLUMN --features A,B [options]"
+    parser.usage = "%(prog)s [TABLE ...] --label COLUMN --features A,B [options]"
     parser.add_argument("--recipe", type=Path, metavar="TOML", help="settings; flags override them")
     parser.add_argument("--report", type=Path, metavar="HTML", help="also write a full report")
     add_jobs(parser, 1)
@@ -33,6 +33,8 @@ def add_study_options(parser: argparse.ArgumentParser) -> None:
         settings: dict[str, Any] = {"help": about["help"] + shown, "metavar": about["metavar"]}
         if field.name == "table":
             group.add_argument("table", nargs="?", **settings)
+        elif field.name == "more_tables":
+            group.add_argument("more_tables", nargs="*", **settings)
         elif isinstance(field.default, bool):
             group.add_argument(flag, action=argparse.BooleanOptionalAction, help=about["help"])
         else:
@@ -43,7 +45,7 @@ def add_study_options(parser: argparse.ArgumentParser) -> None:
 
 def recipe_of(args: argparse.Namespace, *, needs_features: bool = True) -> tuple[Recipe, Path]:
     given = {field.name: getattr(args, field.name) for field in fields(Recipe)}
-    recipe = make_recipe(args.recipe, {k: v for k, v in given.items() if v is not None})
+    recipe = make_recipe(args.recipe, {k: v for k, v in given.items() if v not in (None, [])})
     if recipe.table is None:
         raise InputError("no table is given; name a CSV or xlsx file")
     if not recipe.label:
@@ -61,8 +63,8 @@ def study_of(recipe: Recipe, path: Path, jobs: int) -> "Study":
 
     cohort, outside = load_cohort(path, recipe), None
     if other := recipe.test_table:
-        table = load_table(other, recipe)
-        ungrouped = replace(recipe, group=None)
+        ungrouped = replace(recipe, more_tables=(), group=None)
+        table = load_table(other, ungrouped)
         try:
             check_units(table, cohort.columns)
             outside = read_cohort(table, other.name, ungrouped, cohort.columns, cohort.labels, [])

@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
 
     recipe, table = studies.recipe_of(args)
     name = model_name(recipe.name, args.out)
-    inputs = (table, args.recipe, *recipe.other_tables.values())
+    inputs = (args.recipe, *recipe.input_paths)
     prepare_outputs((bundle_file(args.out), args.report, args.card), inputs)
     study = studies.study_of(recipe, table, args.jobs)
     fitted, content = fit_final_model(study, recipe, name)

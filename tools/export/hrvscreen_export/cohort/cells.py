@@ -97,7 +97,7 @@ def background(table: Table, chosen: Mapping[str, Floats]) -> dict[str, Floats]:
     found, usual = {}, covariate_headers(table)
     if "sex" in usual and (coded := sexes(table, table.columns.index(usual["sex"]))) is not None:
         found["sex"] = coded
-    for name in ("age", "bmi", "sdnn", "mean_hr"):
+    for name in ("age", "bmi", "sdnn", "rmssd", "mean_hr"):
         plain = [plain_name(name)]
         column = table.columns.index(usual[name]) if name in usual else find_column(table, plain)
         if column is not None:

@@ -43,7 +43,7 @@ class Cohort:
     ids: Sequence[str] | None
     """For each row, where the table has an ID column."""
     background: Mapping[str, Floats]
-    """`age`, `bmi`, `sex`, `mean_hr` and `sdnn` for each row, where the table has them."""
+    """`age`, `bmi`, `sex`, `mean_hr`, `sdnn` and `rmssd` for each row, where it has them."""
     options: Options
     simulated: bool
     notes: Sequence[str]

@@ -68,6 +68,13 @@ def person_ids(table: Table, given: str | None) -> list[str] | None:
     return [row[column].upper() for row in table.rows]
 
 
+def respelt(cell: str, table: Table, decimal: str) -> str:
+    """A table's cell with another decimal mark. Plain digits may be an ID, and stay as they are."""
+    if cell.isdecimal() or decimal == table.decimal or (number := table.number(cell)) is None:
+        return cell
+    return repr(number).replace(".", decimal)
+
+
 def joined(table: Table, other: Table, id_column: str | None) -> Table:
     """`table` with those columns of `other` that it lacks, matched by person."""
     ours = person_ids(table, id_column)
@@ -85,9 +92,7 @@ def joined(table: Table, other: Table, id_column: str | None) -> Table:
     added = [i for i, name in enumerate(other.columns) if name.casefold() not in known]
 
     def cell(person: str, column: int) -> str:
-        text = rows[person][column] if person in rows else ""
-        number = other.number(text)
-        return text if number is None else repr(number).replace(".", table.decimal)
+        return respelt(rows[person][column], other, table.decimal) if person in rows else ""
 
     return replace(
         table,

@@ -6,16 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from hrvscreen.care.facts import ADULT_AGE
+from hrvscreen.hrv.catalogue import Options
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.sentences import RISK_WORDING
-from hrvscreen.inference.shipped import RISK_MODEL
+from hrvscreen.inference.shipped import DEFAULT_MODEL, RISK_MODEL
 from hrvscreen_export.cohort.dataset import Cohort
+from hrvscreen_export.cohort.labels import names_diabetes
 from hrvscreen_export.evaluation.crossval import HeldOut, cross_validate, tested_rows
 from hrvscreen_export.recipe import Recipe
 from hrvscreen_export.training.method import Method
 from hrvscreen_export.training.sample import Fold
 
 _REGRESSIONS = {"age": ("age",), "age + BMI": ("age", "bmi")}
+_HRV_INPUTS = ("age", "sex", "sdnn", "rmssd")
 _RISK_INPUTS = ("age", "sex", "bmi", "mean_hr")
 # A baseline that is mostly filled-in values would be too easy to beat.
 _LEAST_KNOWN = 0.5
@@ -24,7 +27,7 @@ _LEAST_KNOWN = 0.5
 def baseline_scores(
     cohort: Cohort, repeats: Sequence[Sequence[Fold]], recipe: Recipe
 ) -> dict[str, HeldOut]:
-    """Score logistic regressions in the study's own folds, and the shipped risk model as it is."""
+    """Score logistic regressions in the study's own folds, and the shipped models as they are."""
     known = {k for k, v in cohort.background.items() if np.isfinite(v).mean() > _LEAST_KNOWN}
     base_rate = cohort.base_rate if recipe.calibrate else None
     method, found = Method("logistic", priors=recipe.priors, base_rate=base_rate), {}
@@ -33,14 +36,20 @@ def baseline_scores(
             x = np.column_stack([cohort.background[each] for each in needed])
             found[name] = cross_validate([method], replace(cohort.sample, x=x), repeats)[0]
     is_itself = recipe.wording == RISK_WORDING
-    if known >= set(_RISK_INPUTS) and cohort.sample.n_classes == 2 and not is_itself:
-        found[RISK_MODEL] = _risk(cohort, repeats)
+    shipped = {} if is_itself else {RISK_MODEL: _RISK_INPUTS}
+    if recipe.more_tables and names_diabetes(cohort.label) and cohort.options == Options():
+        shipped[DEFAULT_MODEL] = _HRV_INPUTS
+    for name, inputs in shipped.items():
+        if known >= set(inputs) and cohort.sample.n_classes == 2:
+            found[name] = _shipped_scores(name, inputs, cohort, repeats)
     return found
 
 
-def _risk(cohort: Cohort, repeats: Sequence[Sequence[Fold]]) -> HeldOut:
-    model, columns = ModelLibrary().load(RISK_MODEL), {}
-    for name in _RISK_INPUTS:
+def _shipped_scores(
+    model_name: str, inputs: Sequence[str], cohort: Cohort, repeats: Sequence[Sequence[Fold]]
+) -> HeldOut:
+    model, columns = ModelLibrary().load(model_name), {}
+    for name in inputs:
         values = cohort.background[name]
         middle = np.nanquantile(values, 0.5, method="lower")
         columns[name] = np.nan_to_num(values, nan=middle)[tested_rows(repeats)]

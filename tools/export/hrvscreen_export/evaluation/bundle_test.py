@@ -15,7 +15,7 @@ from hrvscreen_export.cohort.columns import InputColumn, check_mapping, header_o
 from hrvscreen_export.cohort.dataset import LostRecording, read_cohort
 from hrvscreen_export.cohort.feature_columns import check_units
 from hrvscreen_export.cohort.labels import label_texts, labels_of, labels_of_model
-from hrvscreen_export.cohort.loading import load_table, with_losses
+from hrvscreen_export.cohort.loading import load_table, source_name, with_losses
 from hrvscreen_export.evaluation.bands import Bands
 from hrvscreen_export.evaluation.crossval import HeldOut
 from hrvscreen_export.evaluation.study import Study, baselines_of, check_classes, scored, splits_of
@@ -29,7 +29,7 @@ def outside_study(model: Model, recipe: Recipe) -> Study | None:
         return None
     own = replace(
         recipe, label=recipe.outside_label or recipe.label, where=recipe.outside_where, join=None,
-        group=None, leave_one_out=False,
+        more_tables=(), group=None, leave_one_out=False,
     )  # fmt: skip
     try:
         return evaluate_bundle(model, path, own)
@@ -52,7 +52,7 @@ def evaluate_bundle(model: Model, path: Path, recipe: Recipe) -> Study:
             raise InputError("the table's classes are not the model's; name cases with --positive")
     notes: list[str] = []
     cohort = with_losses(
-        read_cohort(table, path.name, recipe, columns, labels, notes), path, recipe
+        read_cohort(table, source_name(path, recipe), recipe, columns, labels, notes), path, recipe
     )
     rows = [dict(zip((c.name for c in columns), x.tolist(), strict=True)) for x in cohort.sample.x]
     usable = np.array(
@@ -88,5 +88,5 @@ def evaluate_bundle(model: Model, path: Path, recipe: Recipe) -> Study:
     bands = Bands(**described["bands"])
     return Study(
         cohort, cohort.sample, design, recipe.prevalence, [result], result, baselines, bands,
-        calibrated=calibrated,
+        calibrated=calibrated, by_clinic=bool(recipe.more_tables),
     )  # fmt: skip

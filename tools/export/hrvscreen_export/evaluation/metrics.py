@@ -5,32 +5,17 @@ bootstrap alone claims certainty when a small sample happens to hold no mistake.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from hrvscreen.arrays import Bools, Floats, Ints
+from hrvscreen.inference.auc import Estimate, share_of
 from hrvscreen_export.training.ranking import scored_classes
 from hrvscreen_export.training.sample import Sample
 
 _DRAWS = 1000
 # Each draw weighs every row. A large cohort gets fewer draws, to stay within a laptop's memory.
 _MOST_WEIGHTS = 10**7
-_Z = 1.96
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """NaN where undefined, such as the PPV of a model that calls nobody positive."""
-
-    value: float
-    low: float
-    high: float
-
-    def __str__(self) -> str:
-        if np.isnan(self.value):
-            return "undefined"
-        return f"{self.value:.2f} ({self.low:.2f} to {self.high:.2f})"
 
 
 def figures(
@@ -59,13 +44,6 @@ def auc_gain(sample: Sample, scores: Floats, others: Floats) -> Estimate:
         for each in (scores, others)
     )
     return Estimate(float((ours - theirs)[0]), *_middle((ours - theirs)[1:]))
-
-
-def share_of(hits: float, count: float) -> Estimate:
-    """A proportion, with Wilson's interval."""
-    centre = (hits + _Z**2 / 2) / (count + _Z**2)
-    reach = _Z * (max(0, hits * (1 - hits / count)) + _Z**2 / 4) ** 0.5 / (count + _Z**2)
-    return Estimate(hits / count, max(0, centre - reach), min(1, centre + reach))
 
 
 def _resampled(sample: Sample) -> Floats:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hrvscreen.arrays import Bools, Floats
+from hrvscreen.arrays import Bools, Floats, Ints
 from hrvscreen.errors import InputError
+from hrvscreen.inference.auc import Estimate, auc_of, gain_over
 from hrvscreen_export.cohort.dataset import Cohort
 from hrvscreen_export.evaluation.bands import ALL_UNCERTAIN, Bands, bands_from
 from hrvscreen_export.evaluation.baselines import baseline_scores
 from hrvscreen_export.evaluation.crossval import HeldOut, cross_validate, tested_rows
-from hrvscreen_export.evaluation.metrics import Estimate, auc_gain, figures
+from hrvscreen_export.evaluation.metrics import auc_gain, figures
 from hrvscreen_export.recipe import Recipe
 from hrvscreen_export.training.method import Method
 from hrvscreen_export.training.sample import Fold, Sample, folds
@@ -49,12 +50,33 @@ class Study:
     """The best learner's method; None where a finished bundle was tested."""
     calibrated: bool = False
     """Whether a score is meant as the share of such people who are cases."""
+    by_clinic: bool = False
+    """Whether the groups are clinics. People are then compared only within their own: pooled
+    scores would reward a model for telling the clinics apart, or punish it for their case mix."""
 
     @property
     def beats_chance(self) -> bool:
-        return self.headline.auc.low > 0.5
+        return (self.clinic_auc(self.headline) if self.by_clinic else self.headline.auc).low > 0.5
+
+    def clinic_auc(self, result: LearnerResult, clinic: int | None = None) -> Estimate:
+        """The AUC in one clinic, or its mean over them all."""
+        rows = self._first_rows
+        assert self.tested.groups is not None
+        rows = rows if clinic is None else rows[self.tested.groups[rows] == clinic]
+        return auc_of(result.case_scores[0, rows], self.is_case[rows], self.tested.groups[rows])
+
+    @property
+    def _first_rows(self) -> Ints:
+        return np.unique(self.tested.people, return_index=True)[1]
+
+    def beats(self, baseline: LearnerResult) -> bool:
+        return self.beats_chance and self.gain_over(baseline).low > 0
 
     def gain_over(self, baseline: LearnerResult) -> Estimate:
+        if self.by_clinic and self.tested.groups is not None:
+            rows = self._first_rows
+            ours, theirs = (each.case_scores[0, rows] for each in (self.headline, baseline))
+            return gain_over(ours, theirs, self.is_case[rows], self.tested.groups[rows])
         return auc_gain(self.tested, self.headline.held_out.scores, baseline.held_out.scores)
 
     @property
@@ -89,6 +111,7 @@ def run_study(
         cohort, tested, design, recipe.prevalence, results, headline,
         baselines_of(everyone, repeats, recipe), ALL_UNCERTAIN,
         next(method for method in methods if method.learner == best.name), recipe.calibrate,
+        by_clinic=bool(recipe.more_tables) and outside is None,
     )  # fmt: skip
     if not study.beats_chance:
         return study

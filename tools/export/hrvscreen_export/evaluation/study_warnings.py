@@ -7,12 +7,13 @@ from scipy.stats import fisher_exact
 
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.hrv.norms import default_norms
+from hrvscreen.inference.auc import share_of
 from hrvscreen.inference.inputs import CATALOGUE
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen_export.cohort.columns import needs_resting_values
 from hrvscreen_export.cohort.dataset import Cohort
 from hrvscreen_export.cohort.labels import names_diabetes
 from hrvscreen_export.cohort.sheets import plain_name
-from hrvscreen_export.evaluation.metrics import share_of
 from hrvscreen_export.evaluation.study import Study
 from hrvscreen_export.training.ranking import scored_classes
 
@@ -45,6 +46,7 @@ def caution_codes(study: Study) -> list[str]:
         "no_better_than_age": any(
             baseline.auc.low > 0.5 and not study.gain_over(baseline).low > 0
             for baseline in study.baselines
+            if baseline.name != DEFAULT_MODEL
         ),
         "not_resting_values": _unlike_rest(study.cohort) is not None,
     }
@@ -54,10 +56,11 @@ def caution_codes(study: Study) -> list[str]:
 def warnings_of(study: Study) -> list[str]:
     found = []
     auc, cohort = study.headline.auc, study.cohort
+    auc = study.clinic_auc(study.headline) if study.by_clinic else auc
     if not study.beats_chance:
         always = " Every result will be 'uncertain'." * (study.method is not None)
         found.append(f"The model is not shown to be better than chance: AUC {auc}.{always}")
-    for baseline in study.baselines:
+    for baseline in () if study.by_clinic else study.baselines:
         if not (gain := study.gain_over(baseline)).low > 0:
             verdict = "does as well as" if gain.value <= 0 else "is not clearly worse than"
             found.append(
@@ -65,6 +68,8 @@ def warnings_of(study: Study) -> list[str]:
                 f"{baseline.auc.value:.2f} against {auc.value:.2f}, a gain of {gain}. "
                 "The ECG may add nothing."
             )
+    if study.by_clinic and not all(map(study.beats, study.baselines)):
+        found.append(clinic_verdict(study))
     if not study.baselines:
         found.append("The table has no ages, so age may explain the result unseen.")
     if min(cohort.people_by_class.values()) < _SMALL_CLASS:
@@ -84,6 +89,17 @@ def warnings_of(study: Study) -> list[str]:
         _typed,
     )
     return found + [warning for check in checks if (warning := check(cohort))]
+
+
+def clinic_verdict(study: Study) -> str:
+    """Say which of the shipped models and baselines the model beats in clinics it never saw."""
+    beaten = [each.name for each in study.baselines if study.beats(each)]
+    rest = [each.name for each in study.baselines if each.name not in beaten]
+    parts = [f"beats {', '.join(beaten)}"] if beaten else []
+    parts += [f"is not shown to beat {', '.join(rest)}"] if rest else []
+    return (
+        f"Clinic by clinic, the model {', but '.join(parts) or 'has nothing to be compared with'}."
+    )
 
 
 def outside_warnings(study: Study) -> list[str]:

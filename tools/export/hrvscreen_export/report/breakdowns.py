@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvscreen.arrays import Bools, Floats
+from hrvscreen.inference.auc import Estimate, share_of
 from hrvscreen.inference.model import BANDS
-from hrvscreen_export.evaluation.metrics import Estimate, share_of
 from hrvscreen_export.evaluation.study import Study
 from hrvscreen_export.report.tables import Grid, loss_table
 from hrvscreen_export.training.ranking import auc
@@ -51,10 +51,25 @@ def share_tables(study: Study) -> Iterator[tuple[str, Grid]]:
         yield "Calibration", Grid(["Rank by score", *header], rows)
     # With --test-table, the cohort's groups and ages are not those of the people tested.
     if np.array_equal(study.tested.people, study.cohort.sample.people):
-        if 0 < len(study.cohort.group_names) <= _MOST_GROUPS:
+        if study.by_clinic:
+            yield "AUC in each clinic", _by_clinic(study)
+        elif 0 < len(study.cohort.group_names) <= _MOST_GROUPS:
             yield "Each group", Grid(["Group", *header, "AUC"], list(_by_group(study)))
         if study.calibrated and "age" in study.cohort.background:
             yield "Whom to test", Grid(["Rule", "Cases found", "People spared"], _by_rule(study))
+
+
+def _by_clinic(study: Study) -> Grid:
+    results, rows = [study.headline, *study.baselines], []
+    for number, name in (*enumerate(study.cohort.group_names), (None, "Within all clinics")):
+        weights = study.tested.weights * (number is None or study.tested.groups == number)
+        areas = (str(study.clinic_auc(result, number)) for result in results)
+        rows.append([name, f"{weights.sum():.0f}", f"{weights @ study.is_case:.0f}", *areas])
+    rows.append(["Gain over it", "", "", "", *(str(study.gain_over(b)) for b in study.baselines)])
+    rows.append(
+        ["Beaten", "", "", "", *("yes" if study.beats(b) else "no" for b in study.baselines)]
+    )
+    return Grid(["Clinic", "People", "Cases", *(result.name for result in results)], rows)
 
 
 def _by_group(study: Study) -> Iterator[list[str]]:

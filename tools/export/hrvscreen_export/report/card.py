@@ -45,11 +45,16 @@ def card(model: Model, study: Study, recipe: Recipe, outside: Study | None = Non
         tables.bands_table(study).markdown(),
         *_shares(study, "##"),
         *(_outside(outside) if outside else ()),
+        *(["## Outside tests", *_lines(recipe.outside_results)] if recipe.outside_results else ()),
         *(_healthy(model) if {each.name for each in model.inputs} <= _FROM_NORMS else ()),
         "## Limits",
         "\n".join(f"- {text(line)}" for line in [*limits, _RULES_NOTHING_OUT]),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _lines(paragraphs: str) -> list[str]:
+    return [text(line) for line in paragraphs.splitlines()]
 
 
 def _shares(study: Study, level: str) -> list[str]:

@@ -8,7 +8,7 @@ from sklearn.metrics import roc_curve
 from hrvscreen_export.evaluation.study import LearnerResult, Study
 from hrvscreen_export.report.breakdowns import calibration
 
-_INK, _GREY, _BASELINES = "#0f6e84", "#8a979d", ("#c2410c", "#7c3aed", "#15803d")
+_INK, _GREY, _BASELINES = "#0f6e84", "#8a979d", ("#c2410c", "#7c3aed", "#15803d", "#a16207")
 _SIZE = (4.4, 4.2)
 
 
@@ -28,7 +28,7 @@ def comparison_plot(study: Study) -> Figure:
 
 def roc_plot(study: Study) -> Figure:
     figure, axes = _square("ROC, cases against controls", "1 - specificity", "Sensitivity")
-    styles = [(_INK, "-"), *zip(_BASELINES, ("--", "-.", ":"), strict=True)]
+    styles = [(_INK, "-"), *zip(_BASELINES, ("--", "-.", ":", "--"), strict=True)]
     for result, (colour, line) in zip([study.results[0], *study.baselines], styles, strict=False):
         is_case, scores, weights = _pooled(study, result)
         alarms, hits, _ = roc_curve(is_case, scores, sample_weight=weights)

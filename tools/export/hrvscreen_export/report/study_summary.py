@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from hrvscreen.inference.auc import Estimate
 from hrvscreen_export.cohort.dataset import Cohort
-from hrvscreen_export.evaluation.metrics import Estimate
 from hrvscreen_export.evaluation.study import Study
-from hrvscreen_export.evaluation.study_warnings import warnings_of
+from hrvscreen_export.evaluation.study_warnings import clinic_verdict, warnings_of
 from hrvscreen_export.report import tables
 from hrvscreen_export.report.breakdowns import calibration, share_tables
 
@@ -20,7 +20,7 @@ def summary_text(study: Study) -> str:
         parts.append(tables.comparison_table(study, ("auc", "sensitivity", "specificity")).text())
     parts += [tables.headline_table(study).text(), tables.bands_table(study).text()]
     parts += [f"{title}\n{grid.text()}" for title, grid in share_tables(study)]
-    return "\n\n".join(parts)
+    return "\n\n".join([*parts, clinic_verdict(study)] if study.by_clinic else parts)
 
 
 def summary_json(study: Study) -> dict[str, Any]:
@@ -39,11 +39,22 @@ def summary_json(study: Study) -> dict[str, Any]:
         "features": [column.name for column in cohort.columns],
         "learners": {result.name: _figures(result.figures) for result in study.results},
         "baselines": {result.name: _figures(result.figures) for result in study.baselines},
+        **({"clinics": _clinics(study)} if study.by_clinic else {}),
         "bands": asdict(study.bands),
         "calibrated": study.calibrated,
         "calibration": [asdict(part) for part in calibration(study)],
         "warnings": warnings_of(study),
         "notes": list(cohort.notes),
+    }
+
+
+def _clinics(study: Study) -> dict[str, Any]:
+    names = enumerate(study.cohort.group_names)
+    return {
+        "auc": _figures({name: study.clinic_auc(study.headline, k) for k, name in names}),
+        "gain": _figures({each.name: study.gain_over(each) for each in study.baselines}),
+        "beats": {each.name: study.beats(each) for each in study.baselines},
+        "verdict": clinic_verdict(study),
     }
 
 
