@@ -11,6 +11,7 @@ from hrvscreen.cli.result_text import headline_lines
 from hrvscreen.config.paths import data_dir, models_dir
 from hrvscreen.errors import InputError
 from hrvscreen.inference.result_types import PredictionJson
+from hrvscreen.inference.sentences import default_model_notes
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.screening.presentation import band_headline, score_text, sentence
 
@@ -32,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from hrvscreen.config.norms import clinic_norms
+    from hrvscreen.config.settings import load_settings
     from hrvscreen.inference.library import ModelLibrary
 
     folder = data_dir(args.data_dir)
@@ -39,10 +41,15 @@ def run(args: argparse.Namespace) -> int:
     values = _values(args.values, model)
     prediction = model.predict(values, clinic_norms(folder))
     inputs = {each.name: each.as_given(values.get(each.name)) for each in model.inputs}
+    notes = [
+        note.to_json() for note in default_model_notes(args.model, load_settings(folder)[0].model)
+    ]
     if args.json:
-        print_json({**prediction.to_json(), "inputs": inputs})
+        print_json({**prediction.to_json(), "inputs": inputs, "notes": notes})
     else:
         _print(prediction.to_json(), model, inputs)
+        for note in notes:
+            print(f"Note: {sentence(note)}")
     return 0
 
 
@@ -79,7 +86,7 @@ def _input_name(typed: str, model: "Model") -> str:
 
 def _print(prediction: PredictionJson, model: "Model", inputs: Mapping[str, "Value"]) -> None:
     score = model.share_text(prediction["score"]) or score_text(prediction)
-    print(*headline_lines(band_headline(prediction)), score, sep="\n")
+    print(*headline_lines(band_headline(prediction)), f"Model {model.name}. {score}", sep="\n")
     if len(prediction["scores"]) > 2:
         print(", ".join(f"{name} {score:.2f}" for name, score in prediction["scores"].items()))
     shown = (f"{each.name} {_shown(inputs[each.name], each.unit)}" for each in model.inputs)

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from hrvscreen.i18n import N_
+from hrvscreen.i18n import N_, CodedMessage
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,15 @@ WORDINGS = {
         ),
     ),
 }
+
+
+def default_model_notes(asked: object, in_use: str) -> list[CodedMessage]:
+    """A note for a command that ran the default model, on a device that screens with another."""
+    if asked or in_use == DEFAULT_MODEL:
+        return []
+    message = f"The default model, {DEFAULT_MODEL}, was run. This device screens with another."
+    return [CodedMessage("other_model_in_use", message, f"To run that, give --model {in_use}.")]
+
 
 DEMONSTRATION = N_("This model is a demonstration. Do not use it for care.")
 FAR_FROM_TRAINING = N_(
