@@ -82,6 +82,8 @@ class Track:
     end_s: float
     decimated: Decimated | None = None
     """Counted like `faults`. A list of intervals has none."""
+    breaks_s: Floats | None = None
+    """A time within each interval that is a gap. A list's gaps may be too short for `faults`."""
 
     @classmethod
     def from_rr(cls, rr_ms: Floats) -> Self:
@@ -103,4 +105,5 @@ class Track:
         origin = math.floor(self.start_s)
         seconds = slice(math.floor(start_s) - origin, math.ceil(end_s) - origin)
         decimated = None if self.decimated is None else self.decimated[seconds]
-        return type(self)(self.beats[first:last], self.faults[seconds], start_s, end_s, decimated)
+        beats, faults = self.beats[first:last], self.faults[seconds]
+        return type(self)(beats, faults, start_s, end_s, decimated, self.breaks_s)

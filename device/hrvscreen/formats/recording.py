@@ -104,11 +104,12 @@ class RrRecording:
             return Track.from_rr(self.rr_ms)
         breaks = np.flatnonzero(self.lost_ms)
         track = Track.from_rr(np.insert(self.rr_ms, breaks, self.lost_ms[breaks]))
-        for at in breaks + np.arange(len(breaks)):
-            start_s, end_s = track.beats.time_s[at : at + 2]
-            middle = int((start_s + end_s) / 2)
-            track.faults[min(math.ceil(start_s), middle) : max(int(end_s), middle + 1)] = Fault.GAP
-        return track
+        at = breaks + np.arange(len(breaks))
+        starts_s, ends_s = track.beats.time_s[at], track.beats.time_s[at + 1]
+        # Only whole seconds are marked, since a mark also spoils the intervals that touch it.
+        for start_s, end_s in zip(starts_s, ends_s, strict=True):
+            track.faults[int(start_s) + 1 : int(end_s)] = Fault.GAP
+        return replace(track, breaks_s=(starts_s + ends_s) / 2)
 
     def window(self, start_s: float, end_s: float, progress: OnProgress | None = None) -> Track:
         _check_window(start_s, end_s)

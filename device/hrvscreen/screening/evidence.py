@@ -118,6 +118,8 @@ def unmarked_intervals(track: Track, faults: Fault = _ANY_FAULT) -> Bools:
     marks_before = np.concatenate([[0], np.cumsum((track.faults & int(faults)) != 0)])
     at_start = marks_before.take(second[:-1], mode="clip")
     unmarked: Bools = marks_before.take(second[1:] + 1, mode="clip") == at_start
+    if track.breaks_s is not None and faults & Fault.GAP:
+        unmarked &= np.diff(track.breaks_s.searchsorted(track.beats.time_s)) == 0
     return unmarked
 
 
