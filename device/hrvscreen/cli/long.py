@@ -11,6 +11,7 @@ from hrvscreen.config.limits import clinic_context
 from hrvscreen.errors import InputError
 from hrvscreen.hrv.catalogue import CORRECTIONS, Options
 from hrvscreen.screening.advice import with_action
+from hrvscreen.screening.file_advice import reworded_for_file
 from hrvscreen.screening.plan import Person, start_time_s
 
 
@@ -57,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
         notes=recording.notes,
         progress=ProgressLog("Measuring windows"),
     )
-    with_action(result, context)
+    reworded_for_file(with_action(result, context))
     if args.csv:
         from hrvscreen.exports.result_csv import write_result_csv
         from hrvscreen.formats.write.document import Document

@@ -8,6 +8,7 @@ from hrvscreen.config import paths
 from hrvscreen.config.limits import clinic_context
 from hrvscreen.errors import InputError
 from hrvscreen.screening.advice import with_action
+from hrvscreen.screening.file_advice import reworded_for_file
 from hrvscreen.screening.reflex.definitions import HEART_RATE_TESTS
 
 
@@ -48,5 +49,5 @@ def run(args: argparse.Namespace) -> int:
         origin="simulated" if recording.simulated else "file",
         notes=recording.notes,
     )
-    file_options.write_report(args, with_action(result, context), recording)
+    file_options.write_report(args, reworded_for_file(with_action(result, context)), recording)
     return show_result(result, as_json=args.json)

@@ -8,6 +8,7 @@ from joblib import Parallel, delayed
 from hrvscreen.errors import InputError
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.hrv.catalogue import Options
+from hrvscreen.screening.file_advice import file_message
 from hrvscreen.screening.measurement import WINDOW_S, measure
 from hrvscreen_export.cohort.label_sheet import SheetRow
 
@@ -65,5 +66,7 @@ def _extract_one(entry: SheetRow, settings: ExtractionSettings) -> Extracted:
     except InputError as error:
         return Extracted(code="unreadable", reason=str(error))
     codes = " ".join(reason.code for reason in measured.reasons)
-    words = " ".join(f"{reason.message} {reason.detail}".strip() for reason in measured.reasons)
+    words = " ".join(
+        f"{file_message(r.code, r.message)} {r.detail}".strip() for r in measured.reasons
+    )
     return Extracted(measured.features, recording.simulated, codes, words)
