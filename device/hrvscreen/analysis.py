@@ -1,6 +1,7 @@
 """The resting result of a file or an array: `hrvscreen.analyze`, and the command behind it."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hrvscreen.care.person import Person
+from hrvscreen.care.typed_glucose import glucose_mg_dl
 from hrvscreen.config import paths
 from hrvscreen.config.limits import clinic_context
 from hrvscreen.config.norms import clinic_norms
+from hrvscreen.config.settings import load_settings
 from hrvscreen.ecg.stream import check_rate
 from hrvscreen.ecg.track import Track
 from hrvscreen.errors import InputError
@@ -22,8 +25,10 @@ from hrvscreen.formats.read.signal_kind import check_not_pulse
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording, Recording
 from hrvscreen.inference.library import ModelLibrary
+from hrvscreen.inference.sentences import default_model_notes
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen.screening.advice import with_action
+from hrvscreen.screening.file_advice import reworded_for_file
 from hrvscreen.screening.findings.episodes import CONTEXT_S
 from hrvscreen.screening.findings.finding import PulseAndFindings
 from hrvscreen.screening.findings.search import resting_findings
@@ -57,7 +62,8 @@ def analyze(
         correction: "lipponen", "sd-rom" or "none". By default it is the model's.
         model: An installed model's name, or the path of a bundle.
         **answers: What is known of the person, named as the command's flags are: `age=55`,
-            `sex="f"`, `bp="150/95"`, `known_diabetes=True`. `glucose` is always in mg/dL.
+            `sex="f"`, `bp="150/95"`, `known_diabetes=True`. `glucose` is in mg/dL, or text
+            such as "9.0mmol/L". A number that looks like mmol/L gives a UserWarning.
 
     Returns:
         The command's JSON as a dict, with `status`, `features`, `findings` and `action`. A
@@ -72,6 +78,8 @@ def analyze(
     >>> result["status"], round(result["features"]["sdnn"])
     ('ok', 28)
     """
+    if answers.get("glucose") is not None:
+        answers["glucose"] = glucose_mg_dl(str(answers["glucose"]), warnings.warn)
     person = Person.of(
         **{k: v.item() if isinstance(v, np.generic) else v for k, v in answers.items()}
     )
@@ -116,11 +124,11 @@ def analyze_recording(
         norms=clinic_norms(folder),
         options=replace(model.options, **{k: v for k, v in chosen.items() if v is not None}),
         origin="simulated" if recording.simulated else "file",
-        notes=recording.notes,
+        notes=[*recording.notes, *default_model_notes(model_name, load_settings(folder)[0].model)],
         clock_s=recording.clock_s,
         seen=_seen(recording, window, asked, progress),
     )
-    return with_action(result, context)
+    return reworded_for_file(with_action(result, context))
 
 
 def _seen(

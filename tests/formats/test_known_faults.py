@@ -67,6 +67,11 @@ def test_two_lists_are_not_joined(analyze):
     assert "list_repeated" in [remark["code"] for remark in result["notes"]]
 
 
+def test_rows_lost_in_bursts_are_the_reason_for_refusal(analyze):
+    status, result = analyze("openbci_lost.txt.gz")
+    assert status == 3 and "rows were lost" in result["reasons"][0]["message"]
+
+
 def test_a_high_rate_is_read(analyze):
     status, result = analyze("biosemi_2048.bdf")
     assert (status, [reason["code"] for reason in result["reasons"]]) == (3, ["too_short"])
