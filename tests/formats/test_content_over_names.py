@@ -236,3 +236,9 @@ def test_what_a_signal_holds(samples, content):
 def test_a_format_that_is_not_read_is_named(tmp_path, name, start, cause):
     with pytest.raises(InputError, match=cause):
         read_recording(save(tmp_path, start + bytes(500), name))
+
+
+def test_a_packets_columns_in_reverse_are_refused(tmp_path):
+    text = "rr2,rr1\n" + "65535,850\n840,860\n" * 200
+    with pytest.raises(InputError, match="out of order"):
+        read_recording(save(tmp_path, text))

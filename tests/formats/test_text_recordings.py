@@ -8,6 +8,7 @@ from hrvscreen.ecg.track import Fault
 from hrvscreen.errors import InputError
 from hrvscreen.formats.reading import is_recording, read_recording
 from hrvscreen.formats.recording import EcgRecording
+from hrvscreen.screening.evidence import unmarked_intervals
 from tests.formats.device_files import POLAR, opensignals
 from tests.formats.samples import codes, counts, intervals, lead_off_of, lines, samples_of, save
 
@@ -267,9 +268,7 @@ def test_missing_intervals_are_a_gap(tmp_path, stamped):
     np.testing.assert_array_equal(recording.rr_ms, RR[kept])
     track = recording.track()
     assert track.duration_s == pytest.approx(RR.sum() / 1000, abs=0.1)
-    gap_s = np.flatnonzero(track.faults == Fault.GAP)
-    assert gap_s[0] == pytest.approx(RR[:200].sum() / 1000, abs=1.5)
-    assert len(gap_s) == pytest.approx(400 - len(kept), rel=0.15)
+    assert np.flatnonzero(~unmarked_intervals(track)).tolist() == [200]
 
 
 def test_polar(tmp_path):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrvscreen.errors import InputError
 from hrvscreen.formats.read.intervals import ms_per_unit
 from hrvscreen.formats.read.samples_or_intervals import may_be_samples
 from hrvscreen.formats.read.text.columns import LARGEST, names_intervals
@@ -19,6 +20,7 @@ _PADDING = re.compile(rf"{_FULL_SCALE.pattern}|0*[.,]?0*|-1(?:\.0*)?|none|null|n
 _LIST = re.compile(r"[0-9.]+(?:[\s;|/,]+(?:-?[0-9.]+|none|null|nan?))+[;|,]?", re.IGNORECASE)
 # Neighbours are within this ratio, even around an early beat; 812 and 5 of `812,5` are not.
 _ALIKE, _ALIKE_SHARE = 3.0, 0.9
+_SPACED = re.compile(r"^([1-3]|65)[\s'’]([0-9]{3})$")  # `1 012` is one value, not two
 _PARTED = re.compile(r"[\s;|]")
 _SAME_LEVEL = 0.03
 _FEW_ROWS = 5  # fewer decimals could all resemble their whole parts by chance
@@ -33,7 +35,7 @@ class Packets:
 
     def places(self, cells: Sequence[str]) -> list[str]:
         """The texts in a row's places for intervals, padding included."""
-        text = " ".join(cells[self.column : self.stop])
+        text = " ".join(_SPACED.sub(r"\1\2", cell) for cell in cells[self.column : self.stop])
         return [part for part in _BETWEEN[self.commas_separate].split(text) if part]
 
     def intervals(self, cells: Sequence[str]) -> list[str]:
@@ -87,6 +89,7 @@ def find_packets(
         alike = [max(packet) < ratio * min(packet) for packet in values if len(packet) > 1]
         needed = 0 if is_padded else _FEW_ROWS if may_be_decimals else 1
         if sum(alike) >= max(needed, _ALIKE_SHARE * len(alike) - 1):
+            _check_order(names[column:stop])
             return packets if named or _are_intervals([packet[0] for packet in values]) else None
     return None
 
@@ -108,6 +111,12 @@ def _runs_on(packets: Sequence[Sequence[float]]) -> bool:
     across = np.median(np.abs(values[1:, 0] - values[:-1, -1]))
     levels = np.median(values, axis=0)
     return bool(0 < across < 2 * within and np.ptp(levels) < _SAME_LEVEL * levels.mean())
+
+
+def _check_order(names: Sequence[str]) -> None:
+    numbers = [int(match[0]) for name in names if (match := re.search("[0-9]{1,9}", name))]
+    if numbers != sorted(numbers):
+        raise InputError("its numbered columns of intervals are out of order; sort them by number")
 
 
 def _stem(name: str) -> str:

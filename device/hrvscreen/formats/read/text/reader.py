@@ -50,8 +50,8 @@ _STATED_STEPS = (
     ),
     re.compile(rf"(?<![0-9.,]){_STEP}/sample", re.I),
 )
-_FIT_CSV = re.compile(r'"?Type\W+Local Number\W+Message\b', re.IGNORECASE)
-_FIT_HRV = re.compile(r'^"?Data\W+[0-9]+\W+hrv\W+time\W+([0-9.,|]*[0-9])', re.MULTILINE | re.I)
+_FIT_CSV = re.compile(r"\bType\W+Local Number\W+Message\b", re.IGNORECASE)
+_FIT_HRV = re.compile(r"^\W*Data\b.*?\bhrv\W+time\W+([0-9][0-9.,|]*(?<!,))", re.MULTILINE | re.I)
 _UTC = re.compile(r"[0-9](Z|\+00:?00| UTC)\b")
 _ELAPSED_S = 60  # a clock that starts this soon after midnight counts from the recording's start
 
@@ -67,7 +67,7 @@ def read_text_recording(
         rest = _reported(blocks, progress)
         if polar.is_polar(head):
             return polar.read_polar(chain([head], (text for text, _ in rest)), fs_hz, channel)
-        if _FIT_CSV.match(head):
+        if _FIT_CSV.search(head[:2000]):
             head, rest = _fit_intervals(chain([head], (text for text, _ in rest))), iter(())
         head = one_a_line(head)
         layout = find_layout(head)
