@@ -8,8 +8,8 @@ from typing import Any
 
 from hrvscreen import __version__
 from hrvscreen.hrv.catalogue import DEFINITIONS_VERSION, Options
-from hrvscreen.inference.auc import Estimate
 from hrvscreen.inference.bundle_section import MAX_TEXT, UNPRINTABLE
+from hrvscreen.inference.estimates import Estimate
 from hrvscreen.inference.inputs import CATALOGUE
 from hrvscreen.inference.model import BANDS
 from hrvscreen.inference.sentences import RISK_WORDING, SHARE, WORDINGS

@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 
 from hrvscreen.arrays import Bools, Floats, Ints
 from hrvscreen.errors import InputError
-from hrvscreen.inference.auc import Estimate
+from hrvscreen.inference.estimates import Estimate
 from hrvscreen.inference.model import MOST_MISSING
 from hrvscreen_export.circadian.cube import Cube
 from hrvscreen_export.circadian.significance import ALPHA, family_p, shuffle

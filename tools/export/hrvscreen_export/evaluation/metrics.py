@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hrvscreen.arrays import Bools, Floats, Ints
-from hrvscreen.inference.auc import Estimate, share_of
+from hrvscreen.inference.estimates import Estimate, share_of
 from hrvscreen_export.training.ranking import scored_classes
 from hrvscreen_export.training.sample import Sample
 

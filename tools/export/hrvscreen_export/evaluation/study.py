@@ -7,7 +7,8 @@ import numpy as np
 
 from hrvscreen.arrays import Bools, Floats, Ints
 from hrvscreen.errors import InputError
-from hrvscreen.inference.auc import Estimate, auc_of, gain_over
+from hrvscreen.inference.auc import auc_of, gain_over
+from hrvscreen.inference.estimates import Estimate
 from hrvscreen_export.cohort.dataset import Cohort
 from hrvscreen_export.evaluation.bands import ALL_UNCERTAIN, Bands, bands_from
 from hrvscreen_export.evaluation.baselines import baseline_scores

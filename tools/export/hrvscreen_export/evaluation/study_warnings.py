@@ -7,7 +7,7 @@ from scipy.stats import fisher_exact
 
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.hrv.norms import default_norms
-from hrvscreen.inference.auc import share_of
+from hrvscreen.inference.estimates import share_of
 from hrvscreen.inference.inputs import CATALOGUE
 from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen_export.cohort.columns import needs_resting_values

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvscreen.arrays import Bools, Floats
-from hrvscreen.inference.auc import Estimate, share_of
+from hrvscreen.inference.estimates import Estimate, share_of
 from hrvscreen.inference.model import BANDS
 from hrvscreen_export.evaluation.study import Study
 from hrvscreen_export.report.tables import Grid, loss_table

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from hrvscreen.inference.auc import Estimate
+from hrvscreen.inference.estimates import Estimate
 from hrvscreen_export.cohort.dataset import Cohort
 from hrvscreen_export.evaluation.study import Study
 from hrvscreen_export.evaluation.study_warnings import clinic_verdict, warnings_of

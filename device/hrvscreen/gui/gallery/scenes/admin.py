@@ -1,6 +1,8 @@
 """The scenes of Home, the settings, the first start, the USB stick and the notices."""
 
+import math
 from dataclasses import replace
+from random import Random
 from typing import Any
 
 from hrvscreen.clinic.importing.register_file import PROBLEMS
@@ -13,11 +15,16 @@ from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens import notices
 from hrvscreen.gui.screens.admin import maintenance
 from hrvscreen.gui.screens.admin.first_start import FirstStart
+from hrvscreen.gui.screens.admin.models import model_menu
 from hrvscreen.gui.screens.admin.pin_pad import NewCode, NewPin, Unlock
 from hrvscreen.gui.screens.admin.settings import SettingsScreen
 from hrvscreen.gui.screens.admin.usb import usb_menu
 from hrvscreen.gui.screens.home import Home
 from hrvscreen.inference.library import ModelLibrary
+from hrvscreen.inference.model import BANDS
+from hrvscreen.inference.shipped import DEFAULT_MODEL
+from hrvscreen.inference.validation import ScoredPerson, validate
+from hrvscreen.inference.validation_report import Validation
 from hrvscreen.json_types import Json
 from hrvscreen.link.status import Condition
 
@@ -54,9 +61,36 @@ def settings() -> Scenes:
     yield "settings-pin-remove", after(_settings(), "pin", "remove")
     models = {"models": ModelLibrary(None).list()}
     yield "settings-model", after(_settings(), "model", answer=models)
+    for name, found in _validations().items():
+        answer = {"models": [found.to_json()] * 2}
+        yield (
+            f"validation-{name}",
+            after(model_menu(new_flow(), {}, {"models": []}), "validate", answer=answer),
+        )
     entry = {"at": examples.NOW, "action": "delete", "detail": "record 12"}
     yield "settings-log", after(_settings(), "log", answer={"entries": [entry]})
     yield "doctor", maintenance.doctor(new_flow(), examples.doctor())
+
+
+def _validations() -> dict[str, Validation]:
+    """Simulated clinics, in which one person in six has a high sugar."""
+
+    def clinic(people: int, shift: float, untested: int = 0) -> Validation:
+        random, screened = Random(1), []
+        for i in range(people + untested):
+            score = 1 / (1 + math.exp(-random.gauss(shift * (i % 6 == 0) - 0.3, 1)))
+            band, age = (
+                BANDS[(score > 0.35) + (score > 0.7)],
+                random.gauss(45 + 6 * (i % 6 == 0), 11),
+            )
+            screened.append(ScoredPerson(score, band, age, i % 6 == 0 if i < people else None))
+        return validate(DEFAULT_MODEL, "Type 2 diabetes", screened)
+
+    return {
+        "too-few": clinic(25, 1),
+        "no-better": clinic(120, 0.3, 200),
+        "better": clinic(400, 1.4),
+    }
 
 
 def _keys(digits: str) -> list[str]:

@@ -10,6 +10,7 @@ from hrvscreen.gui.drawing import Button, theme
 from hrvscreen.gui.drawing.widgets import option
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
+from hrvscreen.gui.screens.admin.model_validation import open_validation
 from hrvscreen.gui.screens.lists import Menu
 from hrvscreen.gui.screens.notices import Confirm, Notice, refusal
 from hrvscreen.i18n import _
@@ -45,7 +46,11 @@ def model_menu(flow: Flow, settings: Json, data: Json) -> Menu:
         flow.back()
         flow.refresh()
 
-    entries = []
+    note, check = (
+        _("Compare the scores with this clinic's blood tests"),
+        partial(open_validation, flow),
+    )
+    entries = [Button("validate", _("Does the model work here?"), check, icon="list", note=note)]
     for model, title in zip(data["models"], _titles(data["models"]), strict=True):
         if "error" in model:
             entries.append(_unusable(model["name"], title))
