@@ -30,6 +30,9 @@ _RECORDS_A_WRITE = 120
 _MAX_EVENTS = 1000  # annotations; the status signal has every event
 _EVENTS = {STATUS_LEAD_OFF: "Lead off", STATUS_GAP: "Signal lost"}
 _TIMEKEEPING_BYTES = 20
+# The samples are stored as they came, so the amplifier's is the only filter. It moves the ST level.
+_PREFILTERS = {"board": "HP:0.5Hz LP:40Hz (nominal, of the AD8232 board; no notch)"}
+_UNKNOWN_FILTER = "Not known: the signal did not come from the board"
 
 
 @dataclass
@@ -62,7 +65,7 @@ def write_edf(path: Path, document: Document) -> None:
     texts = _annotations(document, ecg, survey)
     each = math.ceil(len(texts) / n_records)
     room = 2 * math.ceil((_TIMEKEEPING_BYTES + each * max(map(len, texts), default=0)) / 2)
-    signals = _signals(ecg, scale, count, room)
+    signals = _signals(ecg, scale, count, room, _PREFILTERS.get(document.origin, _UNKNOWN_FILTER))
     with writing(path) as file:
         file.write(_header(document, n_records, record_s, signals))
         for index, record in enumerate(_records(ecg, scale, count)):
@@ -140,13 +143,15 @@ def _annotations(document: Document, ecg: EcgRecording, survey: _Survey) -> list
     return texts
 
 
-def _signals(ecg: EcgRecording, scale: _Scale, count: int, room: int) -> list[Sequence[object]]:
+def _signals(
+    ecg: EcgRecording, scale: _Scale, count: int, room: int, prefilter: str
+) -> list[Sequence[object]]:
     mv = ecg.mv_per_unit
     low, high = (_eight((scale.zero + scale.step * v) * (mv or 1)) for v in (scale.low, scale.high))
     unit, remark = ("mV", "") if mv else ("counts", "Uncalibrated: the gain is not known")
     legend = "0 good, 1 lead off, 2 no samples"
     return [
-        ("ECG", remark, unit, low, high, scale.low, scale.high, "", count, ""),
+        ("ECG", remark, unit, low, high, scale.low, scale.high, prefilter, count, ""),
         (STATUS_LABEL, legend, "", 0, STATUS_GAP, 0, STATUS_GAP, "", count, ""),
         ("EDF Annotations", "", "", -1, 1, _LOWEST, _HIGHEST, "", room // 2, ""),
     ]
