@@ -16,14 +16,14 @@ from hypothesis import strategies as st
 from hrvscreen.care.readings import Reading
 from hrvscreen.durable import writing
 from hrvscreen.errors import InputError
-from hrvscreen.exports.fhir.bundle import write_fhir, write_visit_fhir
+from hrvscreen.exports.fhir.bundle import write_fhir
 from hrvscreen.exports.file_names import safe_name
 from hrvscreen.exports.result_csv import write_result_csv
 from hrvscreen.exports.tables import write_csv
 from hrvscreen.exports.visit_csv import write_visit_csv
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording
-from hrvscreen.formats.write.document import Document, VisitDocument
+from hrvscreen.formats.write.document import Document
 from hrvscreen.formats.write.edf import write_edf
 from hrvscreen.formats.write.rr_text import write_rr_text
 from tests.formats.samples import (
@@ -194,8 +194,7 @@ def test_edf_keeps_gaps_lead_off_calibration_and_an_id_in_any_script(tmp_path, f
 
 def fhir(folder, document):
     """The validated resources by type. R4B left these resources as they are in R4."""
-    writer = write_visit_fhir if isinstance(document, VisitDocument) else write_fhir
-    text = written(writer, folder, document).read_text("utf-8")
+    text = written(write_fhir, folder, document).read_text("utf-8")
     assert not any(empty in text for empty in ("null", '""', "[]", "{}"))
     bundle, found = Bundle.model_validate_json(text), {}
     urls = [entry.fullUrl for entry in bundle.entry]
@@ -307,6 +306,20 @@ def test_known_diabetes_has_no_band_or_risk_in_any_format(tmp_path):
     assert "Type 2" not in found["DiagnosticReport"][0].conclusion
     table = pd.read_csv(written(write_result_csv, tmp_path, document))
     assert table[["band", "score", "risk_band", "risk_score"]].isna().all(axis=None)
+
+
+def test_fhir_says_when_a_time_is_unknown(tmp_path):
+    _, observations = fhir(tmp_path, replace(rest(), recorded_at=None))
+    (reason,) = observations["8867-4"].effectiveDateTime__ext.extension
+    assert reason.url.endswith("data-absent-reason") and reason.valueCode == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("origin", "words"), [("board", "HP:0.5Hz LP:40Hz"), ("replay", "Not known")]
+)
+def test_edf_states_its_prefilter(tmp_path, origin, words):
+    with pyedflib.EdfReader(str(written(write_edf, tmp_path, rest(origin)))) as file:
+        assert file.getPrefilter(0).startswith(words)
 
 
 def test_fhir_ids_belong_to_the_record(tmp_path):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from hrvscreen import durable, progress
 from hrvscreen.care.visit import Visit
 from hrvscreen.config.settings import load_settings
 from hrvscreen.errors import InputError
-from hrvscreen.exports.fhir.bundle import write_fhir, write_visit_fhir
+from hrvscreen.exports.fhir.bundle import write_fhir
 from hrvscreen.exports.file_names import safe_name
 from hrvscreen.exports.pdf.writer import write_report, write_visit_report
 from hrvscreen.exports.result_csv import write_result_csv
@@ -27,14 +28,17 @@ from hrvscreen.store.records import RecordLine
 
 _Writers = dict[str, Callable[[Path, Any], object]]
 _ENDINGS = {"pdf": ".pdf", "csv": ".csv", "rr": "-rr.txt", "edf": ".edf", "fhir": "-fhir.json"}
+_USUAL = tuple(_ENDINGS)
+_ENDINGS["fhir-transaction"] = "-fhir-transaction.json"
+_FHIR: _Writers = {"fhir": write_fhir, "fhir-transaction": partial(write_fhir, transaction=True)}
 _OF_RECORD: _Writers = {
     "pdf": write_report,
     "csv": write_result_csv,
     "rr": write_rr_text,
     "edf": write_edf,
-    "fhir": write_fhir,
+    **_FHIR,
 }
-_OF_VISIT: _Writers = {"pdf": write_visit_report, "csv": write_visit_csv, "fhir": write_visit_fhir}
+_OF_VISIT: _Writers = {"pdf": write_visit_report, "csv": write_visit_csv, **_FHIR}
 # A visit's PDF and FHIR bundle hold its recordings, and its CSV does not.
 _BESIDE_VISIT = {name: _OF_RECORD[name] for name in ("csv", "rr", "edf")}
 
@@ -46,7 +50,7 @@ class Export:
         if not all(isinstance(name, str) and name in _ENDINGS for name in formats or ()):
             raise InputError(f"there is no such format; choose from {', '.join(_ENDINGS)}")
         self._store, self._to = store, to
-        self._names = list(dict.fromkeys(formats or _ENDINGS))
+        self._names = list(dict.fromkeys(formats or _USUAL))
         self._settings = load_settings(store.folder)[0]
         self._files: list[str] = []
         self._skipped: list[str] = []
@@ -74,6 +78,7 @@ class Export:
             "person": patients.find(self._store, visit.owner),
             "earlier": [r for each in visits.before(self._store, visit) for r in each.counted],
             "clinic": self._settings.clinic_name,
+            "store_uid": self._store.identity,
             "glucose_unit": self._settings.glucose_unit,
         }
 
@@ -109,6 +114,7 @@ class Export:
             patient=line["patient"] or "",
             recorded_at=datetime.fromisoformat(line["recorded_at"]) if line["clock_ok"] else None,
             record_id=str(record),
+            record_uid=records.row_of(self._store, record)["uid"],
             ecg=ecg,
             interrupted=line["status"] == "interrupted",
             **self._about(visit),

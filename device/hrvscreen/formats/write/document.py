@@ -31,6 +31,8 @@ class Document:
     person: Patient | None = None
     glucose_unit: str = "mg/dL"
     earlier: Sequence[Reading] = ()
+    record_uid: str = ""
+    store_uid: str = ""
 
     @property
     def origin(self) -> str:
@@ -74,3 +76,4 @@ class VisitDocument:
     glucose_unit: str = "mg/dL"
     earlier: Sequence[Reading] = ()
     """The readings that count of the person's earlier visits, the oldest first."""
+    store_uid: str = ""
