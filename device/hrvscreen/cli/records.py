@@ -12,9 +12,10 @@ from hrvscreen import durable, progress
 from hrvscreen.cli import pin_prompts, records_text, records_visits
 from hrvscreen.cli.options import absolute_path, add_data_dir, add_json, in_stored_unit
 from hrvscreen.cli.printing import ProgressLog, print_json, warn
+from hrvscreen.cli.records_validation import print_validation
 from hrvscreen.cli.records_visits import calling
 from hrvscreen.clinic import upgrade
-from hrvscreen.clinic.operations import exports, register, upkeep
+from hrvscreen.clinic.operations import exports, models, register, upkeep
 from hrvscreen.clinic.operations import records as record_operations
 from hrvscreen.config import paths
 from hrvscreen.daemon.api.requests import as_refusal
@@ -45,7 +46,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     sub.add_argument("--patient", type=clean_id, metavar="ID", help="all of this patient's")
     sub.add_argument("--visit", type=int, action="append", metavar="N", help="a whole visit")
     sub.add_argument("--to", "--out", type=absolute_path, required=True, metavar="DIR")
-    sub.add_argument("--format", metavar="A,B", help="of pdf, csv, rr, edf, fhir (default: all)")
+    sub.add_argument(
+        "--format",
+        metavar="A,B",
+        help="of pdf, csv, rr, edf, fhir (default: these), fhir-transaction",
+    )
     sub.add_argument("--cohort", action="store_true", help="one pseudonymised table for training")
     sub.add_argument(
         "--simulated", action="store_true", help="let simulated people into the cohort"
@@ -64,6 +69,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     one.add_argument("record", type=int, nargs="?")
     one.add_argument("--visit", type=int, metavar="N", help="with its readings and records")
     one.add_argument("--patient", type=clean_id, metavar="ID", help="with all their visits")
+    action("validate", "test the models against this clinic's own blood tests")
     action("audit", "list the exports, deletions and other staff actions")
     sub = action("pin", "set the staff PIN")
     how = sub.add_mutually_exclusive_group()
@@ -163,6 +169,7 @@ _ACTIONS: records_visits.Actions = {
     "restore": (calling(pin_prompts.restore), records_text.print_restore),
     "diagnose": (_diagnose, records_text.print_diagnose),
     "delete": (calling(register.delete), records_text.print_delete),
+    "validate": (calling(models.validate), print_validation),
     "audit": (lambda store, _: audit.page(store, -1, 0)["entries"], records_text.print_audit),
     "pin": (calling(pin_prompts.change_pin), records_text.print_pin),
     "code": (calling(pin_prompts.make_recovery_code), records_text.print_code),

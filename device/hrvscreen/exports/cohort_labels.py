@@ -22,7 +22,7 @@ def labelled(
 ) -> dict[str, Any]:
     """The columns of a label. `confirmed` is the diagnosis, with the register's answers."""
     tests = {name: _nearest(name, recorded, theirs, confirmed) for name in ("glucose", "hba1c")}
-    verdicts = {name: _verdict(reading) for name, reading in tests.items() if reading}
+    verdicts = {name: means_diabetes(reading) for name, reading in tests.items() if reading}
     if "diabetes" in confirmed:
         diabetes, source = confirmed["diabetes"], "diagnosis"
     elif has_diabetes(confirmed) or has_diabetes(recorded.all_answers):
@@ -53,11 +53,13 @@ def _nearest(
             near += [(days, reading) for reading in visit.counted if reading.name == name]
     if name in confirmed:  # it has no date
         near.append((_FURTHEST_DAYS + 1, Reading(name, confirmed[name])))
-    near.sort(key=lambda pair: (_verdict(pair[1]) is not None, -pair[0], pair[1].kind == "fasting"))
+    near.sort(
+        key=lambda pair: (means_diabetes(pair[1]) is not None, -pair[0], pair[1].kind == "fasting")
+    )
     return near[-1][1] if near else None
 
 
-def _verdict(reading: Reading) -> bool | None:
+def means_diabetes(reading: Reading) -> bool | None:
     """Whether a value means diabetes. None for one that only a fasting test can settle."""
     if reading.name == "hba1c":
         return reading.number >= _LIMITS.hba1c_high

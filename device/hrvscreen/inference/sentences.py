@@ -89,7 +89,7 @@ def default_model_notes(asked: object, in_use: str) -> list[CodedMessage]:
     if asked or in_use == DEFAULT_MODEL:
         return []
     message = f"The default model, {DEFAULT_MODEL}, was run. This device screens with another."
-    return [CodedMessage("other_model_in_use", message, f"To run that, give --model {in_use}.")]
+    return [CodedMessage("other_model_in_use", message, f"to run that, give --model {in_use}")]
 
 
 DEMONSTRATION = N_("This model is a demonstration. Do not use it for care.")

@@ -68,6 +68,7 @@ OPERATIONS = {
         Operation(upkeep.backup, "stick"),
         Operation(upkeep.restore, "stick", changes_setup=True),
         Operation(models.models, "slow"),
+        Operation(models.validate, "stick"),
         Operation(models.model, "slow", "anyone"),
         Operation(models.predict, "slow", "anyone"),
         Operation(settings.install_model, "stick", changes_setup=True),
