@@ -220,6 +220,15 @@ def test_manual_entry_gives_the_models_own_answer(clinic):
     assert "Demonstration model" in staff.sees("SD1")["text"]
 
 
+def test_the_page_under_models_judges_each_model_in_use(clinic):
+    _, staff = clinic
+    staff.tap("settings", "model", "validate")
+    text = staff.at("ValidationScreen")["text"]
+    assert "Too few people yet" in text and "Type 2 diabetes" in text
+    staff.tap("page-down")
+    staff.sees("Chance of high blood sugar")
+
+
 def test_a_model_from_a_stick_brings_its_own_form_of_17_inputs(clinic):
     rig, staff = clinic
     rr_ms = [800 + sum(20 * math.sin(i * speed) for speed in (0.1, 0.5, 1.3)) for i in range(370)]

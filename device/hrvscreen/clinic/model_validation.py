@@ -3,6 +3,7 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from hrvscreen import progress
@@ -53,10 +54,10 @@ def validate_models(
             is_known = any(has_diabetes(visit.all_answers) for visit in real)
             left_out["known_diabetes" if is_known else "no_score" if real else "simulated"] += 1
     n_judged = sum(validate("", "", people).comparison is not None for people in scored.values())
-    found = [
-        validate(_label(version, scored), version.title, people, max(n_judged, 1))
-        for version, people in scored.items()
-    ]
+    found = []
+    for version, people in scored.items():
+        judged = validate(_label(version, scored), version.title, people, max(n_judged, 1))
+        found.append(replace(judged, in_use=version in current.values()))
     return found, dict(left_out)
 
 

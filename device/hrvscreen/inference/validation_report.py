@@ -53,6 +53,7 @@ class Validation:
     more_people: int
     """About how many more must be tested before there is a `comparison`."""
     comparison: Comparison | None
+    in_use: bool = False
 
     @property
     def people(self) -> int:
@@ -104,6 +105,7 @@ class Validation:
         return {
             "model": self.model,
             "title": self.title,
+            "in_use": self.in_use,
             "verdict": self.verdict,
             "message": f"{self.headline}. {self.advice}",
             "screened": self.screened,
@@ -122,6 +124,5 @@ class Validation:
         if data["auc"]:
             auc, age_auc, gain = (Estimate(**data[name]) for name in ("auc", "age_auc", "gain"))
             found = Comparison(auc, age_auc, gain, data["roc"], data["age_roc"])
-        return cls(
-            data["model"], data["title"], data["screened"], bands, data["more_people"], found
-        )
+        about = data["model"], data["title"], data["screened"]
+        return cls(*about, bands, data["more_people"], found, data["in_use"])

@@ -28,7 +28,7 @@ class ValidationScreen(SubScreen):
 
     def draw(self, page: Page) -> None:
         found = self.models[self.pager.index]
-        subtitle = words.joined(_(found.title), found.model)
+        subtitle = words.joined(_(found.title), _("The model is in use") if found.in_use else "")
         body = self.header(page, _("Does the model work here?"), subtitle)
         body = self.pager.draw(page, body, len(self.models))
         for warning in found.warnings:
