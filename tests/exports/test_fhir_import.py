@@ -90,3 +90,12 @@ def test_a_visit_closed_as_a_mistake_is_withdrawn(store):
     visit_ops.close_visit(store.folder, visit=visit["id"], outcome="mistake")
     found = sent(store, visit=visit["id"]).values()
     assert {each["status"] for each in found if "status" in each} == {"entered-in-error"}
+
+
+def test_a_request_is_as_grave_as_the_follow_up(store):
+    for patient, day in (("1", "2026-03-02"), ("2", "2026-03-03")):
+        add_record(store, patient, at=day, answers={"bp": [150, 95]})
+    register.merge(store.folder, patient="2", into="1")
+    (request,) = of_type(sent(store, visit=2), "ServiceRequest")
+    assert request["code"]["coding"][0]["code"] == "doctor"
+    assert request["note"][-1]["text"].startswith("Shown at the time: One more test")

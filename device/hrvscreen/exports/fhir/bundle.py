@@ -8,17 +8,18 @@ import json
 import uuid
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from hrvscreen.care.action import REFERRED, rank
+from hrvscreen.care.action import REFERRED, Action, rank
 from hrvscreen.care.readings import Reading
 from hrvscreen.durable import writing
 from hrvscreen.exports.case import NO_ACTION, Case
 from hrvscreen.exports.fhir import visit_resources
 from hrvscreen.exports.fhir.recording_resources import findings_of, pulse_of, values_of
-from hrvscreen.exports.fhir.terminology import HL7, LOCAL, coding, concept
+from hrvscreen.exports.fhir.terminology import HL7, LOCAL, coding, concept, notes
 from hrvscreen.formats.files import printable
 from hrvscreen.formats.origin import mark_of
 from hrvscreen.formats.write.document import Document, VisitDocument
@@ -40,12 +41,15 @@ _WITHDRAWN = {"status": "entered-in-error"}
 def write_fhir(
     path: Path, document: Document | VisitDocument, *, transaction: bool = False
 ) -> None:
+    shown = document.visit.action if document.visit else None
+    if document.visit:
+        document = replace(document, visit=action_text.as_followed_up(document.visit))
     case = Case.of_record(document) if isinstance(document, Document) else Case.of_visit(document)
     bundle = _Bundle(case, document.store_uid, transaction)
     for recording in case.recordings:
         bundle.add_recording(recording)
     bundle.add_readings()
-    bundle.add_advice()
+    bundle.add_advice(shown)
     whole = bundle.whole(
         _record_key(document) if isinstance(document, Document) else document.visit.uid
     )
@@ -120,17 +124,20 @@ class _Bundle:
         key = reading.uid if reading.when else f"{self._visit_key} reading"
         self._observe(key, content | _WITHDRAWN if reading.voided else content)
 
-    def add_advice(self) -> None:
+    def add_advice(self, shown: Action | None) -> None:
+        """Add the action as it is followed up, which may be graver than the one `shown`."""
         case, visit, subject = self._case, self._case.visit, {"subject": self._subject}
         if not case.action:
             return
-        shown = [advice["action"] for advice in visit.earlier] if visit else []
-        referrals = [action for action in shown if rank(action) >= REFERRED]
+        earlier = [advice["action"] for advice in visit.earlier] if visit else []
+        referrals = [action for action in earlier if rank(action) >= REFERRED]
         request = None
         if case.action["level"] != "routine":
             request = visit_resources.request_of(
                 case.action, case.due, visit.outcome if visit else None
             )
+            if shown and shown != case.action:
+                request["note"] += notes(f"Shown at the time: {shown['message']}")
         elif referrals and self._is_transaction:
             # A server may hold the referral from before a correction took it away.
             request = visit_resources.request_of(referrals[-1], None, None) | _WITHDRAWN
