@@ -2,20 +2,18 @@
 
 import argparse
 import math
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from hrvscreen.care.action import decide, is_emergency
-from hrvscreen.care.doubts import EITHER_UNIT_BELOW, doubts
+from hrvscreen.care.doubts import doubts
 from hrvscreen.care.facts import Facts
-from hrvscreen.care.questions import MG_DL_PER_MMOL_L, MOST_MMOL_L, QUESTIONS
+from hrvscreen.care.questions import QUESTIONS
 from hrvscreen.care.readings import readings_in
+from hrvscreen.care.typed_glucose import glucose_mg_dl
 from hrvscreen.cli.printing import warn
 from hrvscreen.errors import InputError
-
-_TYPED = re.compile(r"(.*?)\s*(?:(mmol)(?:/l)?|(mg)(?:/dl)?)?", re.IGNORECASE | re.DOTALL)
 
 
 def finite(text: str) -> float:
@@ -116,39 +114,6 @@ def warn_of_doubts(given: Mapping[str, Any], known: Mapping[str, Any] | None = N
 
 def in_stored_unit(name: str, typed: Any) -> Any:
     """Convert a value that may be typed with its unit. Any other is returned as it is."""
-    return _glucose_mg_dl(typed) if name == "glucose" and typed is not None else typed
-
-
-def _glucose_mg_dl(typed: str) -> float | str:
-    """Convert a typed blood sugar. A bare number is mg/dL, and is queried if it may be mmol/L."""
-    if typed.isalpha():
-        return typed.upper()
-    parts = _TYPED.fullmatch(typed.strip())
-    assert parts
-    number, in_mmol, in_mg = parts.groups()
-    try:
-        value = float(number)
-    except ValueError:
-        raise InputError(
-            f"{typed!r} is not a blood sugar; write 162, 9.0mmol/L, LO or HI"
-        ) from None
-    if in_mmol:
-        if not 0 < value <= MOST_MMOL_L:
-            raise InputError(f"{typed} is not plausible; check the meter's unit")
-        return float(round(value * MG_DL_PER_MMOL_L))
-    # Meters show a point in mmol/L only.
-    has_point = "." in number
-    if in_mg or not 0 < value < (MOST_MMOL_L if has_point else EITHER_UNIT_BELOW):
-        return value
-    cure = f"the meter shows mmol/L, give it again as {value:g}mmol/L"
-    if value < QUESTIONS["glucose"].low:
-        raise InputError(f"a glucose of {value:g} mg/dL is not plausible; if {cure}")
-    if has_point and value < EITHER_UNIT_BELOW:
-        raise InputError(
-            f"a glucose of {number} needs its unit; give {number}mmol/L or {number}mg/dL"
-        )
-    warn(
-        f"WARNING: THE BLOOD SUGAR WAS READ AS {value:g} mg/dL, WHICH IS DANGEROUSLY LOW.\n"
-        f"If {cure} before you act on the result.\n"
-    )
-    return value
+    if name != "glucose" or typed is None:
+        return typed
+    return glucose_mg_dl(typed, warn, refuse_point=True)

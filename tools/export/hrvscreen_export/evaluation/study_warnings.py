@@ -7,13 +7,15 @@ from scipy.stats import fisher_exact
 
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.hrv.norms import default_norms
+from hrvscreen.inference.estimates import share_of
 from hrvscreen.inference.inputs import CATALOGUE
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 from hrvscreen_export.cohort.columns import needs_resting_values
 from hrvscreen_export.cohort.dataset import Cohort
 from hrvscreen_export.cohort.labels import names_diabetes
 from hrvscreen_export.cohort.sheets import plain_name
-from hrvscreen_export.evaluation.metrics import share_of
 from hrvscreen_export.evaluation.study import Study
+from hrvscreen_export.training.ranking import scored_classes
 
 # The controls of Shashikant and of Rathod lie about 1 SD above the norms. Recordings of a whole
 # day, or with deep breathing, lie 2 or more above.
@@ -25,6 +27,8 @@ _MATCHED_YEARS = 5
 _SMALL_CLASS = 15
 # Losses matter if they are this large, or differ between classes beyond this chance.
 _MOST_LOST, _BY_CHANCE = 0.2, 0.05
+# Blanks matter if their shares differ by this much, and beyond this chance.
+_UNEVEN_BLANKS, _BLANKS_BY_CHANCE = 0.15, 0.01
 # Bands are set to leave a tenth of the cases in the lower one.
 _MOST_REASSURED = 0.3
 # The mean score may lie this factor outside the interval of the share who are cases.
@@ -42,6 +46,7 @@ def caution_codes(study: Study) -> list[str]:
         "no_better_than_age": any(
             baseline.auc.low > 0.5 and not study.gain_over(baseline).low > 0
             for baseline in study.baselines
+            if baseline.name != DEFAULT_MODEL
         ),
         "not_resting_values": _unlike_rest(study.cohort) is not None,
     }
@@ -51,10 +56,11 @@ def caution_codes(study: Study) -> list[str]:
 def warnings_of(study: Study) -> list[str]:
     found = []
     auc, cohort = study.headline.auc, study.cohort
+    auc = study.clinic_auc(study.headline) if study.by_clinic else auc
     if not study.beats_chance:
         always = " Every result will be 'uncertain'." * (study.method is not None)
         found.append(f"The model is not shown to be better than chance: AUC {auc}.{always}")
-    for baseline in study.baselines:
+    for baseline in () if study.by_clinic else study.baselines:
         if not (gain := study.gain_over(baseline)).low > 0:
             verdict = "does as well as" if gain.value <= 0 else "is not clearly worse than"
             found.append(
@@ -62,6 +68,8 @@ def warnings_of(study: Study) -> list[str]:
                 f"{baseline.auc.value:.2f} against {auc.value:.2f}, a gain of {gain}. "
                 "The ECG may add nothing."
             )
+    if study.by_clinic and not all(map(study.beats, study.baselines)):
+        found.append(clinic_verdict(study))
     if not study.baselines:
         found.append("The table has no ages, so age may explain the result unseen.")
     if min(cohort.people_by_class.values()) < _SMALL_CLASS:
@@ -74,12 +82,24 @@ def warnings_of(study: Study) -> list[str]:
         _lost_unevenly,
         _made_the_label,
         _label_in_disguise,
+        _blanks_follow_the_label,
         _copies,
         _unlike_rest,
         _unmatched,
         _typed,
     )
     return found + [warning for check in checks if (warning := check(cohort))]
+
+
+def clinic_verdict(study: Study) -> str:
+    """Say which of the shipped models and baselines the model beats in clinics it never saw."""
+    beaten = [each.name for each in study.baselines if study.beats(each)]
+    rest = [each.name for each in study.baselines if each.name not in beaten]
+    parts = [f"beats {', '.join(beaten)}"] if beaten else []
+    parts += [f"is not shown to beat {', '.join(rest)}"] if rest else []
+    return (
+        f"Clinic by clinic, the model {', but '.join(parts) or 'has nothing to be compared with'}."
+    )
 
 
 def outside_warnings(study: Study) -> list[str]:
@@ -156,6 +176,32 @@ def _label_in_disguise(cohort: Cohort) -> str | None:
                 "in another form, the figures mean nothing: take it out of --features."
             )
     return None
+
+
+def _blanks_follow_the_label(cohort: Cohort) -> str | None:
+    """Warn of columns that are blank far more often in one class: a learner reads the blanks."""
+    sample, found = cohort.sample, []
+    for column, blank in zip(cohort.columns, np.isnan(sample.x).T, strict=True):
+        for k in scored_classes(sample.n_classes) if blank.any() else ():
+            counts = [
+                np.bincount(blank[rows], minlength=2) for rows in (sample.y == k, sample.y != k)
+            ]
+            ours, others = (count[1] / count.sum() for count in counts)
+            if (
+                abs(ours - others) > _UNEVEN_BLANKS
+                and fisher_exact(counts).pvalue < _BLANKS_BY_CHANCE
+            ):
+                found.append(
+                    f"{column.header} is blank for {ours:.0%} of class "
+                    f"{cohort.labels.classes[k]!r} and {others:.0%} of the others"
+                )
+                break
+    if not found:
+        return None
+    return (
+        f"{'; '.join(found[:4])}. The blanks give the label away, even when they are filled in, "
+        "so the figures may mean nothing: measure it in everyone, or take it out of the inputs."
+    )
 
 
 def _copies(cohort: Cohort) -> str | None:
