@@ -12,8 +12,9 @@ from hrvscreen.ecg.buffers import FilteredBuffer
 from hrvscreen.ecg.peaks import Peak
 from hrvscreen.ecg.t_wave_rejection import TWaveRejector
 
-Detections = tuple[list[int], list[float]]
-"""The beats' indices, and the usual height of the complexes at each."""
+Detections = tuple[list[int], list[float], list[int]]
+"""The beats' indices, the usual height of the complexes at each, and the index at which each
+was decided on."""
 
 _MEMORY = 8
 _MEDIAN = _MEMORY // 2 - 1
@@ -110,14 +111,15 @@ class Hamilton:
         self._passed_over: list[Peak] = []
         self._review_at = history.index_at(_FIRST_REVIEW_S)
         self._end = math.inf
-        self._found: Detections = [], []
+        self._found: Detections = [], [], []
+        self._reviewed_at = 0
 
     def decide(self, peaks: Iterable[Peak], horizon: int) -> Detections:
         """The new beats, given the new peaks and that there is no other before `horizon`."""
         self._classify(peaks, reviewing=True)
         while self._review_at <= horizon:
             self._review(horizon)
-        found, self._found = self._found, ([], [])
+        found, self._found = self._found, ([], [], [])
         return found
 
     def settled(self, horizon: int) -> int:
@@ -161,13 +163,15 @@ class Hamilton:
         return (_NOISE_ON_TIME + early * (_NOISE_EARLY - _NOISE_ON_TIME)) * self._noise
 
     def _accept(self, peak: Peak) -> None:
-        index, (indices, levels) = peak[0], self._found
+        index, (indices, levels, decided) = peak[0], self._found
+        now = index if index > self._reviewed_at else self._reviewed_at
         interval = index - self._last[0]
         if self._rejector.suspects:
             overdue = interval > _SEARCH_BACK_RR * self._rr
             if lesser := self._rejector.between(self._last, peak, overdue=overdue):
                 indices.append(lesser[0])
                 levels.append(self._level)
+                decided.append(now)
         if interval <= self._longest_rr:
             self._rr = self._intervals.add(interval)[_MEDIAN]
         heights = self._heights.add(peak[1])
@@ -178,10 +182,12 @@ class Hamilton:
         self._review_at = index + int(_SEARCH_BACK_RR * self._rr)
         indices.append(index)
         levels.append(level)
+        decided.append(now)
 
     def _review(self, known_to: int) -> None:
         """Search back for an overdue beat, or else learn the levels afresh."""
         now, again = self._review_at, self._history.span(_REVIEW_EVERY_S)
+        self._reviewed_at = now
         self._rejector.forget(self._last, now)
         oldest = now if now > self._end and self._level < math.inf else now - self._hold
         self._passed_over = [peak for peak in self._passed_over if peak[0] >= oldest]

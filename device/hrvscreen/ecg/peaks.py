@@ -26,6 +26,8 @@ class PeakFinder:
     def __init__(self, history: FilteredBuffer) -> None:
         self._history = history
         self._refractory = int(_REFRACTORY_S * history.rate_hz)
+        self.lag = self._refractory + 2
+        """A peak is given out once this many steps have followed it."""
         self._reach = history.span(_COMPLEX_REACH_S)
         self.horizon = history.index_at(WHOLE_COMPLEX_S)
         """Every peak before this index has been given out."""

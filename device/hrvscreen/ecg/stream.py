@@ -160,10 +160,10 @@ class EcgStream:
 
     def _advance(self) -> StreamUpdate:
         beats = _NO_BEATS
-        found, usual = self._hamilton.decide(self._peaks.find(), self._peaks.horizon)
+        found, usual, decided = self._hamilton.decide(self._peaks.find(), self._peaks.horizon)
         if found:
             indices, levels = np.array(found, np.int64), np.array(usual, np.float64)
-            timed = self._timer.measure(indices)
+            timed = self._timer.measure(indices, np.array(decided) + self._peaks.lag)
             self._noise.add_beats(indices, levels, timed)
             beats = timed.beats
         faults = self._noise.judge(self._hamilton.settled(self._peaks.horizon))

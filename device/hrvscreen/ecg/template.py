@@ -31,6 +31,7 @@ _LAG_STEP_S = 0.002
 _LAGS_S = _LAG_STEP_S * np.arange(-25, 26)
 _LONGEST_LAG_S = float(_LAGS_S[-1])
 _DELAYS = np.exp(-np.outer(_LAGS_S, _TURN))
+_COARSE_DELAYS = _DELAYS[1::3].copy().view(np.float64).T
 _TO_WAVE = 2 * _STEP_HZ * _DELAYS.conj() / (_TURN * _WEIGHTS)
 _THREE_POINTS = np.arange(3)[:, None]
 _FROM_THREE_POINTS = np.array([[0.0, 1, 0], [-1, 0, 1], [-2, 4, -2]])
@@ -61,6 +62,18 @@ def _shape_transform(rate_hz: float) -> Floats:
     waves -= np.outer(window, waves.sum(axis=0)) / window.sum()
     transform: Floats = (waves * _WEIGHTS / rate_hz).view(np.float64)
     return transform
+
+
+def sharpness_hz(shapes: Shapes) -> Floats:
+    """The root mean square frequency of each shape of unit length."""
+    mean_square: Floats = shapes.view(np.float64) ** 2 @ _FREQUENCIES_HZ.repeat(2) ** 2
+    return np.sqrt(mean_square)
+
+
+def correlations(shapes: Shapes, others: Shapes) -> Floats:
+    """Correlate each shape of unit length with one of the others, at the lag that fits best."""
+    best: Floats = ((shapes * others.conj()).view(np.float64) @ _COARSE_DELAYS).max(axis=1)
+    return best
 
 
 def advanced(shapes: Shapes, by_s: Floats | float) -> Shapes:

@@ -11,7 +11,15 @@ import numpy as np
 from hrvscreen.arrays import Bools, Floats, Ints
 from hrvscreen.ecg.buffers import FilteredBuffer
 from hrvscreen.ecg.p_waves import PWaveMatcher
-from hrvscreen.ecg.template import COEFFICIENTS, Shapes, Template, advanced, shapes_at
+from hrvscreen.ecg.template import (
+    COEFFICIENTS,
+    Shapes,
+    Template,
+    advanced,
+    correlations,
+    shapes_at,
+    sharpness_hz,
+)
 from hrvscreen.ecg.track import Beats
 
 _ALIKE = 0.9
@@ -51,10 +59,11 @@ class BeatTimer:
         self._review_at = 2
         self._unlike = 0
 
-    def measure(self, indices: Ints) -> TimedBeats:
-        """Time and measure the beats at the detector's marks."""
+    def measure(self, indices: Ints, known_at: Ints) -> TimedBeats:
+        """Time and measure the beats at the detector's marks, given when it knew of each."""
         history = self._history
         shapes, size = shapes_at(history, indices)
+        before = np.concatenate((self._recent[-1:] if self._count else 0 * shapes[:1], shapes[:-1]))
         (offset_s, match, height, sharpness, proven), firsts = self._fit(shapes, indices)
 
         # Rounding takes off the last bits, which depend on how the samples were chunked.
@@ -64,7 +73,9 @@ class BeatTimer:
         match = np.minimum(match, 1)
         misfit = np.sqrt(1 - match**2) / np.maximum(match, _LEAST_FIT)
         jitter_ms = 1000 * _NOISE_ALONG_SLOPE * misfit / sharpness
-        measures = np.array((match, self._p_waves.correlate(time_s), jitter_ms)).round(4)
+        alike = match, correlations(shapes, before), self._p_waves.correlate(time_s)
+        delay_s = known_at / history.rate_hz - time_s
+        measures = np.array((*alike, jitter_ms, sharpness_hz(shapes), delay_s)).round(4)
         return TimedBeats(Beats(time_s, amplitude, *measures), proven > 0, time_s[firsts].tolist())
 
     def _fit(self, shapes: Shapes, indices: Ints) -> tuple[list[Floats], list[int]]:

@@ -45,10 +45,16 @@ class Beats:
     """Height of the QRS complex, in the signal's units; breathing modulates it."""
     template_correlation: Floats
     """Correlation of the complex with the recording's usual one, from -1 to 1."""
+    neighbour_correlation: Floats
+    """The same with the complex before it, which is high in a run of any one shape."""
     p_wave_correlation: Floats
     """Correlation of the stretch where the P wave belongs with that of the last 16 beats."""
     jitter_ms: Floats
     """Estimated standard error of `time_s`. It means little for a beat of another shape."""
+    sharpness_hz: Floats
+    """The complex's root mean square frequency, which is low for a wide one."""
+    delay_s: Floats
+    """How much later the detector knew of the beat."""
 
     @classmethod
     def at(cls, time_s: Floats) -> Self:
