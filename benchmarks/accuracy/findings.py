@@ -40,7 +40,7 @@ class Tally:
         for question, answers in sorted(self._answers.items()):
             yes = sum(answer for _, answer in answers)
             fewer = Counter(name for name, answer in answers if answer == (2 * yes < len(answers)))
-            print(f"  {question}: {yes} of {len(answers)}", dict(fewer.most_common(8)) or "")
+            print(f"  {question}: {yes} of {len(answers)}", dict(fewer.most_common(14)) or "")
 
 
 def leads(header: Path) -> list[EcgRecording]:

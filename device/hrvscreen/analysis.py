@@ -18,7 +18,7 @@ from hrvscreen.errors import InputError
 from hrvscreen.formats.files import OnProgress
 from hrvscreen.formats.read.intervals import ms_per_unit, rr_recording
 from hrvscreen.formats.read.samples_or_intervals import may_be_samples
-from hrvscreen.formats.read.signal_kind import check_not_pulse
+from hrvscreen.formats.read.signal_kind import checked_ecg
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording, Recording
 from hrvscreen.inference.library import ModelLibrary
@@ -148,5 +148,4 @@ def _of_array(array: ArrayLike, fs_hz: float | None, channel: str | int | None) 
         return rr_recording(values * scale)
     check_rate(fs_hz)
     ecg = EcgRecording.of(np.where(np.isfinite(values), values, np.nan), fs_hz, channel="the array")
-    check_not_pulse(ecg)
-    return ecg
+    return checked_ecg(ecg)

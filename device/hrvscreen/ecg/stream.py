@@ -202,6 +202,12 @@ class BeatBuffer:
         self._updates = [StreamUpdate.join(self._updates)]
         return self._updates[0]
 
+    def track(self) -> Track:
+        """The seconds that are decimated so far. The last few have no marks yet."""
+        kept = self.whole()
+        end_s = self.from_s + len(kept.decimated)
+        return Track(kept.beats, kept.faults, self.from_s, end_s, kept.decimated)
+
     def forget_before(self, second: int) -> None:
         """Drop the data before `second`, keeping seconds that have no quality marks yet."""
         kept = self.whole()

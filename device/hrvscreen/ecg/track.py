@@ -68,6 +68,11 @@ class Beats:
             return cls.at(np.empty(0))
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
+    @property
+    def known_s(self) -> Floats:
+        """When the detector knew of each beat. These times never fall."""
+        return np.maximum.accumulate(self.time_s + self.delay_s)
+
     def __len__(self) -> int:
         return len(self.time_s)
 

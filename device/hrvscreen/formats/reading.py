@@ -11,7 +11,7 @@ from hrvscreen.errors import InputError
 from hrvscreen.formats.files import OnProgress, byte_blocks, errors_named_after, size_of
 from hrvscreen.formats.read.edf import read_edf
 from hrvscreen.formats.read.edf_file import is_edf
-from hrvscreen.formats.read.signal_kind import check_not_pulse
+from hrvscreen.formats.read.signal_kind import checked_ecg
 from hrvscreen.formats.read.text.decoding import is_text
 from hrvscreen.formats.read.text.reader import read_text_recording
 from hrvscreen.formats.read.unsupported_formats import refuse_unsupported
@@ -59,7 +59,7 @@ def read_recording(
         recording = _read(path, fs_hz, None if channel is None else str(channel), progress)
         if not isinstance(recording, EcgRecording):
             return recording
-        check_not_pulse(recording)
+        recording = checked_ecg(recording)
     if fs_hz is None or math.isclose(fs_hz, recording.fs_hz, rel_tol=_SAME_RATE):
         return recording
     message = "The file's own sample rate was used, which is close to the one given."

@@ -33,6 +33,8 @@ class EcgRecording:
     """Time of day of the first sample, in seconds after midnight."""
     notes: tuple[CodedMessage, ...] = ()
     simulated: bool = False
+    has_complexes: bool = True
+    """False for a smooth wave, which may show danger but never gives HRV."""
 
     @classmethod
     def of(cls, samples: Floats, fs_hz: float, lead_off: Bools | None = None, **rest: Any) -> Self:
@@ -81,7 +83,10 @@ class EcgRecording:
                     progress(index * _CHUNK_SAMPLES / (stop - start))
                 yield chunk
 
-        return track_of(reported(), self.fs_hz, self.rails)
+        track = track_of(reported(), self.fs_hz, self.rails)
+        if not self.has_complexes:
+            track.faults[track.faults == 0] = Fault.NOISE
+        return track
 
 
 @dataclass(frozen=True)

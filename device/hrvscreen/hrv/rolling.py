@@ -17,6 +17,16 @@ def running_quantile(values: Floats, share: float, width: int) -> Floats:
     return quantile
 
 
+def trailing_quantile(values: Floats, share: float, width: int) -> Floats:
+    """The quantile of the odd `width` of values up to each one. The first stands in for a past."""
+    padded = np.concatenate((values[:1].repeat(width - 1), values))
+    return (
+        running_quantile(padded, share, width)[width // 2 :][: len(values)]
+        if len(values)
+        else values
+    )
+
+
 def quartile_deviation(values: Floats, width: int) -> Floats:
     lower, upper = _quantiles(values, [0.25, 0.75], width)
     return (upper - lower) / 2

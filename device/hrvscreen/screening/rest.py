@@ -19,7 +19,7 @@ from hrvscreen.screening.advice import with_action
 from hrvscreen.screening.findings.finding import PulseAndFindings
 from hrvscreen.screening.findings.search import resting_findings
 from hrvscreen.screening.header import BETA_BLOCKER, result_header
-from hrvscreen.screening.measurement import WINDOW_S, measure
+from hrvscreen.screening.measurement import WINDOW_S, Measurement, measure
 from hrvscreen.screening.plan import Person
 from hrvscreen.screening.results import NormJson, Origin, QualityJson, RestResult
 
@@ -47,14 +47,28 @@ _DETRENDED = CodedMessage(
 _OTHER_OPTIONS = CodedMessage(
     "model_options", N_("The model was given values computed with its own settings.")
 )
-_OVER_FINDING = N_(
-    "There are no percentiles or screening band after a pause, a fast run or a fixed rate."
-)
+_OVER_FINDING = N_("There are no percentiles or screening band after what was seen in the ECG.")
 _NOT_AT_REST = N_("The heart was not at rest, so there are no percentiles or screening band.")
 _HOLES = N_(
     "The list has intervals of over 3 seconds. Only an ECG can tell lost beats from a pause."
 )
 _NO_BAND = N_("The model could not be used for this person.")
+
+_DANGEROUS = CodedMessage(
+    "dangerous_rhythm",
+    N_("The heart's rhythm may be dangerous, so nothing more was measured. Get help now."),
+)
+_LIKE_NOISE = (FindingCode.CHAOTIC_RHYTHM, FindingCode.WIDE_RUN)
+
+# Ours. Half a minute shows most fibrillation, if this share of it is clean.
+_LEAST_RHYTHM_S, _LEAST_CLEAN_FOR_RHYTHM = 30, 0.6
+_POOR_SIGNAL = ("no_signal", "too_noisy")
+_TOO_SHORT_FOR_RHYTHM = CodedMessage(
+    "too_short", N_("The recording is too short. Record for a full minute.")
+)
+_RHYTHM_ONLY = CodedMessage(
+    "rhythm_only", N_("Only the pulse and the rhythm were checked, not heart rate variability.")
+)
 
 
 def assess(
@@ -78,9 +92,9 @@ def assess(
     options = options or (model.options if model else Options())
     norms = norms or default_norms()
     measured = measure(track, options)
+    seen = seen or resting_findings(track)
     if refusal:
         measured = replace(measured, reasons=(refusal,), features=None)
-    seen = seen or resting_findings(track)
     remarks = [*notes, CodedMessage("holes", _HOLES, seen.holes)] if seen.holes else [*notes]
     standing = prediction = path = None
     if measured.features is not None:
@@ -99,27 +113,65 @@ def assess(
             elif model:
                 prediction = _predict(model, {**person.model_inputs, **inputs}, norms, remarks)
     remarks += [norms.whose] if standing else []
-    series, shown = measured.series, seen.to_json()
-    result: RestResult = {
+    result = _result(track, person, origin, measured, seen, options, remarks)
+    result["norms"], result["prediction"] = standing, prediction
+    if path:
+        result["hierarchy"] = path
+    return with_action(result)
+
+
+def assess_rhythm(
+    track: Track,
+    person: Person,
+    *,
+    origin: Origin = "file",
+    notes: Sequence[CodedMessage] = (),
+    seen: PulseAndFindings | None = None,
+) -> RestResult:
+    """Give the `rhythm` protocol's result: the pulse and the findings, with no HRV.
+
+    It is refused only if the signal is too short or too poor to show them.
+    """
+    seen, measured = seen or resting_findings(track), measure(track, features=False)
+    readable = seen.mean_bpm and measured.quality.clean_fraction >= _LEAST_CLEAN_FOR_RHYTHM
+    reasons = [r for r in measured.reasons if r.code in _POOR_SIGNAL and not readable]
+    if track.duration_s < _LEAST_RHYTHM_S:
+        reasons.append(_TOO_SHORT_FOR_RHYTHM)
+    measured = replace(measured, reasons=tuple(reasons))
+    remarks = [*notes, _RHYTHM_ONLY]
+    return with_action(_result(track, person, origin, measured, seen, Options(), remarks))
+
+
+def _result(
+    track: Track,
+    person: Person,
+    origin: Origin,
+    measured: Measurement,
+    seen: PulseAndFindings,
+    options: Options,
+    notes: Sequence[CodedMessage],
+) -> RestResult:
+    """Build the result, as yet with no norms, prediction or action."""
+    series, reasons = measured.series, measured.reasons
+    # Nobody must be told to mend the electrodes and record again, when the heart is to blame.
+    if reasons and any(f.is_extreme and f.code in _LIKE_NOISE for f in seen.findings):
+        reasons = (_DANGEROUS,)
+    return {
         "kind": "rest",
-        **result_header(person, origin, measured.reasons, remarks),  # type: ignore[typeddict-item]
-        "pulse": shown["pulse"],
-        "findings": shown["findings"],
+        **result_header(person, origin, reasons, notes),  # type: ignore[typeddict-item]
+        **seen.to_json(),
         "window": {"start_s": track.start_s, "duration_s": track.duration_s},
         "options": {"detrend": options.detrend, "correction": options.correction},
         "quality": cast(QualityJson, asdict(measured.quality)),
         "features": measured.features,
-        "norms": standing,
-        "prediction": prediction,
+        "norms": None,
+        "prediction": None,
         "series": {
             "time_s": series.time_s.round(4).tolist(),
             "rr_ms": series.rr_ms.round(2).tolist(),
             "joined": series.joined.tolist(),
         },
     }
-    if path:
-        result["hierarchy"] = path
-    return with_action(result)
 
 
 def _obstacle(person: Person, seen: PulseAndFindings, duration_s: float) -> CodedMessage | None:

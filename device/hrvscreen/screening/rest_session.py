@@ -1,16 +1,17 @@
-"""The `quick` and `standard` protocols: record at rest until five valid minutes are held."""
+"""The resting protocols: `quick` and `standard` hold five valid minutes, and `rhythm` takes one."""
 
 import numpy as np
 
 from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.hrv.catalogue import Options
 from hrvscreen.i18n import N_, CodedMessage
-from hrvscreen.screening.findings.episodes import find_episodes
+from hrvscreen.screening.findings.episodes import CONTEXT_S, find_episodes
+from hrvscreen.screening.findings.live_alarm import known_at
 from hrvscreen.screening.findings.search import resting_findings
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 from hrvscreen.screening.header import ENDED_EARLY
 from hrvscreen.screening.measurement import WINDOW_S, measure
-from hrvscreen.screening.rest import assess
+from hrvscreen.screening.rest import assess, assess_rhythm
 from hrvscreen.screening.results import LiveStatus, RestResult
 from hrvscreen.screening.session import Session
 
@@ -66,12 +67,19 @@ class RestSession(Session):
         )
 
     def _wake(self) -> None:
-        self._heard_s = self._alarm.last_heartbeat_s() or self._heard_s
+        self._listen()
         if self._has_gone_silent():
             self._refusal, self.done = _NO_HEARTBEAT, True
         elif self._due_s >= self._planned_s and self._due_s % _RETRY_S == 0:
             self._end_or_extend()
         self._due_s += _LISTEN_EVERY_S
+
+    def _listen(self) -> None:
+        """Note the last of three heartbeats in a row, if the last minute and a half has any."""
+        now_s = self._alarm.now_s
+        beats = TrustedBeats.of(known_at(self._beat_buffer.track(), now_s - CONTEXT_S, now_s))
+        if len(in_a_row := np.flatnonzero(beats.sound[1:] & beats.sound[:-1])):
+            self._heard_s = float(beats.time_s[in_a_row[-1] + 2])
 
     def _has_gone_silent(self) -> bool:
         """Whether no heartbeat was found for a minute of the time in which the board sent."""
@@ -107,3 +115,28 @@ class RestSession(Session):
         """Find the end of the last good window, before the fault that cut the recording off."""
         ends_s = np.arange(track.end_s, WINDOW_S, -_RETRY_S).tolist()
         return next((end for end in ends_s if not self._mendable(track, end)), track.end_s)
+
+
+class RhythmSession(Session):
+    """Records one minute for the pulse and the findings. It is never extended."""
+
+    def _begin(self) -> None:
+        self._due_s = self.plan.descriptor.planned_s or 0
+
+    def status(self) -> LiveStatus:
+        left_s = max(self._due_s - self.elapsed_s, 0.0)
+        return {
+            **super().status(),
+            "phase": "recording",
+            "remaining_s": left_s,
+            "total_s": self._due_s,
+        }
+
+    def result(self) -> RestResult:
+        notes = [] if self.done else [ENDED_EARLY]
+        return assess_rhythm(
+            self._track(), self.plan.person, origin=self.source.origin, notes=notes
+        )
+
+    def _wake(self) -> None:
+        self.done = True

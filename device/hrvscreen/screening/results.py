@@ -28,10 +28,19 @@ class FindingJson(CodedMessageJson):
     rate_bpm: float | None
 
 
+class AlarmJson(TypedDict):
+    """A span in which the live alarm showed, or for a file would have shown."""
+
+    code: str
+    from_s: float
+    until_s: float
+
+
 class PulseAndFindingsJson(TypedDict):
     pulse: PulseJson | None
     findings: list[FindingJson]
     """The gravest first, and at most ten of a code."""
+    alarms: list[AlarmJson]
 
 
 class RiskJson(TypedDict):
@@ -43,7 +52,7 @@ class RiskJson(TypedDict):
 
 
 class Heading(TypedDict):
-    """The keys that every kind of result has. One that version 0.1 stored lacks the last four."""
+    """The keys that every kind of result has. One that version 0.1 stored lacks the last five."""
 
     schema: int
     status: Status
@@ -53,8 +62,9 @@ class Heading(TypedDict):
     software: str
     person: PersonJson
     pulse: NotRequired[PulseJson | None]
-    """None if too few beats can be believed."""
+    """None if too few beats can be believed, or the rhythm leaves it no meaning."""
     findings: NotRequired[list[FindingJson]]
+    alarms: NotRequired[list[AlarmJson]]
     risk: NotRequired[RiskJson | None]
     action: NotRequired[Action]
 

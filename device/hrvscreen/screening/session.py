@@ -25,8 +25,7 @@ from hrvscreen.hrv.norms import Norms
 from hrvscreen.i18n import N_
 from hrvscreen.inference.hierarchy import Hierarchy
 from hrvscreen.inference.model import Model
-from hrvscreen.screening.findings.finding import Finding
-from hrvscreen.screening.findings.live_alarm import TIDY_EVERY_S, AlarmDetector
+from hrvscreen.screening.findings.live_alarm import AlarmDetector
 from hrvscreen.screening.plan import Plan, SignalSource
 from hrvscreen.screening.results import LiveStatus, Result
 
@@ -47,10 +46,12 @@ ADVICE = {
     "flat": N_("There is no signal. Check the person, then the cable."),
     "noise": N_("The signal is noisy. Keep still, and move away from mains cables."),
     "no_beats": N_("No heartbeat is found. Check the person, then the electrodes."),
+    "alarm": N_("The heart's rhythm may be dangerous. Check the person."),
 }
+_BEATLESS = {FindingCode.CHAOTIC_RHYTHM, FindingCode.PAUSE, FindingCode.BEATS_LOST}
 _SETTLING_S = 10.0  # the detector learns from its first eight seconds
 _SILENCE_S = 4.0  # longer than any interval at a plausible rate, with the detector's delay
-_JUST_NOW_S = 1.5  # the alarm knows whole seconds, and the filters delay them
+_TRIM_EVERY_S = 60
 _RATE_BEATS = 9  # a median over eight intervals is steady, and still follows a reflex
 _MIN_RATE_BEATS = 4
 _UNCOLLECTED_BEATS = 512  # bounds memory when nobody calls `take_beats`
@@ -65,7 +66,9 @@ class SignalMonitor:
         self.done = False
         self._stream = EcgStream(source.fs_hz, source.rails)
         self._alarm = AlarmDetector(at_rest=at_rest)
-        self._tidy_every = round(TIDY_EVERY_S * source.fs_hz)
+        self._beat_buffer = BeatBuffer()
+        self._keeps_from_s = sys.maxsize
+        """What is kept for a result, besides what the alarm needs."""
         self._recent_s: deque[float] = deque(maxlen=_RATE_BEATS)
         self._fresh_s: deque[float] = deque(maxlen=_UNCOLLECTED_BEATS)
 
@@ -73,17 +76,21 @@ class SignalMonitor:
     def elapsed_s(self) -> float:
         return self.samples / self.source.fs_hz
 
+    @property
+    def alarm_code(self) -> FindingCode | None:
+        return alarm.code if (alarm := self._alarm.current) else None
+
     def push(self, samples: NDArray[Any], lead_off: bool | Bools = False) -> None:
         at = 0
         while at < len(samples) and not self.done:
-            part = slice(at, at + min(self._room(), len(samples) - at))
+            part = slice(at, at + min(self._until_due(), len(samples) - at))
             off = lead_off[part] if isinstance(lead_off, np.ndarray) else lead_off
             self._consume(part.stop - at, self._stream.push(np.asarray(samples[part], float), off))
             at = part.stop
 
     def gap(self, n_samples: int) -> None:
         while n_samples > 0 and not self.done:
-            part = min(n_samples, self._until_due() if self._alarm.is_idle else self._room())
+            part = min(n_samples, self._until_due())
             self._consume(part, self._stream.gap(part))
             n_samples -= part
 
@@ -94,40 +101,37 @@ class SignalMonitor:
         return beats_s
 
     def status(self) -> LiveStatus:
-        alarm = self._alarm.current()
-        signal = self._signal(alarm)
-        heart_rate = None
-        if signal == "good":
+        signal, heart_rate, ongoing = self._signal(), None, self._alarm.ongoing
+        if signal == "good" and not ongoing & _BEATLESS:
             heart_rate = round(60 / median(b - a for a, b in pairwise(self._recent_s)), 1)
+        # A dangerous rhythm is marked as flat, clipped or noisy, though no cable is to blame.
+        alarming = ongoing or (self._alarm.current and signal == "noise")
+        if alarming and signal not in ("lead_off", "gap"):
+            signal = "no_beats" if ongoing & _BEATLESS else "alarm"
         return {
             "elapsed_s": self.elapsed_s,
             "heart_rate": heart_rate,
             "signal": signal,
             "advice": ADVICE[signal],
-            "alarm": alarm.to_json() if alarm else None,
+            "alarm": self._alarm.to_json(),
         }
 
-    def _room(self) -> int:
-        """Count the samples until something is due, which is then done whatever the chunking."""
-        return min(self._tidy_every - self.samples % self._tidy_every, self._until_due())
-
     def _until_due(self) -> int:
+        """Count the samples until something is due, which is then done whatever the chunking."""
         return sys.maxsize
 
     def _consume(self, n_samples: int, update: StreamUpdate) -> None:
         self.samples += n_samples
         self._absorb(update)
-        if self.samples % self._tidy_every == 0:
-            self._alarm.tidy()
+        self._beat_buffer.add(update)
+        if len(update.decimated):
+            self._alarm.advance(self._beat_buffer.track())
+            needed_s = min(self._alarm.needs_from_s, self._keeps_from_s)
+            if needed_s > self._beat_buffer.from_s + _TRIM_EVERY_S:
+                self._beat_buffer.forget_before(needed_s)
 
-    def _signal(self, alarm: Finding | None) -> str:
+    def _signal(self) -> str:
         problem = self._stream.problem
-        # A still heart is marked as flat or noisy, though no cable is to blame.
-        pausing = (
-            alarm and alarm.code == FindingCode.PAUSE and self.elapsed_s - alarm.end_s < _JUST_NOW_S
-        )
-        if pausing and not problem & (Fault.LEAD_OFF | Fault.GAP):
-            return "no_beats"
         for fault, signal in _SIGNALS.items():
             if problem & fault:
                 return signal
@@ -137,7 +141,6 @@ class SignalMonitor:
         return "good" if len(self._recent_s) >= _MIN_RATE_BEATS else "settling"
 
     def _absorb(self, update: StreamUpdate) -> None:
-        self._alarm.add(update)
         if len(update.beats):
             beats_s = update.beats.time_s.tolist()
             if self._recent_s and beats_s[0] - self._recent_s[-1] > _SILENCE_S:
@@ -164,7 +167,7 @@ class Session(SignalMonitor, ABC):
         self.plan = plan
         self._model, self._norms = model, norms
         self._due_s = 0.0
-        self._beat_buffer = BeatBuffer()
+        self._keeps_from_s = 0
         self._begin()
 
     def status(self) -> LiveStatus:
@@ -196,7 +199,6 @@ class Session(SignalMonitor, ABC):
 
     def _consume(self, n_samples: int, update: StreamUpdate) -> None:
         super()._consume(n_samples, update)
-        self._beat_buffer.add(update)
         while not self.done and self._until_due() <= 0:
             self._wake()
 
@@ -206,10 +208,6 @@ class Session(SignalMonitor, ABC):
         return Track(
             kept.beats, kept.faults, self._beat_buffer.from_s, self.elapsed_s, kept.decimated
         )
-
-    def _forget_before(self, second: int) -> None:
-        """Drop what a long protocol has finished with, so that memory stays constant."""
-        self._beat_buffer.forget_before(second)
 
 
 def open_session(

@@ -5,10 +5,11 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from hrvscreen.daemon.api.messages import DaemonEvent as Message
+from hrvscreen.daemon.capture.alarm_strip import PROTOCOL, AlarmStrip
 from hrvscreen.daemon.capture.live_recording import LiveRecording
 from hrvscreen.daemon.capture.order import RecordingOrder
 from hrvscreen.daemon.capture.trace import Trace
@@ -16,12 +17,12 @@ from hrvscreen.errors import Refusal
 from hrvscreen.json_types import Json
 from hrvscreen.link.events import Connected, Cue, Gap, LinkEvent, Samples
 from hrvscreen.link.port import Link
-from hrvscreen.screening.plan import SignalSource
+from hrvscreen.screening.plan import Plan, SignalSource
 from hrvscreen.screening.results import LiveStatus
 from hrvscreen.screening.session import ADVICE, SignalMonitor
 from hrvscreen.store.database import Store
 from hrvscreen.store.journal.journal_file import StaffAction
-from hrvscreen.store.journal.playback import AnalysisResources
+from hrvscreen.store.journal.playback import AnalysisResources, load_resources
 from hrvscreen.store.record_line import RecordingOutcome
 
 _log = logging.getLogger(__name__)
@@ -53,6 +54,7 @@ class Recorder:
         self._announce = announce
         self._source: SignalSource | None = None
         self._monitor: SignalMonitor | None = None
+        self._strip: AlarmStrip | None = None
         self._start: _Start | None = None
         self._acting: Future[Json] | None = None
         self._stop_replies: list[Future[Any]] = []
@@ -98,6 +100,25 @@ class Recorder:
         self.recording, self._monitor = recording, None
         self.trace = Trace(recording.header.source.fs_hz, recording.writer.samples)
         self._heard_s = time.monotonic()
+
+    def keep_alarm(self, order: RecordingOrder) -> RecordingOutcome | None:
+        """Save the minute around the signal check's last alarm, as a record of the order's visit.
+
+        Gives None if there was no alarm since the last call.
+        """
+        if not (strip := self._strip) or not strip.signal:
+            return None
+        order = replace(order, plan=Plan(PROTOCOL, order.plan.person))
+        resources = load_resources(self._store.folder, PROTOCOL, order.model)
+        recording = LiveRecording.begin(self._store, order, strip.source, resources)
+        try:
+            for signal in strip.signal:
+                recording.take(signal)
+            recording.end("stopped")
+            strip.signal = []
+            return recording.save(self._store)
+        finally:
+            recording.writer.close()
 
     def act(self, action: Json) -> Future[Json]:
         recording = self.under_way()
@@ -209,6 +230,9 @@ class Recorder:
             self._monitor.push(signal.values, signal.lead_off)
         else:
             self._monitor.gap(signal.n_samples)
+        if not self._strip or self._strip.source != source:
+            self._strip = AlarmStrip(source)
+        self._strip.add(signal, self._monitor.alarm_code)
         self._show(signal, self._monitor.take_beats())
 
     def _show(self, signal: Samples | Gap, beats_s: list[float]) -> None:

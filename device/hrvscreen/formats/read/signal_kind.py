@@ -13,11 +13,14 @@ from typing import Literal
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.errors import InputError
 from hrvscreen.formats.files import printable
 from hrvscreen.formats.read.channels import channel_notes, choose_channel, is_ecg
 from hrvscreen.formats.read.samples_or_intervals import shows_heartbeats
 from hrvscreen.formats.recording import EcgRecording
+from hrvscreen.screening.findings.episodes import find_episodes
+from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 
 SignalKind = Literal["complexes", "pulse", "neither"]
 
@@ -35,6 +38,8 @@ _ONE_SIDED = 0.4  # a wave that rises this much faster than it falls must be twi
 _NOISE_CREST = 3.45  # of Gaussian noise: the 98th percentile of its size, over the median
 _MAX_NOISE = 0.35  # beyond this, complexes could hide in it
 _MIN_PERIODICITY = 0.3
+# A finger that slips makes a pause or a slow pulse, so those prove nothing.
+_FAST_DANGERS = (FindingCode.CHAOTIC_RHYTHM, FindingCode.WIDE_RUN, FindingCode.FAST_RUN)
 
 
 def classify_signal(ecg: EcgRecording) -> SignalKind:
@@ -54,12 +59,19 @@ def classify_signal(ecg: EcgRecording) -> SignalKind:
     return "complexes" if found["complexes"] > count / 5 else "neither"
 
 
-def check_not_pulse(ecg: EcgRecording) -> None:
-    if classify_signal(ecg) == "pulse":
+def checked_ecg(ecg: EcgRecording) -> EcgRecording:
+    """Reject a pulse wave. Fibrillation is as smooth, so it is first searched for danger."""
+    if classify_signal(ecg) != "pulse":
+        return ecg
+    smooth = replace(ecg, has_complexes=False)
+    track = smooth.track()
+    episodes = find_episodes(track, TrustedBeats.of(track))
+    if not any(e.is_extreme and e.code in _FAST_DANGERS for e in episodes):
         raise InputError(
             f"{printable(ecg.channel)} is a smooth wave with no QRS complexes, like a pulse wave "
             "(PPG), and HRV needs an ECG; record one, or name its signal with --channel"
         )
+    return smooth
 
 
 def open_ecg(

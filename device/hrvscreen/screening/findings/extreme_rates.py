@@ -6,6 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hrvscreen.arrays import Bools, Ints, count_before, true_runs
 from hrvscreen.care.findings import FindingCode
 from hrvscreen.screening.findings.finding import EXTREME_FAST_BPM, EXTREME_SLOW_BPM, Finding
+from hrvscreen.screening.findings.pauses import PAUSE_S
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 
 SPELL_S = 30
@@ -17,6 +18,8 @@ _JUMP, _JUMP_BEATS = 1.3, 8
 _JUMP_REACH = 3 * _JUMP_BEATS
 # Ours. Few adults reach these by exercise or in sleep.
 _BEYOND_EXERCISE_BPM, _BEYOND_SLEEP_BPM = 190, 30
+# Ours. The rate falls from one beat to the next, and stays at or under this for so many beats.
+_SLOWED_BPM, _SLOWED_BEATS = 45, 3
 
 
 def fast_runs(beats: TrustedBeats) -> list[Finding]:
@@ -38,6 +41,21 @@ def slow_spells(beats: TrustedBeats) -> list[Finding]:
     slow &= 2 * (count[last] - count[first]) >= last - first
     beyond = beats.time_s[first[slow & (rate_bpm < _BEYOND_SLEEP_BPM)]]
     return _spells(FindingCode.SLOW_PULSE, beats, first[slow], last[slow], inside, beyond.tolist())
+
+
+def sudden_slowings(beats: TrustedBeats) -> list[Finding]:
+    """Find where a steady rate drops at once to a slow one, with no pause to say more."""
+    rr_s, found = np.diff(beats.time_s), []
+    slow = beats.sound & (rr_s > 60 / (_SLOWED_BPM + 0.5)) & (rr_s <= PAUSE_S)
+    for first, stop in zip(*true_runs(slow), strict=True):
+        before = slice(first - _JUMP_BEATS, first)
+        if stop - first < _SLOWED_BEATS or before.start < 0 or not beats.sound[before].all():
+            continue
+        usual_s, slowed_s = float(np.sort(rr_s[before])[-2]), float(rr_s[first:stop].mean())
+        if slowed_s > _JUMP * usual_s:
+            span_s = float(beats.time_s[first]), float(beats.time_s[stop])
+            found.append(Finding(FindingCode.SUDDEN_SLOWING, *span_s, round(60 / slowed_s)))
+    return found
 
 
 def _spells(

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from hrvscreen.care.findings import FINDINGS, FindingCode
-from hrvscreen.screening.results import FindingJson, PulseAndFindingsJson, PulseJson
+from hrvscreen.care.findings import FINDINGS, SUSTAINED_RUN_S, FindingCode
+from hrvscreen.screening.results import AlarmJson, FindingJson, PulseAndFindingsJson, PulseJson
 
 # Beats a minute. The extremes are those of the National Early Warning Score.
 EXTREME_FAST_BPM, FAST_BPM = 130, 100
@@ -39,7 +39,9 @@ class Finding:
             and self.rate_bpm is not None
         ):
             return not EXTREME_SLOW_BPM < self.rate_bpm <= EXTREME_FAST_BPM
-        return FINDINGS[self.code].is_episode
+        if self.code == FindingCode.WIDE_RUN:
+            return round(self.duration_s, 1) >= SUSTAINED_RUN_S
+        return FINDINGS[self.code].alarm is not None
 
     @property
     def gravity(self) -> tuple[bool, bool, int, float, float]:
@@ -57,6 +59,9 @@ class Finding:
             worst,
             self.start_s,
         )
+
+    def overlap_s(self, start_s: float, end_s: float) -> float:
+        return max(min(self.end_s, end_s) - max(self.start_s, start_s), 0.0)
 
     def joined(self, later: Self) -> Self:
         """Join the two parts of one episode. The longer part gives the rate."""
@@ -112,6 +117,7 @@ class PulseAndFindings:
     """If a resting pulse rose or fell as it does with effort: between which rates."""
     holes: str = ""
     """If a list of intervals has some that an ECG might show to be pauses: how many, how long."""
+    alarms: Sequence[AlarmJson] = ()
 
     def has(self, *codes: FindingCode) -> bool:
         return any(finding.code in codes for finding in self.findings)
@@ -123,7 +129,7 @@ class PulseAndFindings:
             rates = [round(rate) for rate in self.range_bpm]
             lowest, highest = min([math.floor(mean), *rates]), max([math.ceil(mean), *rates])
             pulse = {"mean": mean, "lowest": lowest, "highest": highest}
-        return {"pulse": pulse, "findings": _listed(self.findings)}
+        return {"pulse": pulse, "findings": _listed(self.findings), "alarms": list(self.alarms)}
 
 
 def _listed(findings: Iterable[Finding]) -> list[FindingJson]:

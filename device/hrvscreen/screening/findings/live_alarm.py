@@ -1,121 +1,178 @@
-"""The live alarm: a pause, a fast run or a very slow pulse, while it goes on and a little after.
+"""The alarm: a dangerous episode or a lost heartbeat, while it goes on and a little after.
 
-It is worked out from the last minutes when it is asked for, and asking changes nothing.
+It is decided at each whole second, from what the detector knew by then. A file therefore gives
+the alarms that the device would have given, and so does any chunking of a live signal.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import replace
 
 import numpy as np
 
-from hrvscreen.care.findings import FindingCode
-from hrvscreen.ecg.stream import BeatBuffer, StreamUpdate
+from hrvscreen.arrays import Bools, Floats, Ints
+from hrvscreen.care.findings import FINDINGS, SUSTAINED_RUN_S, FindingCode
 from hrvscreen.ecg.track import Fault, Track
+from hrvscreen.hrv.rolling import trailing_quantile
 from hrvscreen.screening.findings.episodes import CONTEXT_S, find_episodes, stands_when_active
 from hrvscreen.screening.findings.extreme_rates import SPELL_S
 from hrvscreen.screening.findings.finding import Finding, merge_episodes
+from hrvscreen.screening.findings.lost_beats import LOST_S, LostBeats, recognised_counts
 from hrvscreen.screening.findings.pause_baseline import TALLEST_P
-from hrvscreen.screening.findings.pauses import PAUSE_S
+from hrvscreen.screening.findings.pauses import PAUSE_S, SPIKE_HZ
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
+from hrvscreen.screening.findings.ventricular import LIKELY, ventricular_scores
+from hrvscreen.screening.findings.wide_runs import UNLIKE, WIDE_HZ
+from hrvscreen.screening.results import AlarmJson, FindingJson
 
 HOLD_S = 30
 """How long an alarm outlasts its episode."""
-TIDY_EVERY_S = 60
-# While a pause goes on, the beats before it are kept, for up to this long.
-_LONGEST_KEPT_S = 600
+# While a pause goes on, the beats before it are looked at, for up to this long.
+_LONGEST_LOOK_S = 600
+# An alarm that has shown for `HOLD_S` is looked at only this often.
+_REVIEW_S = 5
 # A spell that is under way this early was not brought on by a manoeuvre or by sleep.
 _OUTSET_S = 10
-# No alarm can stand if, for this long, every few beats kept well within the limits.
-_CALM_S, _CALM_BEATS, _CALM_BPM = HOLD_S + SPELL_S + 5, 4, (43, 125)
-
-
-@dataclass(frozen=True)
-class _View:
-    track: Track
-    beats: TrustedBeats
-    episodes: list[Finding]
-    """Those that go on, or have only just ended."""
+# A second has its mark once a beat is known this long after its end, and at the latest by then.
+_MARKED_AFTER_BEAT_S, _MARKED_BY_S = 1.2, 8
+# No spell can stand between these rates.
+_CALM_BPM = (43, 123)
+_HEIGHT_BEATS = 17
+_BATCH_S = 120
+"""Batches begin at multiples of this, so that a second has the same past in any chunking."""
 
 
 class AlarmDetector:
-    def __init__(self, *, at_rest: bool) -> None:
+    def __init__(self, *, at_rest: bool, start_s: int = 0) -> None:
+        self.spans: list[AlarmJson] = []
+        """Each span in which one code showed. The last grows while it shows."""
+        self.now_s = start_s
+        """The last second that was decided."""
         self._at_rest = at_rest
-        self._beat_buffer = BeatBuffer()
-        self._earlier: list[Finding] = []
-        """The episodes at the last tidying, whose starts may since have been dropped."""
-        self._view: _View | None = None
-        self._calm: bool | None = None
+        self._lost = LostBeats()
+        self._standing: list[Finding] = []
+        self._looked_s = self._since_s = start_s
 
     @property
-    def is_idle(self) -> bool:
-        """Whether there is no beat or episode in hand, so that tidying would keep nothing."""
-        return not (self._earlier or len(self._beat_buffer.whole().beats))
-
-    def add(self, update: StreamUpdate) -> None:
-        if update:
-            self._beat_buffer.add(update)
-            self._view = self._calm = None
-
     def current(self) -> Finding | None:
-        """Give the standing alarm: of the gravest kind, the latest."""
-        if self._calm is None:
-            self._calm = self._is_calm()
-        if self._calm:
+        """The alarm that shows: of the gravest kind, the latest."""
+        order = list(FindingCode).index
+        return min(self._standing, key=lambda e: (order(e.code), -e.start_s), default=None)
+
+    @property
+    def ongoing(self) -> set[FindingCode]:
+        """The codes of the episodes that had not ended when they were last looked at."""
+        return {e.code for e in self._standing if self._looked_s - e.end_s < PAUSE_S}
+
+    @property
+    def _context_from_s(self) -> int:
+        """The second from which the track is searched: a pause needs the beats before it."""
+        starts_s = [e.start_s for e in self._standing if e.code == FindingCode.PAUSE]
+        return max(int(min([self.now_s, *starts_s])) - CONTEXT_S, self.now_s - _LONGEST_LOOK_S)
+
+    @property
+    def needs_from_s(self) -> int:
+        """The earliest second that it may look at again."""
+        return min(self._context_from_s, self.now_s - _BATCH_S - CONTEXT_S)
+
+    def to_json(self) -> FindingJson | None:
+        """The alarm that shows, as a finding in the present tense."""
+        if not (alarm := self.current):
             return None
-        standing = [
-            episode
-            for episode in self._look().episodes
-            if self._at_rest or stands_when_active(episode) or episode.start_s < _OUTSET_S
-        ]
-        return min(
-            standing, key=lambda e: (list(FindingCode).index(e.code), -e.start_s), default=None
-        )
+        return {**alarm.to_json(), "message": FINDINGS[alarm.code].alarm or ""}
 
-    def last_heartbeat_s(self) -> float | None:
-        """The last of three heartbeats in a row, if the last minute and a half has any."""
-        beats = self._look().beats
-        in_a_row = np.flatnonzero(beats.sound[1:] & beats.sound[:-1])
-        return float(beats.time_s[in_a_row[-1] + 2]) if len(in_a_row) else None
+    def advance(self, track: Track) -> None:
+        """Decide the whole seconds that the track has gained. Its marks may lag behind."""
+        while self.now_s < (last_s := int(track.end_s)):
+            batch_s = self.now_s - self.now_s % _BATCH_S
+            part = track.cut(batch_s - CONTEXT_S, min(batch_s + _BATCH_S, last_s))
+            ends_s = np.arange(self.now_s + 1, int(part.end_s) + 1)
+            assert part.decimated is not None
+            contact = part.decimated["contact"][-len(ends_s) :]
+            seconds = _suspicious(part, ends_s), recognised_counts(part, ends_s), contact
+            for suspicious, count, faults in zip(*(s.tolist() for s in seconds), strict=True):
+                self.now_s += 1
+                lost = self._lost.is_lost(count, faults)
+                if suspicious or lost or self._standing:
+                    self._decide(track, suspicious=suspicious, lost=lost)
 
-    def tidy(self) -> None:
-        """Drop what is no longer needed. To be called at set samples, whatever the chunking."""
-        view = self._look()
-        now_s = view.track.end_s
-        starts_s = [
-            episode.start_s for episode in view.episodes if episode.code == FindingCode.PAUSE
-        ]
-        from_s = max(min([now_s, *starts_s]) - CONTEXT_S, now_s - _LONGEST_KEPT_S)
-        self._beat_buffer.forget_before(int(from_s))
-        self._earlier = view.episodes
-        self._view = self._calm = None
+    def _decide(self, track: Track, *, suspicious: bool, lost: bool) -> None:
+        now_s, before = self.now_s, self.current
+        found = [Finding(FindingCode.BEATS_LOST, now_s - LOST_S + 1, now_s)] if lost else []
+        if not before:
+            self._since_s = now_s
+        if now_s - self._since_s < HOLD_S or now_s % _REVIEW_S == 0:
+            if suspicious or self.ongoing - {FindingCode.BEATS_LOST}:
+                known = known_at(track, self._context_from_s, now_s)
+                found += filter(self._is_alarming, find_episodes(known, TrustedBeats.of(known)))
+            self._looked_s = now_s
+        # An episode keeps the start that it was first given, by which clients know it.
+        for episode in found:
+            earlier = [
+                e
+                for e in self._standing
+                if e.code == episode.code and e.overlap_s(episode.start_s, episode.end_s)
+            ]
+            start_s = earlier[0].start_s if earlier else episode.start_s
+            self._standing.append(replace(episode, start_s=start_s))
+        self._standing = [e for e in merge_episodes(self._standing) if e.end_s > now_s - HOLD_S]
+        if before:
+            self.spans[-1]["until_s"] = float(now_s)
+        if (shown := self.current) and not (before and before.code == shown.code):
+            self.spans.append(
+                {"code": shown.code.value, "from_s": float(now_s), "until_s": float(now_s)}
+            )
 
-    def _is_calm(self) -> bool:
-        """Whether a quick look rules an alarm out, as it does for most hearts."""
-        kept = self._beat_buffer.whole()
-        now_s = self._beat_buffer.from_s + len(kept.decimated)
-        first = int(kept.beats.time_s.searchsorted(now_s - _CALM_S))
-        time_s, heights = kept.beats.time_s[first:], kept.beats.amplitude[first:]
-        if self._earlier or len(time_s) <= _CALM_BEATS or kept.faults[-_CALM_S:].any():
-            return False
-        spans_s = time_s[_CALM_BEATS:] - time_s[:-_CALM_BEATS]
-        slowest, fastest = 60 * _CALM_BEATS / spans_s.max(), 60 * _CALM_BEATS / spans_s.min()
-        ends_s = max(time_s[0] - max(now_s - _CALM_S, 0), now_s - time_s[-1])
-        return bool(
-            _CALM_BPM[0] < slowest <= fastest < _CALM_BPM[1]
-            and max(ends_s, (time_s[1:] - time_s[:-1]).max()) < PAUSE_S
-            and heights.min() > TALLEST_P * np.sort(heights)[-len(heights) // 4]
-        )
+    def _is_alarming(self, episode: Finding) -> bool:
+        counts = self._at_rest or stands_when_active(episode) or episode.start_s < _OUTSET_S
+        return episode.is_extreme and counts
 
-    def _look(self) -> _View:
-        if self._view is None:
-            kept, from_s = self._beat_buffer.whole(), self._beat_buffer.from_s
-            # A second that waits for its mark may yet be noise.
-            faults = kept.decimated["contact"].copy()
-            faults[faults == 0] = Fault.NOISE
-            faults[: len(kept.faults)] = kept.faults[: len(faults)]
-            end_s = from_s + len(faults)
-            beats = kept.beats[: int(np.searchsorted(kept.beats.time_s, end_s))]
-            track = Track(beats, faults, from_s, end_s, kept.decimated)
-            heartbeats = TrustedBeats.of(track)
-            episodes = merge_episodes([*self._earlier, *find_episodes(track, heartbeats)])
-            self._view = _View(track, heartbeats, [e for e in episodes if e.end_s > end_s - HOLD_S])
-        return self._view
+
+def alarms_of(track: Track, *, at_rest: bool) -> list[AlarmJson]:
+    """Give the spans in which the alarm would have shown. A list of intervals has none."""
+    detector = AlarmDetector(at_rest=at_rest, start_s=math.floor(track.start_s))
+    if track.decimated is not None:
+        detector.advance(track)
+    return detector.spans
+
+
+def known_at(track: Track, from_s: int, now_s: int) -> Track:
+    """Cut the track down to the beats and marks that were known at a time."""
+    part = track.cut(from_s, now_s)
+    assert part.decimated is not None
+    beats = part.beats[: int(part.beats.known_s.searchsorted(now_s))]
+    marked_s = max([now_s - _MARKED_BY_S, *(beats.time_s[-1:] - _MARKED_AFTER_BEAT_S)])
+    marks = part.faults[: max(int(marked_s) - math.floor(part.start_s), 0)]
+    # A second that waits for its mark may yet be noise.
+    faults = part.decimated["contact"].copy()
+    faults[faults == 0] = Fault.NOISE
+    faults[: len(marks)] = marks
+    return replace(part, beats=beats, faults=faults)
+
+
+def _suspicious(track: Track, ends_s: Ints) -> Bools:
+    """Mark the times at which an episode could be found. Most hearts have none, at little cost."""
+    beats = track.beats
+    known_s = beats.known_s
+
+    def count(times_s: Floats, span_s: float) -> Ints:
+        return times_s.searchsorted(ends_s) - times_s.searchsorted(ends_s - span_s)
+
+    tall = beats.amplitude > TALLEST_P * trailing_quantile(beats.amplitude, 0.5, _HEIGHT_BEATS)
+    tall &= (beats.sharpness_hz < SPIKE_HZ) | (beats.template_correlation > 0.95)
+    tall_s, tall_known_s = np.append(track.start_s, beats.time_s[tall]), known_s[tall]
+    silent_s = ends_s - tall_s[tall_known_s.searchsorted(ends_s)]
+    paused = (silent_s > PAUSE_S) & (silent_s < HOLD_S)
+    paused |= count(tall_known_s[np.diff(tall_s) > PAUSE_S], _MARKED_BY_S) > 0
+    slowest, fastest = (bpm * SPELL_S / 60 for bpm in _CALM_BPM)
+    extreme = (count(known_s, SPELL_S) > fastest) | (count(tall_known_s, SPELL_S) < slowest)
+    extreme &= (
+        (count(known_s, SPELL_S) > 3) & (ends_s - track.start_s >= SPELL_S) & (ends_s % 2 == 0)
+    )
+    wide = beats.sharpness_hz < WIDE_HZ
+    running = count(known_s[wide], SUSTAINED_RUN_S) > 1.5 * SUSTAINED_RUN_S
+    running &= (
+        count(known_s[wide & (beats.template_correlation < UNLIKE)], 1.5 * SUSTAINED_RUN_S) > 3
+    )
+    scores = ventricular_scores(track, int(ends_s[0] - math.floor(track.start_s)) - 1)
+    suspicious: Bools = paused | extreme | running | (scores[-len(ends_s) :] > LIKELY)
+    return suspicious

@@ -16,6 +16,8 @@ from hrvscreen.screening.findings.finding import Finding
 from hrvscreen.screening.findings.pause_baseline import FAINT, TALLEST_P, Cells, ReferenceLevels
 
 PAUSE_S = 3.0
+SPIKE_HZ = 24
+"""Hardly any complex is this sharp, unless it holds a pacemaker's spike."""
 
 # The beats beside a suspect say what a heartbeat looks like, if enough of them are sure.
 _WITNESSES, _FEWEST_WITNESSES, _LEAST_SURE = 16, 3, 0.6

@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from hrvscreen.care.findings import FindingCode
+from hrvscreen.care.findings import SUSTAINED_RUN_S, FindingCode
 from hrvscreen.ecg.track import Track
 from hrvscreen.screening.evidence import unmarked_intervals
 from hrvscreen.screening.findings.episodes import CONTEXT_S, find_episodes, stands_when_active
@@ -20,6 +20,7 @@ from hrvscreen.screening.findings.finding import (
     PulseAndFindings,
     merge_episodes,
 )
+from hrvscreen.screening.findings.live_alarm import alarms_of
 from hrvscreen.screening.findings.pauses import PAUSE_S
 from hrvscreen.screening.findings.pulse import COUNT_S, Pulse
 from hrvscreen.screening.findings.rhythm import rhythm_findings
@@ -93,8 +94,15 @@ def resting_findings(
     rhythms += _rhythms_beside(window, whole)
     pulses = [pulse for pulse in (own.pulse, overall) if pulse]
     holes = _holes(whole)
+    alarms = [
+        span
+        for span in alarms_of(max(around, whole, key=lambda t: t.duration_s), at_rest=resting)
+        if span["from_s"] <= whole.end_s and span["until_s"] >= whole.start_s
+    ]
+    if _has_no_pulse(episodes, whole if resting else window):
+        pulses, rhythms = [], []
     if not pulses:
-        return PulseAndFindings(None, [], merge_episodes([*episodes, *rhythms]), holes=holes)
+        return PulseAndFindings(None, [], merge_episodes([*episodes, *rhythms]), "", holes, alarms)
     mean_bpm = pulses[0].mean_bpm
     episodes = [
         e for e in episodes if e.code != FindingCode.SLOW_PULSE or _is_real_dip(e, mean_bpm)
@@ -102,7 +110,20 @@ def resting_findings(
     rates = [f for p in pulses for f in _rates(p, p.mean_bpm, p.mean_bpm, window.start_s)]
     findings = _with_rate(merge_episodes([*episodes, *rhythms]), rates)
     extremes = [pulse.quantile_bpm(share) for pulse in pulses for share in (0, 1)]
-    return PulseAndFindings(mean_bpm, extremes, findings, _effort(pulses[0], pulses[-1]), holes)
+    effort = _effort(pulses[0], pulses[-1])
+    return PulseAndFindings(mean_bpm, extremes, findings, effort, holes, alarms)
+
+
+def _has_no_pulse(episodes: Iterable[Finding], track: Track) -> bool:
+    """Whether an episode leaves a mean pulse, or the rhythm of the beats, without meaning."""
+    for episode in episodes:
+        length_s = episode.overlap_s(track.start_s, track.end_s)
+        to_the_end = length_s >= SUSTAINED_RUN_S and episode.end_s > track.end_s - PAUSE_S
+        if (length_s and episode.code == FindingCode.CHAOTIC_RHYTHM) or (
+            to_the_end and episode.code in (FindingCode.PAUSE, FindingCode.WIDE_RUN)
+        ):
+            return True
+    return False
 
 
 def _rhythms_beside(window: Track, whole: Track) -> list[Finding]:
@@ -133,7 +154,11 @@ def manoeuvre_findings(track: Track) -> PulseAndFindings:
         f for w in windows for f in rhythm_findings(w, apply_gate(w, "lipponen"), at_rest=False)
     ]
     beats = TrustedBeats.of(track)
-    return _active(Pulse.of(track, beats), find_episodes(track, beats), rhythms, track.start_s)
+    pulse, episodes = Pulse.of(track, beats), find_episodes(track, beats)
+    if _has_no_pulse(episodes, track):
+        pulse, rhythms = None, []
+    seen = _active(pulse, episodes, rhythms, track.start_s)
+    return replace(seen, alarms=alarms_of(track, at_rest=False))
 
 
 def day_findings(windows: Sequence[WindowFindings]) -> PulseAndFindings:

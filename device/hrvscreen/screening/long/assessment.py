@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from hrvscreen.care.facts import ADULT_AGE
 from hrvscreen.care.findings import FindingCode
@@ -13,6 +14,7 @@ from hrvscreen.inference.hierarchy import DayWindows, Hierarchy
 from hrvscreen.inference.hierarchy_stages import WINDOWS_AN_HOUR
 from hrvscreen.screening.advice import with_action
 from hrvscreen.screening.findings.episodes import stands_when_active
+from hrvscreen.screening.findings.live_alarm import alarms_of
 from hrvscreen.screening.findings.search import WindowFindings, day_findings
 from hrvscreen.screening.header import BETA_BLOCKER, result_header
 from hrvscreen.screening.long.circadian import StartTime, find_clock, fit_rhythm, rhythm_json
@@ -20,7 +22,7 @@ from hrvscreen.screening.long.hours import WINDOWS_A_DAY, Hour, hours_of, slot_o
 from hrvscreen.screening.long.windows import WindowSummary, findings_at, windows_of
 from hrvscreen.screening.measurement import WINDOW_S
 from hrvscreen.screening.plan import Person
-from hrvscreen.screening.results import HourJson, LongResult, Origin
+from hrvscreen.screening.results import AlarmJson, HourJson, LongResult, Origin
 
 # Half of the shortest recording.
 _MIN_ACCEPTED = WINDOWS_AN_HOUR // 2
@@ -69,8 +71,9 @@ def assess_long(
     options = model.options if model else options or Options()
     windows = windows_of(track, options, progress)
     tail = findings_at(track, windows[-1].start_s + WINDOW_S if windows else track.start_s)
+    alarms = alarms_of(track, at_rest=False)
     return assess_windows(
-        windows, track.duration_s, person, clock_s, model, options, origin, notes, tail
+        windows, track.duration_s, person, clock_s, model, options, origin, notes, tail, alarms
     )
 
 
@@ -84,6 +87,7 @@ def assess_windows(
     origin: Origin,
     notes: Sequence[CodedMessage],
     tail: WindowFindings | None = None,
+    alarms: Sequence[AlarmJson] = (),
 ) -> LongResult:
     """Build the result. `tail` follows the last window: too short to measure, not to search."""
     seen = day_findings(list(filter(None, [*(window.findings for window in windows), tail])))
@@ -105,7 +109,7 @@ def assess_windows(
     result: LongResult = {
         "kind": "long",
         **result_header(person, origin, reasons, remarks),
-        **seen.to_json(),
+        **replace(seen, alarms=alarms).to_json(),
         "duration_s": duration_s,
         "options": {"detrend": options.detrend, "correction": options.correction},
         "clock": {"start_s": clock.start_s, "estimated": clock.estimated},

@@ -47,6 +47,7 @@ class LongSession(Session):
             self.source.origin,
             [] if self.done else [ENDED_EARLY],
             findings_at(track, len(windows) * WINDOW_S),
+            [span.copy() for span in self._alarm.spans],
         )
 
     def _wake(self) -> None:
@@ -55,5 +56,5 @@ class LongSession(Session):
             return
         start_s = len(self._windows) * WINDOW_S
         self._windows.append(window_at(self._track(), start_s, self._options))
-        self._forget_before(start_s + WINDOW_S - CONTEXT_S)
+        self._keeps_from_s = start_s + WINDOW_S - CONTEXT_S
         self._due_s = min(self._due_s + WINDOW_S, self._total_s)
