@@ -4,7 +4,7 @@ python -m benchmarks.accuracy.findings [labelled] [spliced] [healthy] [days]
 """
 
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from benchmarks.support.labelled_windows import RecordLabels
 from benchmarks.support.public_data import public_path
+from benchmarks.support.rhythm_records import is_held_out, through_board
 from benchmarks.support.spliced_pauses import FAULTS, PAUSES, SHORTEST_RR_S, Site
 from hrvscreen.arrays import Floats
 from hrvscreen.care.findings import FindingCode
@@ -20,6 +21,7 @@ from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording
 from hrvscreen.screening.findings.finding import PulseAndFindings
 from hrvscreen.screening.findings.search import manoeuvre_findings, resting_findings
+from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 from hrvscreen.screening.long.assessment import assess_long
 from hrvscreen.screening.plan import Person
 
@@ -86,18 +88,17 @@ def score_window(
     if len(inside["run"]):
         tally.add("windows with a run: found", name, seen.has(FindingCode.FAST_RUN))
     if len(inside["flutter"]):
-        tally.add("windows with flutter: a fast run", name, seen.has(FindingCode.FAST_RUN))
+        tally.add("windows with flutter: found", name, seen.has(FindingCode.CHAOTIC_RHYTHM))
     if not any(touching(rows, start_s, end_s) for rows in episodes.values()):
-        tally.add(
-            "other windows: a pause or a run",
-            name,
-            seen.has(FindingCode.PAUSE, FindingCode.FAST_RUN),
-        )
-        tally.add("other windows: urgent", name, any(f.is_extreme for f in seen.findings))
+        grave = {finding.code for finding in seen.findings if finding.is_extreme}
+        tally.add("other windows: urgent", name, grave)
+        tally.add("other windows: urgent, but for a slow pulse", name, grave - {"slow_pulse"})
         tally.add("other windows: a pulse", name, seen.mean_bpm)
         if seen.mean_bpm:
             true_bpm = 60 / np.diff(labels.time_s[labels.between(start_s, end_s)]).mean()
             tally.add("pulses within 5%", name, abs(seen.mean_bpm / true_bpm - 1) < 0.05)
+    if "(VT" not in labels.rhythm_each_second(start_s, end_s) and not len(inside["flutter"]):
+        tally.add("windows with no labelled VT: a wide run", name, seen.has(FindingCode.WIDE_RUN))
     uneven = seen.has(FindingCode.IRREGULAR_RHYTHM, FindingCode.FREQUENT_ECTOPICS)
     if truth.fibrillation > 0.5:
         tally.add("fibrillation: irregular", name, seen.has(FindingCode.IRREGULAR_RHYTHM))
@@ -108,11 +109,22 @@ def score_window(
     tally.add("windows with a fixed rate", name, seen.has(FindingCode.FIXED_RATE))
 
 
+def _ways(database: str) -> Iterator[tuple[str, RecordLabels, str, EcgRecording]]:
+    """Give each record's leads, and its first through the board's model, each under a title."""
+    for name, labels, (first, *others) in records(database):
+        title = f"{database}, {'held out' if is_held_out(database, name) else 'tuned'}"
+        yield name, labels, title, first
+        if database != "nstdb":
+            yield name, labels, f"{title}, through the board", through_board(first)
+        for second in others if database == "mitdb" else ():
+            yield name, labels, f"{title}, second lead", second
+
+
 def labelled() -> None:
-    tallies = {"First leads": Tally(), "Second leads": Tally()}
-    for name, labels, recordings in records("mitdb", "svdb", "nstdb"):
-        for tally, recording in zip(tallies.values(), recordings, strict=False):
-            whole = recording.track()
+    tallies: dict[str, Tally] = defaultdict(Tally)
+    for database in ("mitdb", "svdb", "nstdb"):
+        for name, labels, title, recording in _ways(database):
+            tally, whole = tallies[title], recording.track()
             pauses = [f for f in resting_findings(whole).findings if f.code == "pause"]
             found = np.reshape([(f.start_s, f.end_s) for f in pauses], (-1, 2))
             for start_s, end_s in labelled_episodes(labels)["pause"]:
@@ -149,9 +161,10 @@ def spliced() -> None:
         for title, splices in (("pause", PAUSES), ("fault", FAULTS)):
             for kind, splice in splices.items():
                 for length_s in SPLICED_S:
-                    track = EcgRecording.of(splice(site, site.span(length_s)), site.fs_hz).track()
-                    answer = resting_findings(track).has(FindingCode.PAUSE)
-                    tally.add(f"{title}, {kind}", f"{name} {length_s} s", answer)
+                    ecg = EcgRecording.of(splice(site, site.span(length_s)), site.fs_hz)
+                    for way, played in (("", ecg), ("through the board, ", through_board(ecg))):
+                        pauses = TrustedBeats.of(played.track()).pauses
+                        tally.add(f"{way}{title}, {kind}", f"{name} {length_s} s", pauses)
     print("Spliced into real records: called a pause")
     tally.show()
 

@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks.support import rhythms
 from benchmarks.support.labelled_windows import RecordLabels, Truth, svdb_labels
 from benchmarks.support.public_data import public_path
+from benchmarks.support.rhythm_records import first_lead, through_board
 from hrvscreen.ecg.track import Beats, Track
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.hrv.catalogue import Options
@@ -73,6 +74,8 @@ def _labelled_sets() -> dict[str, list[Window]]:
         add("Shifted by 100 and 200 s", windows(name, track, labels, (100, 200)))
         add("With `sd-rom`", windows(name, track, labels, method="sd-rom"))
         if path.parent.name == "mitdb":
+            played = through_board(first_lead("mitdb", name)).track()
+            add("First lead, through the board", windows(name, played, labels))
             add("Second lead", windows(name, _lead(record, 1), labels))
             add("Intervals alone", windows(name, intervals_alone(labels), labels))
     for title, tuned in (("svdb, even", True), ("svdb, odd (untuned)", False)):
@@ -117,10 +120,13 @@ def _print_labelled(sets: dict[str, list[Window]]) -> None:
         ]
         print(f"| {title} | {len(found)} | {' | '.join(cells)} |")
 
-    for title in ("svdb, even", "svdb, odd (untuned)"):
-        wrong = [w for w in _scored(sets[title]) if not w.agrees(w.mended.sdnn, w.mended.rmssd)]
-        low = share(time_features(w.measured.series)["rmssd"] < w.mended.rmssd for w in wrong)
-        print(f"\n{title}: misses in which our RMSSD is under that of the mended labels {low}")
+    print("
+| Misses against the mended labels | RMSSD too high | Too low |
+|---|---|---|")
+    for title, found in sets.items():
+        wrong = [w for w in _scored(found) if not w.agrees(w.mended.sdnn, w.mended.rmssd)]
+        low = sum(time_features(w.measured.series)["rmssd"] < w.mended.rmssd for w in wrong)
+        print(f"| {title} | {len(wrong) - low} | {low} |")
 
     first = sets["First lead"]
     named = (

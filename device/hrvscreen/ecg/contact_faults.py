@@ -8,12 +8,13 @@ import numpy as np
 from hrvscreen.arrays import Bools, Bytes, Floats, Ints, true_runs
 from hrvscreen.ecg.track import Fault
 
-_ON_RAIL_S = 0.1
-"""Time at the signal's limits that spoils a second. Clipped R tips alone take less."""
+_ON_RAIL_S = 0.28
+"""Time at the signal's limits that spoils a second. Clipped beats alone take less."""
 _NEAR_RAIL = 0.8
 """Share of the way from the usual level to a rail beyond which an amplifier may saturate."""
-_PLATEAU_S = 0.06
-"""No wave of an ECG stays level at its extreme for this long."""
+_PLATEAU_S = 0.16
+"""No beat, even a wide one that clips, stays level at its extreme for this long."""
+_PROBE_EVERY_S = 0.03
 _PLATEAU_TOLERANCE = 0.012
 """Share of the second's range: a saturated amplifier still shows a few counts of noise."""
 _CORNER_REACH, _CORNER_DROP = 0.4, 0.06
@@ -49,7 +50,7 @@ class ContactCheck:
         self._levels = np.full(_LEVEL_MEMORY_S, np.nan)
         self._rail = _NO_RAIL
         """The band of values in which the last second was clipped."""
-        self._probes = np.arange(0, int(fs_hz), int(_PLATEAU_S / 2 * fs_hz))
+        self._probes = np.arange(0, int(fs_hz), int(_PROBE_EVERY_S * fs_hz))
 
     def push(self, samples: Floats, faults: Bytes | None) -> ContactMarks:
         """The marks of the seconds that are now whole. `faults` has one for each sample."""

@@ -1,4 +1,4 @@
-"""Finds stretches that are not sinus rhythm: random intervals, a burst, or a sudden switch of rate.
+"""Finds stretches that are not sinus rhythm: random intervals, a burst, or a switch of rate.
 
 Large swings alone prove nothing: a young heart has them too, and so has bigeminy. But breathing
 makes a wave that earlier intervals predict, and ectopic beats repeat a few patterns. Fibrillation
@@ -50,6 +50,11 @@ _BURST_TURNS = 5
 # At a fast pulse, a 128 Hz Holter's clock alone makes changes of half of this.
 _LEAST_ERRATIC = 0.055
 
+# In an outbreak, half the changes among so many exceed this share,
+_SWING_BEATS, _SWINGING = 31, 0.1
+# and are this many times those of the calmest beats around. Healthy hearts reach 3.5 times.
+_OVER_CALM, _CALM_SHARE, _CALM_BEATS = 6, 0.15, 501
+
 # A heart block halves the rate in one beat and a tachycardia doubles it. Deep breathing can jump
 # as far, but does not stay at both rates for this many beats (one stray allowed on each side).
 _SWITCH_JUMP = 1.6
@@ -93,6 +98,20 @@ def bursts(rr_ms: Floats) -> Bools:
         if not erratic.any():
             return erratic
     return running_count(erratic, _BURST_BEATS) > 0
+
+
+def outbreaks(rr_ms: Floats) -> Bools:
+    """Mark the intervals in a stretch of large swings, in a heart that is calm at other times.
+
+    Early beats that recur, singly or in pairs, can swing just as deep breaths do. But they start
+    and stop, and breathing does not.
+    """
+    change = np.abs(np.diff(np.log(rr_ms), prepend=np.log(rr_ms[:1])))
+    if np.count_nonzero(change > _SWINGING) <= _SWING_BEATS // 2:
+        return np.zeros(len(rr_ms), np.bool_)
+    usual = running_quantile(change, 0.5, _SWING_BEATS)
+    calm = running_quantile(usual, _CALM_SHARE, _CALM_BEATS)
+    return running_count(usual > np.maximum(_SWINGING, _OVER_CALM * calm), _SWING_BEATS) > 0
 
 
 def switching(rr_ms: Floats) -> Bools:

@@ -9,7 +9,7 @@ import numpy as np
 from hrvscreen.arrays import Bools, Floats
 from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.hrv.correction import CandidateBeats
-from hrvscreen.hrv.irregularity import bursts, fibrillating, switching
+from hrvscreen.hrv.irregularity import bursts, fibrillating, outbreaks, switching
 from hrvscreen.hrv.rolling import running_count, running_quantile, shifted
 from hrvscreen.hrv.series import intervals_ms
 
@@ -60,7 +60,7 @@ class Evidence:
     irregular: Bools
     """Fibrillating, or near a sudden switch of rate."""
     erratic: Bools
-    """In a short, fast and erratic run: a burst of fibrillation, or of ectopic beats."""
+    """In a passing, erratic run: a burst of fibrillation, or of ectopic beats."""
 
     @classmethod
     def of(cls, track: Track) -> Self:
@@ -79,6 +79,7 @@ class Evidence:
             rr_ms[narrow], (beats.p_wave_correlation[1:] < _SOME_P)[narrow]
         )
         switches[narrow], erratic[narrow] = switching(rr_ms[narrow]), bursts(rr_ms[narrow])
+        erratic[narrow] |= outbreaks(rr_ms[narrow])
         irregular = random | switches
         same_p, foreign_p = _p_waves(beats.p_wave_correlation)
         candidates = CandidateBeats(

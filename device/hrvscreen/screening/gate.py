@@ -189,7 +189,7 @@ def _bursts(evidence: Evidence) -> dict[str, str]:
     if share <= _FEW_ABNORMAL:
         return {}
     code = "irregular_rhythm" if share > _MAX_ERRATIC else "too_many_ectopics"
-    return {code: f"{share:.0%} of the beats are in short, uneven runs"}
+    return {code: f"{share:.0%} of the beats are in passing, uneven runs"}
 
 
 def _ectopy(track: Track, evidence: Evidence, found: Correction) -> dict[str, str]:

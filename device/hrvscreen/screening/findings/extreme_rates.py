@@ -49,7 +49,7 @@ def sudden_slowings(beats: TrustedBeats) -> list[Finding]:
     slow = beats.sound & (rr_s > 60 / (_SLOWED_BPM + 0.5)) & (rr_s <= PAUSE_S)
     for first, stop in zip(*true_runs(slow), strict=True):
         before = slice(first - _JUMP_BEATS, first)
-        if stop - first < _SLOWED_BEATS or before.start < 0 or not beats.sound[before].all():
+        if stop - first < _SLOWED_BEATS or before.start < 0 or beats.sound[before].mean() < 0.5:
             continue
         usual_s, slowed_s = float(np.sort(rr_s[before])[-2]), float(rr_s[first:stop].mean())
         if slowed_s > _JUMP * usual_s:

@@ -17,8 +17,9 @@ from hrvscreen.screening.findings.episodes import CONTEXT_S, find_episodes, stan
 from hrvscreen.screening.findings.extreme_rates import SPELL_S
 from hrvscreen.screening.findings.finding import Finding, merge_episodes
 from hrvscreen.screening.findings.lost_beats import LOST_S, LostBeats, recognised_counts
+from hrvscreen.screening.findings.pacing import SPIKE_HZ
 from hrvscreen.screening.findings.pause_baseline import TALLEST_P
-from hrvscreen.screening.findings.pauses import PAUSE_S, SPIKE_HZ
+from hrvscreen.screening.findings.pauses import PAUSE_S
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 from hrvscreen.screening.findings.ventricular import LIKELY, ventricular_scores
 from hrvscreen.screening.findings.wide_runs import UNLIKE, WIDE_HZ

@@ -23,6 +23,9 @@ _T_END, _LATEST_T_END_S, _COMPLEX_S = 0.6, 0.6, 0.15
 # An amplifier that is thrown this many heights off its baseline is deaf until it has recovered.
 # No wave of a heartbeat stays there for this many cells.
 _THROWN, _THROWN_CELLS = 0.5, 7
+# Our board's filter pulls it back at once, and it then stays this far on the other side, for longer
+# than any T wave.
+_REBOUND, _REBOUND_CELLS = 0.12, 9
 # A loose electrode picks up hum, which the filters hide. Without beats the swing should fall.
 _SWING_TIMES = 1.2
 # Share of the witnesses' envelope. No living signal is this still.
@@ -104,8 +107,20 @@ class ReferenceLevels:
         low, high = self.baseline
         reach = _THROWN * self.height
         off = (cells.level < low - reach) | (cells.level > high + reach)
-        thrown = running_count(off, _THROWN_CELLS) == _THROWN_CELLS
+        thrown = _lasts(off, _THROWN_CELLS)
         return np.logical_or.accumulate(thrown | cells.marked(Fault.LEAD_OFF))
+
+    def is_jolted(self, cells: Cells) -> bool:
+        """Whether the signal is thrown one way and then swings slowly back past its baseline."""
+        low, high = self.baseline
+        beyond = np.array([cells.level - high, low - cells.level]) / self.height
+        return any(
+            (
+                np.logical_or.accumulate(_lasts(out > _THROWN, 2))
+                & _lasts(back > _REBOUND, _REBOUND_CELLS)
+            ).any()
+            for out, back in (beyond, beyond[::-1])
+        )
 
     def still(self, cells: Cells, *, faded: bool) -> Bools:
         """Mark the cells that have signal, and nothing in it that could be a small heartbeat."""
@@ -120,3 +135,7 @@ class ReferenceLevels:
 
     def dead(self, cells: Cells) -> Bools:
         return cells.marked(Fault.FLAT) | (cells.envelope < _DEAD * self.envelope)
+
+
+def _lasts(marks: Bools, cells: int) -> Bools:
+    return running_count(marks, cells) == cells

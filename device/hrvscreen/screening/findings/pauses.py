@@ -16,8 +16,6 @@ from hrvscreen.screening.findings.finding import Finding
 from hrvscreen.screening.findings.pause_baseline import FAINT, TALLEST_P, Cells, ReferenceLevels
 
 PAUSE_S = 3.0
-SPIKE_HZ = 24
-"""Hardly any complex is this sharp, unless it holds a pacemaker's spike."""
 
 # The beats beside a suspect say what a heartbeat looks like, if enough of them are sure.
 _WITNESSES, _FEWEST_WITNESSES, _LEAST_SURE = 16, 3, 0.6
@@ -27,6 +25,8 @@ _FAMILIAR = 0.85
 # shape; a heartbeat that is merely small keeps its shape. The first few tell, since the template
 # soon becomes theirs.
 _SAME_SHAPE, _FIRST_FAINT = 0.9, 6
+# Small waves that repeat and are this sharp are complexes too, of a new shape.
+_SHARPER_THAN_P_HZ = 16
 # A lead that fades shrinks the beats on its way, to under this share.
 _FADED = 0.7
 # A beat's own waves reach this far.
@@ -81,6 +81,8 @@ def _after(track: Track, last: int, false: Bools) -> list[Finding]:
         return []
     if usual.lost(Cells.of(track, witnesses.time_s[-1], start_s + _AFTER_S)).any():
         return []
+    if usual.is_jolted(Cells.of(track, witnesses.time_s[-1] + _BEFORE_S, start_s + PAUSE_S)):
+        return []
     following = last + 1 + _count_false(beats[last + 1 :], faint * usual.height)
     after = beats[following : following + _WITNESSES]
     faded = _has_faded(usual, Beats.join([witnesses[-1:], after[:1]]))
@@ -130,8 +132,13 @@ def _count_false(later: Beats, least_height: float) -> int:
     """How many of the next beats are no heartbeats."""
     tall = later.amplitude >= least_height
     count = int(tall.argmax()) if tall.any() else len(later)
-    first = later.template_correlation[: min(count, _FIRST_FAINT)]
-    return count if count and np.median(first) < _SAME_SHAPE else 0
+    first = later[: min(count, _FIRST_FAINT)]
+    complexes = (first.sharpness_hz > _SHARPER_THAN_P_HZ) & (
+        first.neighbour_correlation > _SAME_SHAPE
+    )
+    if not count or 2 * np.count_nonzero(complexes) > len(first):
+        return 0
+    return count if np.median(first.template_correlation) < _SAME_SHAPE else 0
 
 
 def _still_spells(

@@ -4,10 +4,10 @@ import numpy as np
 
 from hrvscreen.arrays import Bools, true_runs
 from hrvscreen.care.findings import FindingCode
-from hrvscreen.ecg.track import Track
+from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.hrv.correction import correct_beats
 from hrvscreen.hrv.series import NNSeries
-from hrvscreen.screening.evidence import Evidence
+from hrvscreen.screening.evidence import Evidence, unmarked_intervals
 from hrvscreen.screening.findings.finding import Finding
 from hrvscreen.screening.gate import GateResult
 
@@ -17,6 +17,11 @@ _UNJUDGED = {"too_noisy", "implausible_rate", "no_signal"}
 _LEAST_CLEAN_S = 60
 _PLAINLY_IRREGULAR, _PLAINLY_ECTOPIC = 0.4, 0.1
 _STRIP_S = 8
+
+# In a briefer ECG, so many intervals between beats of the usual shape must make up this share of
+# all. Most must change by this share, and the P waves must be less alike than this.
+_BRIEF_S, _USUAL_SHAPE, _FEWEST_INTERVALS, _MOSTLY = 120, 0.8, 8, 0.6
+_UNEVEN, _NO_P_WAVE = 0.04, 0.6
 
 # Errors of timing cancel in the mean of this many intervals, and a heart's own drift does not.
 _FIXED_BEATS = 20
@@ -29,6 +34,8 @@ def rhythm_findings(track: Track, verdict: GateResult, *, at_rest: bool) -> list
     """Find a window's rhythms. Away from rest, a switch of rate or a brief burst proves nothing."""
     codes = {reason.code for reason in verdict.reasons}
     findings = _fixed_rate(verdict.series)
+    if at_rest and "irregular_rhythm" not in codes and track.duration_s < _BRIEF_S:
+        findings += _uneven_without_p_waves(track)
     if not codes - {"too_short"}:
         return findings
     evidence = Evidence.of(track)
@@ -57,6 +64,26 @@ def _irregular(track: Track, evidence: Evidence, irregular: Bools) -> Finding:
     rate_bpm = round(60_000 / float(evidence.rr_ms[irregular].mean()))
     detail = f"{evidence.share(irregular):.0%} of the beats"
     return Finding(FindingCode.IRREGULAR_RHYTHM, start_s, end_s, rate_bpm, detail)
+
+
+def _uneven_without_p_waves(track: Track) -> list[Finding]:
+    """Find fibrillation in an ECG that is too brief for the gate's test of randomness."""
+    beats = track.beats
+    usual = beats.template_correlation > _USUAL_SHAPE
+    known = usual[:-1] & usual[1:] & unmarked_intervals(track, Fault.LEAD_OFF | Fault.GAP)
+    if known.sum() < max(_FEWEST_INTERVALS, _MOSTLY * len(known)):
+        return []
+    logs = np.where(known, np.log(np.diff(beats.time_s).clip(0.1)), np.nan)
+    # Bigeminy is steady at a lag of two.
+    for lag in (1, 2):
+        changes = np.abs(logs[lag:] - logs[:-lag])
+        if 2 * np.count_nonzero(changes > _UNEVEN) <= np.count_nonzero(changes >= 0):
+            return []
+    if np.median(beats.p_wave_correlation[usual]) >= _NO_P_WAVE:
+        return []
+    rate_bpm = round(60 / float(np.nanmean(np.exp(logs))))
+    span_s = float(beats.time_s[0]), float(beats.time_s[-1])
+    return [Finding(FindingCode.IRREGULAR_RHYTHM, *span_s, rate_bpm, "uneven, with no P waves")]
 
 
 def _ectopics(track: Track, evidence: Evidence, detail: str) -> Finding:

@@ -14,6 +14,7 @@ from hrvscreen.ecg.track import Fault, Track
 from hrvscreen.hrv.rolling import running_count, running_quantile
 from hrvscreen.screening.evidence import unmarked_intervals
 from hrvscreen.screening.findings.finding import Finding
+from hrvscreen.screening.findings.pacing import without_spikes
 from hrvscreen.screening.findings.pauses import PAUSE_S, find_pauses, in_marked_second
 
 # In a noisy second a beat is believed for its shape, or for its place in a steady run: fast,
@@ -42,7 +43,9 @@ class TrustedBeats:
 
     @classmethod
     def of(cls, track: Track) -> Self:
+        track, unanswered = without_spikes(track)
         pauses, false = find_pauses(track)
+        pauses += unanswered
         time_s = track.beats.time_s
         if len(time_s) < 3:
             return cls(time_s[:0], np.empty(0, np.bool_), pauses)
