@@ -120,9 +120,7 @@ def _print_labelled(sets: dict[str, list[Window]]) -> None:
         ]
         print(f"| {title} | {len(found)} | {' | '.join(cells)} |")
 
-    print("
-| Misses against the mended labels | RMSSD too high | Too low |
-|---|---|---|")
+    print("\n| Misses against the mended labels | RMSSD too high | Too low |\n|---|---|---|")
     for title, found in sets.items():
         wrong = [w for w in _scored(found) if not w.agrees(w.mended.sdnn, w.mended.rmssd)]
         low = sum(time_features(w.measured.series)["rmssd"] < w.mended.rmssd for w in wrong)

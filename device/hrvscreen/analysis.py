@@ -28,8 +28,9 @@ from hrvscreen.screening.findings.episodes import CONTEXT_S
 from hrvscreen.screening.findings.finding import PulseAndFindings
 from hrvscreen.screening.findings.search import resting_findings
 from hrvscreen.screening.measurement import WINDOW_S
-from hrvscreen.screening.rest import assess
-from hrvscreen.screening.results import RestResult
+from hrvscreen.screening.protocols import RHYTHM_S
+from hrvscreen.screening.rest import assess, assess_rhythm
+from hrvscreen.screening.results import Origin, RestResult
 
 
 def analyze(
@@ -94,31 +95,39 @@ def analyze_recording(
     model_name: str | os.PathLike[str] | None,
     data_dir: Path | None = None,
     progress: OnProgress | None = None,
+    *,
+    rhythm_only: bool = False,
 ) -> RestResult:
+    """Analyse five minutes of a recording, or with `rhythm_only` one minute for its findings."""
     folder = paths.data_dir(data_dir)
     model = ModelLibrary(paths.models_dir(folder)).load_any(model_name or DEFAULT_MODEL)
     context = clinic_context(folder)
     chosen: dict[str, Any] = {"detrend": detrend, "correction": correction}
     end_s = recording.duration_s
-    asked = start_s is not None
+    asked, length_s = start_s is not None, RHYTHM_S if rhythm_only else WINDOW_S
     if start_s is None:
-        start_s = 0.0 if whole else max(end_s - WINDOW_S, 0.0)
+        start_s = 0.0 if whole else max(end_s - length_s, 0.0)
     elif whole or not 0 <= start_s < end_s:
         cure = "give a start or the whole, not both" if whole else f"it lasts {end_s:.0f} s"
         raise InputError(f"the start is before the recording or past the end; {cure}")
     else:
-        end_s = min(start_s + WINDOW_S, end_s)
+        end_s = min(start_s + length_s, end_s)
     window = recording.window(start_s, end_s, progress)
+    seen = _seen(recording, window, asked, progress)
+    origin: Origin = "simulated" if recording.simulated else "file"
+    if rhythm_only:
+        result = assess_rhythm(window, person, origin=origin, notes=recording.notes, seen=seen)
+        return with_action(result, context)
     result = assess(
         window,
         person,
         model=model,
         norms=clinic_norms(folder),
         options=replace(model.options, **{k: v for k, v in chosen.items() if v is not None}),
-        origin="simulated" if recording.simulated else "file",
+        origin=origin,
         notes=recording.notes,
         clock_s=recording.clock_s,
-        seen=_seen(recording, window, asked, progress),
+        seen=seen,
     )
     return with_action(result, context)
 

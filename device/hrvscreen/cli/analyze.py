@@ -13,6 +13,11 @@ from hrvscreen.screening.plan import Person
 def configure(parser: argparse.ArgumentParser) -> None:
     file_options.add_file(parser, "an ECG, or RR intervals")
     options.add_questions(parser)
+    parser.add_argument(
+        "--protocol",
+        choices=("quick", "rhythm"),
+        help="rhythm: the pulse of one minute and the findings, with no HRV (default: quick)",
+    )
     span = parser.add_mutually_exclusive_group()
     span.add_argument(
         "--start",
@@ -38,8 +43,9 @@ def run(args: argparse.Namespace) -> int:
     file_options.check_outputs(args.file, args.report)
     recording = file_options.read(args)
     choices = args.start, args.whole, args.detrend, args.correction, args.model
+    progress, rhythm_only = ProgressLog("Finding beats"), args.protocol == "rhythm"
     result = analyze_recording(
-        recording, person, *choices, args.data_dir, ProgressLog("Finding beats")
+        recording, person, *choices, args.data_dir, progress, rhythm_only=rhythm_only
     )
     file_options.write_report(args, result, recording)
     return show_result(result, as_json=args.json)

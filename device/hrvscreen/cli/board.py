@@ -12,7 +12,7 @@ from hrvscreen.errors import InputError
 if TYPE_CHECKING:
     from hrvscreen.link.players import Player
 
-# The last are the hearts of `ecg.arrhythmias`, named here so that `--help` needs no numpy.
+# The last are the hearts of `arrhythmias.HEARTS`, named here so that `--help` needs no numpy.
 PEOPLE = (
     *("healthy", "neuropathy"),
     *("pause", "fast-run", "fast-pulse", "slow-pulse", "fibrillation", "ectopics", "paced"),
@@ -28,6 +28,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_played(parser, "an ECG to loop, or RR intervals")
     parser.add_argument(
         "--speed", type=options.positive, default=1.0, metavar="X", help="times real time"
+    )
+    parser.add_argument(
+        "--ad8232", action="store_true", help="play FILE through a model of the board's amplifier"
     )
     parser.add_argument("--link", type=Path, metavar="PATH", help="make PATH a link to the port")
     faults = parser.add_argument_group("faults, at random, on average every S seconds of signal")
@@ -50,7 +53,11 @@ def run(args: argparse.Namespace) -> int:
     if "unplug" in faults and args.link is None:
         raise InputError("an unplugged port comes back under another name; give --link PATH")
     player = player_for(
-        args.file, fs_hz=args.fs, channel=args.channel, person=args.person or "healthy"
+        args.file,
+        fs_hz=args.fs,
+        channel=args.channel,
+        person=args.person or "healthy",
+        ad8232=args.ad8232,
     )
     board = VirtualBoard(player, speed=args.speed, link=args.link, faults_every_s=faults)
     for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -68,7 +75,9 @@ def player_for(
     fs_hz: float | None = None,
     channel: str | None = None,
     person: str = "healthy",
+    ad8232: bool = False,
 ) -> "Player":
+    from hrvscreen.ecg.simulation.ad8232 import CONVERTER_RAILS
     from hrvscreen.ecg.simulation.arrhythmias import HEARTS
     from hrvscreen.ecg.stream import check_rate
     from hrvscreen.link import players
@@ -87,6 +96,15 @@ def player_for(
         warn(f"{note.message} {note.detail}".strip())
     if isinstance(recording, RrRecording):
         return players.IntervalPlayer(recording.rr_ms)
+    if not ad8232:
+        return players.RecordingPlayer(
+            recording.chunks, recording.fs_hz, recording.rails, simulated=recording.simulated
+        )
+    if not (scale := recording.mv_per_unit):
+        raise InputError(f"{file} does not give its scale in mV; play it without --ad8232")
     return players.RecordingPlayer(
-        recording.chunks, recording.fs_hz, recording.rails, simulated=recording.simulated
+        lambda: players.through_board(recording.chunks(), recording.fs_hz, scale),
+        recording.fs_hz,
+        CONVERTER_RAILS,
+        simulated=recording.simulated,
     )

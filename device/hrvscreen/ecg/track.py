@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from enum import IntFlag
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -60,15 +61,15 @@ class Beats:
     def at(cls, time_s: Floats) -> Self:
         """Beats of which only the times are known."""
         unknown = np.full(len(time_s), np.nan)
-        return cls(time_s, *[unknown] * (len(fields(cls)) - 1))
+        return cls(time_s, *[unknown] * (len(_MEASURES) - 1))
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
         if not parts:
             return cls.at(np.empty(0))
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+        return cls(*(np.concatenate([getattr(p, name) for p in parts]) for name in _MEASURES))
 
-    @property
+    @cached_property
     def known_s(self) -> Floats:
         """When the detector knew of each beat. These times never fall."""
         return np.maximum.accumulate(self.time_s + self.delay_s)
@@ -77,7 +78,10 @@ class Beats:
         return len(self.time_s)
 
     def __getitem__(self, which: slice | Bools) -> Self:
-        return type(self)(*(getattr(self, f.name)[which] for f in fields(self)))
+        return type(self)(*(getattr(self, name)[which] for name in _MEASURES))
+
+
+_MEASURES = [field.name for field in fields(Beats)]
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from typing import Protocol
 import numpy as np
 
 from hrvscreen.arrays import Floats
+from hrvscreen.ecg.simulation.ad8232 import CONVERTER_RAILS, Ad8232
 from hrvscreen.ecg.simulation.arrhythmias import HEARTS
 from hrvscreen.ecg.simulation.reflexes import SimulatedPerson
-from hrvscreen.ecg.simulation.synthesis import EcgSynth, to_counts
+from hrvscreen.ecg.simulation.synthesis import EcgSynth
 from hrvscreen.ecg.stream import Chunk
 from hrvscreen.errors import InputError
 
 BOARD_FS_HZ = 1000.0
-_BOARD_RAILS = (0, 1023)
 _FULL_SCALE = 32_767
 
 
@@ -31,10 +31,10 @@ class Player(Protocol):
 
 
 class _SimulatedPlayer:
-    """Plays a simulated ECG that begins afresh with each recording."""
+    """Plays a simulated ECG through the board's model, afresh with each recording."""
 
     simulated = True
-    rails: tuple[int, int] | None = _BOARD_RAILS
+    rails: tuple[int, int] | None = CONVERTER_RAILS
 
     def __init__(self, new_ecg: Callable[[], EcgSynth | SimulatedPerson], fs_hz: float) -> None:
         self.fs_hz = fs_hz
@@ -42,11 +42,11 @@ class _SimulatedPlayer:
         self.cue("start")
 
     def read(self, n_samples: int) -> Chunk:
-        return Chunk(np.asarray(to_counts(self._ecg.read(n_samples)), dtype=float))
+        return Chunk(self._board.counts(self._ecg.read(n_samples)))
 
     def cue(self, name: str) -> None:
         if name == "start":
-            self._ecg = self._new_ecg()
+            self._ecg, self._board = self._new_ecg(), Ad8232(self.fs_hz)
         elif isinstance(self._ecg, SimulatedPerson):
             self._ecg.cue(name)
 
@@ -126,6 +126,13 @@ class RecordingPlayer:
 
     def _scaled(self, values: Floats) -> Floats:
         return np.rint((values - self._offset) * self._gain)
+
+
+def through_board(chunks: Iterable[Chunk], fs_hz: float, mv_per_unit: float) -> Iterator[Chunk]:
+    """Give what the model of our board makes of a recorded ECG."""
+    board = Ad8232(fs_hz)
+    for chunk in chunks:
+        yield Chunk(board.counts(np.asarray(chunk.samples, float) * mv_per_unit), chunk.lead_off)
 
 
 def _fit_16_bits(chunks: Iterable[Chunk], rails: Iterable[float]) -> tuple[float, float]:

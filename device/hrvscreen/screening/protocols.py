@@ -20,12 +20,18 @@ class Protocol:
     """With every extension and repeat; None where staff choose the hours."""
 
 
+RHYTHM_S = 60
 _REST = "rest_session:RestSession"
 PROTOCOLS = {
     "quick": Protocol(N_("Resting, 5 minutes"), "rest", _REST, "model", 300, 900),
     "standard": Protocol(N_("Resting, 15 minutes"), "rest", _REST, "model", 900, 1500),
     "rhythm": Protocol(
-        N_("Pulse and rhythm, 1 minute"), "rest", "rest_session:RhythmSession", None, 60, 60
+        N_("Pulse and rhythm, 1 minute"),
+        "rest",
+        "rest_session:RhythmSession",
+        None,
+        RHYTHM_S,
+        RHYTHM_S,
     ),
     "reflex": Protocol(
         N_("Reflex tests"), "reflex", "reflex.battery:ReflexSession", None, longest_s=3600

@@ -11,6 +11,7 @@ from hrvscreen.screening.findings.search import resting_findings
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 from hrvscreen.screening.header import ENDED_EARLY
 from hrvscreen.screening.measurement import WINDOW_S, measure
+from hrvscreen.screening.protocols import RHYTHM_S
 from hrvscreen.screening.rest import assess, assess_rhythm
 from hrvscreen.screening.results import LiveStatus, RestResult
 from hrvscreen.screening.session import Session
@@ -67,7 +68,8 @@ class RestSession(Session):
         )
 
     def _wake(self) -> None:
-        self._listen()
+        if self._due_s - self._heard_s >= _NO_HEARTBEAT_S:
+            self._listen()
         if self._has_gone_silent():
             self._refusal, self.done = _NO_HEARTBEAT, True
         elif self._due_s >= self._planned_s and self._due_s % _RETRY_S == 0:
@@ -121,7 +123,7 @@ class RhythmSession(Session):
     """Records one minute for the pulse and the findings. It is never extended."""
 
     def _begin(self) -> None:
-        self._due_s = self.plan.descriptor.planned_s or 0
+        self._due_s = RHYTHM_S
 
     def status(self) -> LiveStatus:
         left_s = max(self._due_s - self.elapsed_s, 0.0)

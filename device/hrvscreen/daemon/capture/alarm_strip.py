@@ -5,7 +5,7 @@ from collections import deque
 from hrvscreen.care.findings import FindingCode
 from hrvscreen.link.events import Gap, Samples
 from hrvscreen.screening.plan import SignalSource
-from hrvscreen.screening.protocols import PROTOCOLS
+from hrvscreen.screening.protocols import RHYTHM_S
 from hrvscreen.store.journal.journal_file import length_of
 
 PROTOCOL = "rhythm"
@@ -20,7 +20,7 @@ class AlarmStrip:
         self.source = source
         self.signal: list[Samples | Gap] = []
         """Empty until an alarm sounds."""
-        self._length = round((PROTOCOLS[PROTOCOL].planned_s or 0) * source.fs_hz)
+        self._length = round(RHYTHM_S * source.fs_hz)
         self._latest: deque[Samples | Gap] = deque()
         self._held = self._wanted = 0
         self._gravest: int | None = None

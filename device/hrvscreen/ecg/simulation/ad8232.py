@@ -15,7 +15,9 @@ _R_OHM, _RC_OHM, _C_FARAD = 10e6, 1.4e6, 0.33e-6
 _LOW_PASS = (1.5e-5, 5e-3, 1.0)
 """The coefficients of its denominator, from the highest power of s."""
 _MIDDLE_V, _LOWEST_V, _HIGHEST_V, _V_PER_MV, _COUNTS_PER_V = 1.65, 0.05, 3.25, 1.1, 1023 / 5
-_NOISE_COUNTS = 0.5
+_NOISE_COUNTS, _DELAY_S = 0.5, 0.008
+_FEW_SAMPLES = 200
+"""For fewer, a direct sum is quicker than a Fourier transform."""
 _MEMORY_S = 5
 """By then the response to an impulse has fallen to a ten-thousandth."""
 
@@ -34,8 +36,8 @@ class Ad8232:
 
     def __init__(self, fs_hz: float, seed: int = 0) -> None:
         n_taps = round(_MEMORY_S * fs_hz)
-        # A sampled response rings a little before its impulse, so it is delayed by this much.
-        early = 4
+        # A sampled response rings a little before its impulse, so it is delayed.
+        early = round(_DELAY_S * fs_hz)
         response = frequency_response(np.fft.rfftfreq(n_taps, 1 / fs_hz))
         self._taps = np.roll(np.fft.irfft(response, n_taps), early)
         self._past: Floats | None = None
@@ -50,9 +52,12 @@ class Ad8232:
         if missing.any():
             known = known[np.maximum.accumulate(np.arange(len(known)) * ~np.isnan(known))]
         self._past = known[len(mv) :]
-        size = 1 << len(known).bit_length()
-        spectrum = np.fft.rfft(known, size) * np.fft.rfft(self._taps, size)
-        filtered = np.fft.irfft(spectrum, size)[len(self._taps) : len(known)]
+        if len(mv) < _FEW_SAMPLES:
+            filtered = np.convolve(known, self._taps, "valid")[1:]
+        else:
+            size = 1 << len(known).bit_length()
+            spectrum = np.fft.rfft(known, size) * np.fft.rfft(self._taps, size)
+            filtered = np.fft.irfft(spectrum, size)[len(self._taps) : len(known)]
         volts = np.clip(_MIDDLE_V + _V_PER_MV * filtered, _LOWEST_V, _HIGHEST_V)
         noise = _NOISE_COUNTS * self._random.standard_normal(len(mv))
         return np.where(missing, np.nan, np.rint(_COUNTS_PER_V * volts + noise))

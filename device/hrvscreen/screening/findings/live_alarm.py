@@ -27,8 +27,8 @@ from hrvscreen.screening.results import AlarmJson, FindingJson
 
 HOLD_S = 30
 """How long an alarm outlasts its episode."""
-# While a pause goes on, the beats before it are looked at, for up to this long.
-_LONGEST_LOOK_S = 600
+# These are known by the beats before them, which are therefore looked at for up to this long.
+_KNOWN_BY_ONSET, _LONGEST_LOOK_S = (FindingCode.PAUSE, FindingCode.WIDE_RUN), 600
 # An alarm that has shown for `HOLD_S` is looked at only this often.
 _REVIEW_S = 5
 # A spell that is under way this early was not brought on by a manoeuvre or by sleep.
@@ -66,8 +66,8 @@ class AlarmDetector:
 
     @property
     def _context_from_s(self) -> int:
-        """The second from which the track is searched: a pause needs the beats before it."""
-        starts_s = [e.start_s for e in self._standing if e.code == FindingCode.PAUSE]
+        """The second from which the track is searched."""
+        starts_s = [e.start_s for e in self._standing if e.code in _KNOWN_BY_ONSET]
         return max(int(min([self.now_s, *starts_s])) - CONTEXT_S, self.now_s - _LONGEST_LOOK_S)
 
     @property

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hrvscreen.arrays import Bools, Ints
-from hrvscreen.ecg.track import CELLS_HZ, Fault, Track
+from hrvscreen.ecg.track import CELLS_HZ, Beats, Fault, Track
 from hrvscreen.hrv.rolling import trailing_quantile
 from hrvscreen.screening.findings.pause_baseline import FAINT
 
@@ -41,12 +41,12 @@ class LostBeats:
 
 def recognised_counts(track: Track, ends_s: Ints) -> Ints:
     """Count the recognisable beats that became known in the `LOST_S` before each time."""
-    known_s = track.beats.known_s[_recognisable(track)]
+    first = max(int(track.beats.known_s.searchsorted(ends_s[0] - LOST_S)) - _HEIGHT_BEATS, 0)
+    known_s = track.beats.known_s[first:][_recognisable(track, track.beats[first:])]
     return known_s.searchsorted(ends_s) - known_s.searchsorted(ends_s - LOST_S)
 
 
-def _recognisable(track: Track) -> Bools:
-    beats = track.beats
+def _recognisable(track: Track, beats: Beats) -> Bools:
     assert track.decimated is not None
     cells = ((beats.time_s - math.floor(track.start_s)) * CELLS_HZ).astype(np.int64)
     around = cells[:, None] + np.arange(2 - CELLS_HZ, 2)
