@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.support.daemon_rig import Verdict, connect, forked_daemon
-from hrvscreen.care.facts import readings_in
+from hrvscreen.care.readings import readings_in
 from hrvscreen.clinic import charts, triage
 from hrvscreen.json_types import Json
 from hrvscreen.store import visits
@@ -76,7 +76,7 @@ def _fate(store: Store, name: str, patient: _Patient) -> str:
     told, found = patient.acknowledged, visits.under(store, name)
     if len(found) != 1:
         return "changed" if told or found else "kept"
-    kept = charts.whole_visit(store, found[0])
+    kept = charts.visit_reply(store, found[0].id)
     if {**kept, "is_today": True} == told:
         return "kept"
     before = told.get("readings", [])
@@ -84,5 +84,5 @@ def _fate(store: Store, name: str, patient: _Patient) -> str:
         return "changed"
     added = [(each["name"], each["value"]) for each in kept["readings"][len(before) :]]
     sent = [(reading.name, reading.value) for reading in readings_in(patient.unanswered)]
-    is_judged = kept["action"] == triage.advice_for(store, found[0])["action"]
+    is_judged = kept["action"] == triage.evaluate(store, found[0])["action"]
     return "added" if added == sent and is_judged else "partial"

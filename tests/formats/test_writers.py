@@ -13,17 +13,17 @@ from fhir.resources.R4B.bundle import Bundle
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hrvscreen.care.facts import Reading
+from hrvscreen.care.readings import Reading
 from hrvscreen.durable import writing
 from hrvscreen.errors import InputError
-from hrvscreen.exports.fhir.bundle import write_fhir, write_visit_fhir
+from hrvscreen.exports.fhir.bundle import write_fhir
 from hrvscreen.exports.file_names import safe_name
 from hrvscreen.exports.result_csv import write_result_csv
 from hrvscreen.exports.tables import write_csv
 from hrvscreen.exports.visit_csv import write_visit_csv
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording
-from hrvscreen.formats.write.document import Document, VisitDocument
+from hrvscreen.formats.write.document import Document
 from hrvscreen.formats.write.edf import write_edf
 from hrvscreen.formats.write.rr_text import write_rr_text
 from tests.formats.samples import (
@@ -96,7 +96,7 @@ def test_csv_of_a_record_and_of_its_visit_carry_the_same_action(tmp_path):
     record = replace(paused(), visit=whole.visit, person=whole.person)
     for writer, document in ((write_visit_csv, whole), (write_result_csv, record)):
         path = written(writer, tmp_path, document)
-        (row,), action = pd.read_csv(path).to_dict("records"), whole.visit["action"]
+        (row,), action = pd.read_csv(path).to_dict("records"), whole.visit.action
         assert (row["action_level"], row["action_message"]) == ("urgent", action["message"])
         assert row["action_because"].split() == [ground["code"] for ground in action["because"]]
         assert (row["bp"], row["glucose"], row["glucose_kind"]) == ("150/95", 130, "fasting")
@@ -194,8 +194,7 @@ def test_edf_keeps_gaps_lead_off_calibration_and_an_id_in_any_script(tmp_path, f
 
 def fhir(folder, document):
     """The validated resources by type. R4B left these resources as they are in R4."""
-    writer = write_visit_fhir if isinstance(document, VisitDocument) else write_fhir
-    text = written(writer, folder, document).read_text("utf-8")
+    text = written(write_fhir, folder, document).read_text("utf-8")
     assert not any(empty in text for empty in ("null", '""', "[]", "{}"))
     bundle, found = Bundle.model_validate_json(text), {}
     urls = [entry.fullUrl for entry in bundle.entry]
@@ -278,7 +277,7 @@ def test_fhir_carries_the_readings_of_a_visit_with_no_ecg(tmp_path):
     assert observations["symptoms"].valueCodeableConcept.coding[0].code == "thirst"
     assert "pregnant" not in observations and "DiagnosticReport" not in found
     assert found["Patient"][0].name[0].text == "Ramesh Das"
-    assert str(found["ServiceRequest"][0].occurrenceDateTime) == document.visit["due"]
+    assert str(found["ServiceRequest"][0].occurrenceDateTime) == document.visit.due
 
 
 def test_fhir_of_a_visit_has_each_recording_and_keeps_its_ids_as_it_grows(tmp_path):
@@ -295,18 +294,32 @@ def test_fhir_gives_the_risk_until_the_sugar_is_tested(tmp_path):
     document = visit(readings=READINGS[-2:])
     (risk,) = fhir(tmp_path, document)[0]["RiskAssessment"]
     share = float(risk.prediction[0].probabilityDecimal)
-    assert share == pytest.approx(document.visit["risk"]["score"], abs=1e-4)
+    assert share == pytest.approx(document.visit.risk["score"], abs=1e-4)
     assert "RiskAssessment" not in fhir(tmp_path, visit(readings=READINGS))[0]
 
 
 def test_known_diabetes_has_no_band_or_risk_in_any_format(tmp_path):
     risk = {"model": "m", "score": 0.1, "band": "higher", "evidence": "Some."}
-    document = replace(rest(), visit=visit(rest(), known_diabetes=True).visit | {"risk": risk})
+    document = replace(rest(), visit=replace(visit(rest(), known_diabetes=True).visit, risk=risk))
     found, observations = fhir(tmp_path, document)
     assert "band" not in observations and "RiskAssessment" not in found and "sdnn" in observations
     assert "Type 2" not in found["DiagnosticReport"][0].conclusion
     table = pd.read_csv(written(write_result_csv, tmp_path, document))
     assert table[["band", "score", "risk_band", "risk_score"]].isna().all(axis=None)
+
+
+def test_fhir_says_when_a_time_is_unknown(tmp_path):
+    _, observations = fhir(tmp_path, replace(rest(), recorded_at=None))
+    (reason,) = observations["8867-4"].effectiveDateTime__ext.extension
+    assert reason.url.endswith("data-absent-reason") and reason.valueCode == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("origin", "words"), [("board", "HP:0.5Hz LP:40Hz"), ("replay", "Not known")]
+)
+def test_edf_states_its_prefilter(tmp_path, origin, words):
+    with pyedflib.EdfReader(str(written(write_edf, tmp_path, rest(origin)))) as file:
+        assert file.getPrefilter(0).startswith(words)
 
 
 def test_fhir_ids_belong_to_the_record(tmp_path):

@@ -7,15 +7,16 @@ import pytest
 
 from hrvscreen.clinic import backups
 from hrvscreen.config import pin
+from hrvscreen.config.recovery_code import change_code
 from hrvscreen.config.settings import update_settings
 from hrvscreen.gui.screens.admin.first_start import is_wanted, open_first_start
 from hrvscreen.i18n import ENGLISH
 from hrvscreen.inference.bundle import encode_bundle
 from hrvscreen.store.database import Store
+from tests.config.test_recovery_code import CODE, OTHER_CODE, give_code
 from tests.gui.test_layout import pages
 from tests.inference.bundles import logistic
 from tests.store.samples import add_record
-from tests.store.test_recovery_code import CODE, OTHER_CODE, give_code
 from tests.support.daemon_rig import Rig, refusal
 from tests.support.staff import AtApp
 
@@ -103,7 +104,7 @@ def test_a_locked_backup_opens_with_the_code_of_the_device_that_made_it(tmp_path
         with Store(tmp_path / "old") as old:
             add_record(old, "K-7", seconds=40)
             pin.change(old.folder, "1111")
-            pin.change_recovery_code(old.folder, OTHER_CODE)
+            change_code(old.folder, OTHER_CODE)
             name = Path(backups.make(old, rig.stick, locked=True)["file"]).name
         staff.tap("usb", "restore")
         staff.fill(2468)

@@ -6,6 +6,8 @@ from datetime import datetime
 
 import pytest
 
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.visit import Visit
 from hrvscreen.config.clock import Clock
 from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.screens.records.history import _look_like_two_people
@@ -84,8 +86,11 @@ def test_find_view_diagnose_and_delete(clinic):
     ],
 )
 def test_which_visits_look_like_another_persons(year, age, sex, clock_ok, two):
-    first = {"opened_at": "2026-03-02T10:15", "age": 50, "sex": "f", "clock_ok": True}
-    other = {"opened_at": f"{year}-03-02T10:15", "age": age, "sex": sex, "clock_ok": clock_ok}
+    def visit(year, age, sex, clock_ok):
+        when = Timestamp(f"{year}-03-02T10:15", clock_ok)
+        return Visit.opened("7", when).add({"age": age, "sex": sex}, when)
+
+    first, other = visit(2026, 50, "f", True), visit(year, age, sex, clock_ok)
     assert _look_like_two_people([first, other]) == two
 
 
@@ -137,6 +142,23 @@ def test_everything_that_uses_a_stick(clinic):
     shutil.rmtree(rig.stick)
     staff.tap("ok", "backup")
     staff.sees("no USB stick")
+
+
+def test_a_register_comes_from_a_stick_and_goes_back_to_it(clinic):
+    rig, staff = clinic
+    staff.tap("usb", "import")
+    staff.sees("no register")
+    (rig.stick / "list.CSV").write_text("Card no;Name;Age\n0042;Mina;60\n43;Ram;old", "utf-16")
+    (rig.stick / "._list.csv").write_bytes(b"\0")
+    staff.tap("ok", "import")
+    assert "pick:._list.csv" not in staff.sees("Which file")["targets"]
+    staff.tap("pick:list.CSV", "yes")
+    text = staff.sees("People added: 1. Rows not taken: 1")["text"]
+    assert "Row 3" in text and "age: old" in text
+    assert rig.client().call("patients", search="mina")["patients"][0]["patient"] == "0042"
+    staff.tap("back", "register", "yes")
+    staff.sees("Files saved: 2")
+    assert {path.suffix for path in rig.stick.glob("hrvscreen-*")} == {".csv", ".xlsx"}
 
 
 def test_the_pin_guards_the_records_and_home_locks_them(clinic):
@@ -196,6 +218,15 @@ def test_manual_entry_gives_the_models_own_answer(clinic):
     assert f"{score:.2f}" in text and "SDNN 31.5 ms" in text and "Sex Male" in text
     staff.tap("done", "settings", "model", "model:t2dm-poincare", "home", "more", "manual")
     assert "Demonstration model" in staff.sees("SD1")["text"]
+
+
+def test_the_page_under_models_judges_each_model_in_use(clinic):
+    _, staff = clinic
+    staff.tap("settings", "model", "validate")
+    text = staff.at("ValidationScreen")["text"]
+    assert "Too few people yet" in text and "Type 2 diabetes" in text
+    staff.tap("page-down")
+    staff.sees("Chance of high blood sugar")
 
 
 def test_a_model_from_a_stick_brings_its_own_form_of_17_inputs(clinic):

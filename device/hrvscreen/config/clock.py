@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Self, TypedDict
 
 from hrvscreen import durable
+from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.errors import InputError
 from hrvscreen.i18n import N_
 
@@ -54,8 +55,15 @@ def timestamp() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
+def now(folder: Path) -> Timestamp:
+    """The present time, with whether this data folder's clock is trusted."""
+    reading = ClockReading.now()
+    at = datetime.fromtimestamp(reading.wall_s).astimezone().isoformat(timespec="seconds")
+    return Timestamp(at, Clock(folder).state == "ok", reading.boot, reading.uptime_s)
+
+
 def parse(text: str) -> datetime:
-    """A local time that staff typed."""
+    """Read a local time that staff typed."""
     with suppress(ValueError):
         when = datetime.fromisoformat(text)
         if _YEARS[0] <= when.year <= _YEARS[1]:
@@ -64,7 +72,7 @@ def parse(text: str) -> datetime:
 
 
 def _chip_agrees(now: ClockReading) -> bool:
-    """Every Pi 5 has a chip, battery or not. One that lost its power starts again from 1970."""
+    """Whether a clock chip shows the same time. One that lost its power starts from 1970."""
     try:
         return abs(int(_CLOCK_CHIP.read_text()) - now.wall_s) <= SLACK_S
     except (OSError, ValueError):

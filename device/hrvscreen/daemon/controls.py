@@ -16,7 +16,7 @@ from hrvscreen.daemon.hardware.gpio import GpioPanel, Light
 from hrvscreen.errors import InputError
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import LiveStatus
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 
 _log = logging.getLogger(__name__)
 

@@ -7,25 +7,39 @@ from typing import Any
 
 from hrvscreen import durable
 from hrvscreen.care.action import LEVELS
+from hrvscreen.care.patient import CONTACT, LASTING
 from hrvscreen.care.questions import OUTCOMES
+from hrvscreen.config import clock
 from hrvscreen.errors import InputError
-from hrvscreen.exports.tables import write_csv
-from hrvscreen.store import audit, days, patients, register
+from hrvscreen.exports.tables import write_csv, write_xlsx
+from hrvscreen.store import audit, patients
 from hrvscreen.store.database import Store
 
 # The length of each in a date.
 PERIODS = {"day": 10, "month": 7}
-_TAKEN = """sum(EXISTS (SELECT 1 FROM json_each(readings)
-    WHERE json_extract(value, '$.name') IN ({}) AND NOT json_extract(value, '$.removed')))"""
-_COUNTS = {
+_WRITERS = {"csv": write_csv, "xlsx": write_xlsx}
+_TAKEN = "EXISTS (SELECT 1 FROM readings WHERE visit = visits.uid AND name IN ({}) AND NOT voided)"
+_REAL = "outcome IS NOT 'mistake'"
+# Format 2 noted a death on every visit that was open.
+_DEATH = """outcome IS 'died' AND NOT EXISTS (SELECT 1 FROM visits AS later
+    WHERE later.patient = visits.patient AND later.position > visits.position
+        AND later.outcome IS 'died' AND NOT later.other_person)"""
+_OF_REAL_VISITS = {
     "visits": "count(*)",
     "people": "count(DISTINCT iif(patient IS NULL OR other_person, id, patient))",
-    "with_ecg": "sum(EXISTS (SELECT 1 FROM records WHERE visit = visits.uid))",
+}
+_CONDITIONS: dict[str, str] = {
+    "with_ecg": "EXISTS (SELECT 1 FROM records WHERE visit = visits.uid)",
     "with_pressure": _TAKEN.format("'bp'"),
     "with_sugar_test": _TAKEN.format("'glucose', 'hba1c'"),
-    **{level: f"sum(level IS {LEVELS.index(level)})" for level in reversed(LEVELS)},
-    "no_action": "sum(level IS NULL)",
+    **{str(level): f"level = {LEVELS.index(level)}" for level in reversed(LEVELS)},
+    "no_action": "level < 0",
+}
+_COUNTS = {
+    **{name: f"{count} FILTER (WHERE {_REAL})" for name, count in _OF_REAL_VISITS.items()},
+    **{name: f"sum({_REAL} AND {condition})" for name, condition in _CONDITIONS.items()},
     **{f"closed_{outcome}": f"sum(outcome IS '{outcome}')" for outcome in OUTCOMES},
+    "closed_died": f"sum({_DEATH})",
 }
 
 
@@ -46,35 +60,42 @@ def export_counts(store: Store, to: Path, period: str, *, simulated: bool) -> di
     return {"files": [str(path)], "skipped": [f"simulated visits: {left_out}"] if left_out else []}
 
 
-def export_register(store: Store, to: Path) -> dict[str, Any]:
-    """One row for each person, with what they are waited for."""
+def export_register(store: Store, to: Path, formats: str | None = None) -> dict[str, Any]:
+    """One row for each person, with what they are waited for, as "csv", "xlsx" or "csv,xlsx"."""
+    named = {to.suffix.lower()[1:]} & _WRITERS.keys() if not to.is_dir() else set()
+    kinds = set(formats.lower().replace(",", " ").split()) if formats else named
+    if kinds - (named or _WRITERS.keys()):
+        raise InputError("that format does not fit; give csv or xlsx, as the file's name has it")
     theirs = "FROM visits WHERE patient = patients.patient AND NOT other_person"
     found = store.db.execute(
         f"""SELECT patients.*,
-                (SELECT count(*) {theirs}) AS visits,
+                (SELECT count(*) {theirs} AND {_REAL}) AS visits,
                 (SELECT iif(clock_ok, substr(opened_at, 1, 10), NULL) {theirs}
                  ORDER BY position DESC) AS last_visit,
-                (SELECT json_array(level, iif(clock_ok, due, NULL)) {theirs} AND +waiting) AS entry,
+                (SELECT json_array(level, iif(clock_ok, due, NULL)) FROM follow_ups
+                 WHERE +listed AND visit IN (SELECT uid {theirs})) AS entry,
                 (SELECT max(simulated) {theirs}) AS simulated
             FROM patients ORDER BY patient"""
     )
-    own = ("visits", "last_visit", "simulated")
-    columns, rows = ["patient", *patients.CONTACT, *register.LASTING, *own, "level", "due"], []
-    now = days.now(store.folder)
+    own = ("visits", "last_visit", "simulated", "level", "due", "died")
+    columns, rows, now = ["patient", *CONTACT, *LASTING, *own], [], clock.now(store.folder)
     for row in map(dict, found):
         level, due = json.loads(row["entry"] or "[null, null]")
-        row |= register.known(row, now)
+        row |= patients.from_row(row).known(now) | {"died": bool(row["died"])}
         row |= {"level": None if level is None else LEVELS[level], "due": due}
         rows.append([row.get(name) for name in columns])
-    path = place(store, to, "register", "export_register", f"{len(rows)} people")
-    write_csv(path, columns, rows)
-    return {"files": [str(path)], "skipped": []}
+    files = []
+    for kind in sorted(kinds) or ["csv"]:
+        path = place(store, to, "register", "export_register", f"{len(rows)} people", kind)
+        _WRITERS[kind](path, columns, rows)
+        files.append(str(path))
+    return {"files": files, "skipped": []}
 
 
-def place(store: Store, to: Path, name: str, action: str, what: str) -> Path:
-    """Where a table goes, noted in the audit. `to` is a folder, or the name of a CSV file."""
-    if to.suffix.lower() != ".csv" or to.is_dir():
-        to /= f"hrvscreen-{name}-{date.today():%Y%m%d}.csv"
+def place(store: Store, to: Path, name: str, action: str, what: str, kind: str = "csv") -> Path:
+    """Where a table goes, noted in the audit. `to` is a folder, or the name of such a file."""
+    if to.suffix.lower() != f".{kind}" or to.is_dir():
+        to /= f"hrvscreen-{name}-{date.today():%Y%m%d}.{kind}"
     durable.make_folder(to.parent)
     path = durable.unused_path(to)
     audit.note(store, action, f"{what} to {path}")

@@ -34,13 +34,13 @@ def write_visit_csv(path: Path, document: VisitDocument) -> None:
 
 
 def case_columns(case: Case, pulse: PulseJson | None) -> Row:
-    """Each reading has its last value. `readings` has them all, since an earlier one can count."""
+    """Make a visit's columns. Each reading has its last value, and `readings` has them all."""
     answers = {name: value for name, value in case.answers.items() if name not in _OF_READINGS}
     taken = []
     for reading in case.readings:
-        name, kind = reading["name"], reading["kind"]
-        answers |= {name: reading["value"]} | ({"glucose_kind": kind} if kind else {})
-        value = QUESTIONS[name].text(reading["value"])
+        name, kind = reading.name, reading.kind
+        answers |= {name: reading.value} | ({"glucose_kind": kind} if kind else {})
+        value = QUESTIONS[name].text(reading.value)
         taken.append(f"{name}:{kind}={value}" if kind else f"{name}={value}")
     action = case.action
     return {
@@ -53,7 +53,8 @@ def case_columns(case: Case, pulse: PulseJson | None) -> Row:
         "action_because": action and " ".join(ground["code"] for ground in action["because"]),
         "action_unchecked": action and " ".join(action["unchecked"]),
         "due": case.due,
-        **picked(case.visit, "id", "outcome", prefix="visit_"),
+        "visit_id": case.visit and case.visit.id,
+        "visit_outcome": case.visit and case.visit.outcome,
     }
 
 

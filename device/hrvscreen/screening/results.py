@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from hrvscreen.care.action import Action
+from hrvscreen.care.action import Action, RiskJson
 from hrvscreen.care.person import PersonJson
 from hrvscreen.i18n import CodedMessageJson
 from hrvscreen.inference.result_types import HierarchyJson, PredictionJson
@@ -41,14 +41,6 @@ class PulseAndFindingsJson(TypedDict):
     findings: list[FindingJson]
     """The gravest first, and at most ten of a code."""
     alarms: list[AlarmJson]
-
-
-class RiskJson(TypedDict):
-    model: str
-    score: float
-    """The share of such people who had a high fasting glucose."""
-    band: str
-    evidence: str
 
 
 class Heading(TypedDict):

@@ -6,7 +6,8 @@ from functools import partial
 from typing import cast
 
 from hrvscreen.clinic.operations.catalogue import OPERATIONS
-from hrvscreen.clinic.operations.visiting import RequestContext
+from hrvscreen.clinic.operations.visits import RequestContext
+from hrvscreen.clinic.record_json import RecordingOutcome
 from hrvscreen.daemon.api.access import PinAccess
 from hrvscreen.daemon.api.messages import encode
 from hrvscreen.daemon.api.requests import bind
@@ -14,7 +15,6 @@ from hrvscreen.daemon.api.server import Connection
 from hrvscreen.daemon.device import Device
 from hrvscreen.daemon.worker_queue import Job
 from hrvscreen.json_types import Json
-from hrvscreen.store.record_line import RecordingOutcome
 
 
 class OperationRunner:
@@ -45,6 +45,8 @@ class OperationRunner:
                 device.last = cast(RecordingOutcome, data)
             if name == "visit":
                 self._background.in_thread(device.clock.remember)
+            if name == "import_register":
+                self._background.in_process("catch_up", {})
             if operation.changes_setup:
                 device.refresh()
             device.counter.look(device.clock.state)

@@ -13,7 +13,7 @@ from hrvscreen.inference import hierarchy_stages
 from hrvscreen.inference.inputs import Input
 from hrvscreen.link.status import Condition, LinkStatus
 from hrvscreen.screening.session import ADVICE
-from hrvscreen.store.summary import summarise
+from hrvscreen.store.results import summarise
 
 NOW = "2026-03-02T10:15:00+05:30"
 VISIT = {"patient": "DEMO-1042", "age": 52, "sex": "f", "protocol": "quick"}
@@ -113,7 +113,13 @@ def doctor() -> Any:
 
 
 CLOCK_WARNING = {"code": "clock", "message": N_("The date is wrong. Set the date and time.")}
-_STICK = {"name": "sda1", "path": "/sda1", "backups": ["backup-1.zip"], "models": ["own.hrvmodel"]}
+_STICK = {
+    "name": "sda1",
+    "path": "/sda1",
+    "backups": ["backup-1.zip"],
+    "models": ["own.hrvmodel"],
+    "registers": ["Register 2026.xlsx", "Rampur.csv"],
+}
 _MODEL = {"name": "own", "title": "Type 2 diabetes", "kind": "classifier", "demonstration": False}
 # One answer serves every request about a stick, since each reads only its own keys.
 STICK_ANSWER = {

@@ -1,8 +1,11 @@
 """The scenes of Home, the settings, the first start, the USB stick and the notices."""
 
+import math
 from dataclasses import replace
+from random import Random
 from typing import Any
 
+from hrvscreen.clinic.importing.register_file import PROBLEMS
 from hrvscreen.config.first_start import STEPS
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.gui.flow import PendingRequest, Screen
@@ -12,11 +15,16 @@ from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens import notices
 from hrvscreen.gui.screens.admin import maintenance
 from hrvscreen.gui.screens.admin.first_start import FirstStart
+from hrvscreen.gui.screens.admin.models import model_menu
 from hrvscreen.gui.screens.admin.pin_pad import NewCode, NewPin, Unlock
 from hrvscreen.gui.screens.admin.settings import SettingsScreen
 from hrvscreen.gui.screens.admin.usb import usb_menu
 from hrvscreen.gui.screens.home import Home
 from hrvscreen.inference.library import ModelLibrary
+from hrvscreen.inference.model import BANDS
+from hrvscreen.inference.shipped import DEFAULT_MODEL
+from hrvscreen.inference.validation import ScoredPerson, validate
+from hrvscreen.inference.validation_report import Validation
 from hrvscreen.json_types import Json
 from hrvscreen.link.status import Condition
 
@@ -53,9 +61,36 @@ def settings() -> Scenes:
     yield "settings-pin-remove", after(_settings(), "pin", "remove")
     models = {"models": ModelLibrary(None).list()}
     yield "settings-model", after(_settings(), "model", answer=models)
+    for name, found in _validations().items():
+        answer = {"models": [found.to_json()] * 2}
+        yield (
+            f"validation-{name}",
+            after(model_menu(new_flow(), {}, {"models": []}), "validate", answer=answer),
+        )
     entry = {"at": examples.NOW, "action": "delete", "detail": "record 12"}
     yield "settings-log", after(_settings(), "log", answer={"entries": [entry]})
     yield "doctor", maintenance.doctor(new_flow(), examples.doctor())
+
+
+def _validations() -> dict[str, Validation]:
+    """Simulated clinics, in which one person in six has a high sugar."""
+
+    def clinic(people: int, shift: float, untested: int = 0) -> Validation:
+        random, screened = Random(1), []
+        for i in range(people + untested):
+            score = 1 / (1 + math.exp(-random.gauss(shift * (i % 6 == 0) - 0.3, 1)))
+            band, age = (
+                BANDS[(score > 0.35) + (score > 0.7)],
+                random.gauss(45 + 6 * (i % 6 == 0), 11),
+            )
+            screened.append(ScoredPerson(score, band, age, i % 6 == 0 if i < people else None))
+        return validate(DEFAULT_MODEL, "Type 2 diabetes", screened)
+
+    return {
+        "too-few": clinic(25, 1),
+        "no-better": clinic(120, 0.3, 200),
+        "better": clinic(400, 1.4),
+    }
 
 
 def _keys(digits: str) -> list[str]:
@@ -93,6 +128,13 @@ def usb_stick() -> Scenes:
     yield "usb-restore-pick", menu("restore")
     yield "usb-restore-ask", menu(*restore)
     yield "usb-restored", menu(*restore, "yes")
+    clashes = [
+        {"patient": each, "now": f"{each}-2"} for each in ("1042", "DEMO/WARD-7/2026/001042")
+    ]
+    yield (
+        "usb-restored-clashes",
+        menu(*restore, "yes", answer={**examples.STICK_ANSWER, "clashes": clashes}),
+    )
     yield "usb-restored-partly", menu(*restore, "yes", answer=partly)
     yield "usb-models", menu("install")
     yield "usb-installed", menu(*install)
@@ -100,6 +142,26 @@ def usb_stick() -> Scenes:
     yield "export-choose", after(shown(), "more", "export", answer=examples.STICK_ANSWER)
     yield "export-done", after(shown(), "more", "export", "pdf", answer=examples.STICK_ANSWER)
     yield "export-partly", after(shown(), "more", "export", "all", answer=partly)
+
+
+def register_import() -> Scenes:
+    def menu(*taps: str, **answer: Any) -> Screen:
+        return after(usb_menu(new_flow()), "import", *taps, answer=examples.STICK_ANSWER | answer)
+
+    rows = [
+        {"row": number, "sheet": "Rampur", "message": message, "detail": "phone: 9.8E+09"}
+        for number, message in enumerate(PROBLEMS.values(), 12)
+    ]
+    taps, whole = ("pick:Rampur.csv", "yes"), {"updated": 3, "given_ids": 2, "ignored_sheets": []}
+    done: Json = {"rows": 217, "not_taken": [], "conflicts": [], "ignored_columns": [], **whole}
+    partly = done | {"rows": 227, "not_taken": rows[:-1], "conflicts": rows[-1:]}
+    partly["ignored_columns"] = ["S.No", "Father's name"]
+    yield "import-none", menu(sticks=[{"registers": []}])
+    yield "import-pick", menu()
+    yield "import-ask", menu(taps[0])
+    yield "import-done", menu(*taps, **done)
+    for page in range(4):
+        yield f"import-rows-{page + 1}", menu(*taps, *["page-down"] * page, **partly)
 
 
 def messages() -> Scenes:

@@ -4,8 +4,11 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from hrvscreen.care.facts import readings_in
-from hrvscreen.care.questions import QUESTIONS
+from hrvscreen.care.action import Action, next_check_action
+from hrvscreen.care.questions import Outcome
+from hrvscreen.care.timestamp import Timestamp
+from hrvscreen.care.visit import FollowUp
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.gallery import examples, simulated
 from hrvscreen.gui.gallery.examples import NOW, VISIT
 from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
@@ -20,7 +23,13 @@ from hrvscreen.json_types import Json
 from hrvscreen.screening.advice import advise
 
 _WHO = {key: VISIT[key] for key in ("patient", "age", "sex")}
-_KNOWN = {**_WHO, "last_visit": NOW, "answered": ["known_diabetes", "pacemaker"], "visit": None}
+_KNOWN = {
+    **_WHO,
+    "died": False,
+    "last_visit": NOW,
+    "answered": ["known_diabetes", "pacemaker"],
+    "visit": None,
+}
 _SLIPS: dict[str, Json] = {
     "urgent": {"symptoms": ["chest-pain"], "bp": [190, 115]},
     "crowded": {
@@ -35,20 +44,23 @@ _SLIPS: dict[str, Json] = {
 }  # fmt: skip
 
 
-def visit(*results: Any, **answers: Any) -> Any:
-    """A visit of today, with its action from the real rules."""
-    answers = {"age": 52, "sex": "f"} | answers
-    readings = readings_in(answers)
-    advice = advise(answers, readings, results)
-    action, stamp = advice["action"], {"at": NOW, "clock_ok": True}
-    return {
-        **_WHO, **advice, "id": 1, "opened_at": NOW, "clock_ok": True, "simulated": True,
-        "is_today": True, "outcome": None, "results": list(results),
-        "due": (date.today() + timedelta(action["due_days"])).isoformat(),
-        "answers": {n: v for n, v in answers.items() if QUESTIONS[n].kept != "reading"},
-        "records": [examples.record(r, id=i, action=action) for i, r in enumerate(results, 1)],
-        "readings": [{"id": i, **r._asdict(), **stamp} for i, r in enumerate(readings)],
-    }  # fmt: skip
+def visit(*results: Any, at: str = NOW, **answers: Any) -> VisitChart:
+    """A visit with its action from the real rules, and that action's entry under Due."""
+    answers, when = {"age": 52, "sex": "f"} | answers, Timestamp(at, clock_ok=True)
+    chart = VisitChart("DEMO-1042", when, when, 1, simulated=True, results=results, is_today=True)
+    chart = chart.add(answers, when)
+    advice = advise(answers, chart.readings, results)
+    action = advice["action"]
+    records = [examples.record(r, id=i, action=action) for i, r in enumerate(results, 1)]
+    return awaiting(replace(chart.with_advice(advice), records=records), action)
+
+
+def awaiting(chart: VisitChart, why: Action, outcome: Outcome | None = None) -> VisitChart:
+    """The visit, closed with any `outcome`, and listed under Due for this reason from today."""
+    due = str(date.today() + timedelta(why["due_days"]))
+    entry = FollowUp("", chart.patient, chart.uid, why, chart.when, due, listed=True)
+    closed = [replace(entry, why=chart.action or why, outcome=outcome, listed=False)]
+    return replace(chart, follow_ups=(*(closed if outcome else ()), entry))
 
 
 def shown(*results: Any, **answers: Any) -> VisitScreen:
@@ -56,7 +68,7 @@ def shown(*results: Any, **answers: Any) -> VisitScreen:
 
 
 def check_in() -> Scenes:
-    offered = {"patient": "1042", "person": None, "mistyped": False}
+    offered: Json = {"patient": "1042", "person": None, "mistyped": False, "similar": []}
     yield "home-more", after(Home(new_flow()), "more")
     yield "home-more-who", after(Home(new_flow()), "more", "reflex")
     yield "who-new", after(Home(new_flow()), "new", "key:5", "key:2", "sex:f", answer=offered)
@@ -67,6 +79,16 @@ def check_in() -> Scenes:
     yield "who-mistyped", after(IdentityForm(new_flow(), print), *typed, answer=wrong)
     known = {**offered, "person": _KNOWN}
     yield "who-same", after(IdentityForm(new_flow(), print), *typed, answer=known)
+    similar = {**offered, "similar": ["001042", "01042"]}
+    yield "who-similar", after(IdentityForm(new_flow(), print), *typed, answer=similar)
+    dead = {**offered, "person": _KNOWN | {"died": True}}
+    yield "who-dead", after(IdentityForm(new_flow(), print), *typed, answer=dead)
+    yield "who-dead-asked", after(IdentityForm(new_flow(), print), *typed, "yes", answer=dead)
+    imported = {**offered, "person": _KNOWN | {"last_visit": None, "age": None}}
+    yield "who-imported", after(IdentityForm(new_flow(), print), *typed, answer=imported)
+    yield "who-imported-age", after(IdentityForm(new_flow(), print), *typed, "yes", answer=imported)
+    again = IdentityForm(new_flow(), print, {**_WHO, "name": "Simulated"}, "new")
+    yield "who-duplicate", after(again, "next", answer=known | {"likely_duplicates": ["1042"]})
     yield "danger-signs", DangerSigns(new_flow(), dict(_WHO), print)
     yield "about-them", after(DangerSigns(new_flow(), dict(_WHO), print), "none", "symptom:thirst")
     back = DangerSigns(new_flow(), dict(_WHO), print, ["known_diabetes", "pacemaker"])
@@ -89,10 +111,10 @@ def actions() -> Scenes:
     yield "visit-danger-sign", shown(symptoms=["chest-pain"])
     yield "visit-refused", shown(simulated.rest("healthy", 100))
     yield "visit-reflex", shown(healthy, simulated.battery("neuropathy")[1], known_diabetes=True)
-    yield "visit-child", VisitScreen(new_flow(), visit(age=15, glucose=90) | {"age": 15})
-    yield "visit-child-in-doubt", VisitScreen(new_flow(), visit(age=15, glucose=300) | {"age": 15})
-    yield "visit-unnamed", VisitScreen(new_flow(), visit(healthy) | {"patient": None})
-    old = visit(healthy) | {"action": None, "is_today": False}
+    yield "visit-child", shown(age=15, glucose=90)
+    yield "visit-child-in-doubt", shown(age=15, glucose=300)
+    yield "visit-unnamed", VisitScreen(new_flow(), replace(visit(healthy), patient=None))
+    old = replace(visit(healthy), action=None, is_today=False, follow_ups=())
     yield "visit-of-an-earlier-version", VisitScreen(new_flow(), old, stored=True)
     for kind in ("pause", "fibrillation"):
         result, samples = simulated.heart(kind)
@@ -116,12 +138,28 @@ def typed_readings() -> Scenes:
     taken = {"glucose": 162, "bp": [146, 88], "weight_kg": 71.5}
     yield "readings", after(shown(**taken), "more", "readings")
     yield "readings-others", after(shown(), "more", "readings", "others")
-    yield "reading-mistyped", after(shown(**taken), "more", "readings", "remove:0")
+    yield "reading-mistyped", after(shown(**taken), "more", "readings", "remove:1")
 
 
 def slips() -> Scenes:
-    today = {"patient": "10421", "opened_at": f"{date.today()}T10:00:00"}
     for name, answers in _SLIPS.items():
-        yield f"slip-{name}", SlipScreen(new_flow(), visit(**answers) | today)
-    earlier = {"action": None, "due": None, "clock_ok": False, "patient": "DEMO/WARD-7/2026/001042"}
-    yield "slip-no-action", SlipScreen(new_flow(), visit() | earlier)
+        today = visit(at=f"{date.today()}T10:00:00", **answers)
+        yield f"slip-{name}", SlipScreen(new_flow(), replace(today, patient="10421"))
+    undated = replace(visit(), when=Timestamp(NOW, clock_ok=False), action=None)
+    yield (
+        "slip-no-action",
+        SlipScreen(new_flow(), replace(undated, patient="DEMO/WARD-7/2026/001042")),
+    )
+
+
+def followed_up() -> Scenes:
+    healthy, check = simulated.rest("healthy"), next_check_action(365)
+    calm, referred = visit(healthy, glucose=96, bp=[124, 78]), visit(healthy, glucose=232)
+    graver = visit(glucose=65, known_diabetes=True).action or check
+    for name, chart in {
+        "graver": awaiting(visit(healthy, glucose=65), graver),
+        "routine": calm,
+        "next-check": awaiting(referred, check, "seen"),
+        "voided": awaiting(referred, check, "mistake"),
+    }.items():
+        yield f"visit-stored-{name}", VisitScreen(new_flow(), replace(chart, is_today=False), True)

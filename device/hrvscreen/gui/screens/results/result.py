@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.gui.drawing import Box, Button, Page, Pager, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import notices, words
@@ -20,20 +21,20 @@ from hrvscreen.inference.result_types import HierarchyJson
 from hrvscreen.json_types import Json
 from hrvscreen.screening import presentation
 from hrvscreen.screening.results import Features, Result, ScoreJson
-from hrvscreen.store.record_line import RecordLine
+from hrvscreen.store.records import RecordLine
 
 
 def correct(flow: Flow, record: RecordLine) -> None:
     """Name a recording, or correct its ID, age or sex."""
     visit_screen = flow.visit_screen
 
-    def done(data: Json) -> None:
+    def done(visit: VisitChart) -> None:
         flow.back_to(visit_screen)
-        visit_screen.show_visit(data["visit"])
+        visit_screen.show_visit(visit)
         flow.refresh()
 
     def assign(who: Json, _known: object) -> None:
-        flow.ask("assign", done, record=record["id"], **who)
+        flow.ask_visit("assign", done, record=record["id"], **who)
 
     who = {key: record.get(key) for key in ("patient", "age", "sex")}
     flow.open(IdentityForm(flow, assign, who, "correct"))
