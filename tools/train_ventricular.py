@@ -85,8 +85,12 @@ def examples(random: np.random.Generator) -> Iterator[Example]:
         flutter = _waves(random, n, _SIMULATED_HZ) + random.uniform(0, 0.1) * hiss
         pulse = _pulse_wave(random, n) + random.uniform(0, 0.01) * hiss
         drift = np.convolve(hiss, random.uniform(0, 1) ** np.arange(50), "same")
-        for samples, label in ((flutter, 1.0), (pulse, 0.0), (drift, 0.0)):
-            yield EcgRecording.of(samples, _SIMULATED_HZ), np.full(_SIMULATED_S, label)
+        rumble = np.convolve(random.standard_normal(3 * n), np.ones(random.integers(3, 30)), "same")
+        for samples, label in ((flutter, 1.0), (pulse, 0.0), (drift, 0.0), (rumble, 0.0)):
+            yield (
+                EcgRecording.of(samples, _SIMULATED_HZ),
+                np.full(len(samples) // _SIMULATED_HZ, label),
+            )
 
 
 def _samples(ecg: EcgRecording) -> Floats:

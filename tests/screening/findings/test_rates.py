@@ -55,22 +55,23 @@ def test_a_run_of_wide_beats_is_found():
     beats_s = np.cumsum(intervals((40, 70), (40, 180), (20, 70))) / 1000
     ecg = ecg_from_beats(beats_s, FS_HZ, ectopic=(beats_s > 41) & (beats_s < 81))
     first = findings(detected(ecg))[0]
-    assert (first["code"], first["rate_bpm"]) == ("fast_run", pytest.approx(180, abs=5))
+    assert (first["code"], first["rate_bpm"]) == ("wide_run", pytest.approx(180, abs=5))
 
 
-def test_flutter_is_a_run_and_a_tremor_is_not():
+def test_flutter_is_chaotic_and_a_tremor_is_not():
     stopped, time_s = ecg_of((70, 70), without=(40, 52))
     waves = 0.5 * np.sin(2 * np.pi * 4.3 * time_s) * ((time_s > 40) & (time_s < 52))
     first = findings(detected(stopped + waves))[0]
-    assert (first["code"], first["rate_bpm"]) == ("fast_run", pytest.approx(258, abs=10))
-    assert "fast_run" not in codes(findings(detected(ecg_of((70, 70))[0] + waves)))
+    assert (first["code"], first["rate_bpm"]) == ("chaotic_rhythm", None)
+    assert "chaotic_rhythm" not in codes(findings(detected(ecg_of((70, 70))[0] + waves)))
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_noise_has_no_pulse_and_no_finding(seed):
     noise = np.random.default_rng(seed).standard_normal(120 * FS_HZ)
     noise = np.convolve(noise, np.ones(1 + 3 * seed), "same")
-    assert resting_findings(detected(noise)).to_json() == {"pulse": None, "findings": []}
+    seen = resting_findings(detected(noise)).to_json()
+    assert seen == {"pulse": None, "findings": [], "alarms": []}
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -37,7 +37,9 @@ _OUTSET_S = 10
 _MARKED_AFTER_BEAT_S, _MARKED_BY_S = 1.2, 8
 # No spell can stand between these rates.
 _CALM_BPM = (43, 123)
-_HEIGHT_BEATS = 17
+# Nor can one among so few beats, nor a sustained run with fewer wide ones.
+_FEW, _RUNNING_BEATS = 3, 15
+_HEIGHT_BEATS, _USUAL_SHAPE = 17, 0.95
 _BATCH_S = 120
 """Batches begin at multiples of this, so that a second has the same past in any chunking."""
 
@@ -104,17 +106,9 @@ class AlarmDetector:
         if now_s - self._since_s < HOLD_S or now_s % _REVIEW_S == 0:
             if suspicious or self.ongoing - {FindingCode.BEATS_LOST}:
                 known = known_at(track, self._context_from_s, now_s)
-                found += filter(self._is_alarming, find_episodes(known, TrustedBeats.of(known)))
+                found += find_episodes(known, TrustedBeats.of(known))
             self._looked_s = now_s
-        # An episode keeps the start that it was first given, by which clients know it.
-        for episode in found:
-            earlier = [
-                e
-                for e in self._standing
-                if e.code == episode.code and e.overlap_s(episode.start_s, episode.end_s)
-            ]
-            start_s = earlier[0].start_s if earlier else episode.start_s
-            self._standing.append(replace(episode, start_s=start_s))
+        self._standing += filter(None, map(self._as_alarm, found))
         self._standing = [e for e in merge_episodes(self._standing) if e.end_s > now_s - HOLD_S]
         if before:
             self.spans[-1]["until_s"] = float(now_s)
@@ -123,9 +117,13 @@ class AlarmDetector:
                 {"code": shown.code.value, "from_s": float(now_s), "until_s": float(now_s)}
             )
 
-    def _is_alarming(self, episode: Finding) -> bool:
+    def _as_alarm(self, episode: Finding) -> Finding | None:
+        """Give the episode if it is alarming. One that stands keeps the start that clients know."""
+        for earlier in self._standing:
+            if earlier.code == episode.code and earlier.overlap_s(episode.start_s, episode.end_s):
+                return replace(episode, start_s=earlier.start_s)
         counts = self._at_rest or stands_when_active(episode) or episode.start_s < _OUTSET_S
-        return episode.is_extreme and counts
+        return episode if episode.is_extreme and counts else None
 
 
 def alarms_of(track: Track, *, at_rest: bool) -> list[AlarmJson]:
@@ -159,21 +157,20 @@ def _suspicious(track: Track, ends_s: Ints) -> Bools:
         return times_s.searchsorted(ends_s) - times_s.searchsorted(ends_s - span_s)
 
     tall = beats.amplitude > TALLEST_P * trailing_quantile(beats.amplitude, 0.5, _HEIGHT_BEATS)
-    tall &= (beats.sharpness_hz < SPIKE_HZ) | (beats.template_correlation > 0.95)
+    tall &= (beats.sharpness_hz < SPIKE_HZ) | (beats.template_correlation > _USUAL_SHAPE)
     tall_s, tall_known_s = np.append(track.start_s, beats.time_s[tall]), known_s[tall]
     silent_s = ends_s - tall_s[tall_known_s.searchsorted(ends_s)]
     paused = (silent_s > PAUSE_S) & (silent_s < HOLD_S)
     paused |= count(tall_known_s[np.diff(tall_s) > PAUSE_S], _MARKED_BY_S) > 0
     slowest, fastest = (bpm * SPELL_S / 60 for bpm in _CALM_BPM)
     extreme = (count(known_s, SPELL_S) > fastest) | (count(tall_known_s, SPELL_S) < slowest)
-    extreme &= (
-        (count(known_s, SPELL_S) > 3) & (ends_s - track.start_s >= SPELL_S) & (ends_s % 2 == 0)
-    )
+    extreme &= (count(known_s, SPELL_S) > _FEW) & (ends_s - track.start_s >= SPELL_S)
     wide = beats.sharpness_hz < WIDE_HZ
-    running = count(known_s[wide], SUSTAINED_RUN_S) > 1.5 * SUSTAINED_RUN_S
-    running &= (
-        count(known_s[wide & (beats.template_correlation < UNLIKE)], 1.5 * SUSTAINED_RUN_S) > 3
-    )
+    strange = wide & (beats.template_correlation < UNLIKE)
+    running = count(known_s[wide], SUSTAINED_RUN_S) > _RUNNING_BEATS
+    running &= count(known_s[strange], SUSTAINED_RUN_S + _MARKED_BY_S) > _FEW
     scores = ventricular_scores(track, int(ends_s[0] - math.floor(track.start_s)) - 1)
-    suspicious: Bools = paused | extreme | running | (scores[-len(ends_s) :] > LIKELY)
+    suspicious: Bools = (
+        paused | (extreme & (ends_s % 2 == 0)) | running | (scores[-len(ends_s) :] > LIKELY)
+    )
     return suspicious
