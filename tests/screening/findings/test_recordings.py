@@ -19,7 +19,7 @@ def test_a_file_is_searched_whole_unless_a_window_is_asked_for():
         ("svdb/850", None, "pause", 1585, "12.6 s"),
         ("svdb/809", None, "fast_run", 1033, "14"),
         ("mitdb/232", 800, "pause", 1051, "5.9 s"),
-        ("mitdb/207", 1500, "chaotic_rhythm", 1555, ""),
+        ("mitdb/207", 1500, "chaotic_rhythm", 1546, ""),
         ("cudb/cu01", None, "chaotic_rhythm", 214, ""),
         ("cudb/cu11", None, "chaotic_rhythm", 371, ""),
         ("vfdb/611", 1000, "wide_run", 1196, "1"),

@@ -18,8 +18,9 @@ _HEIGHT_BEATS = 65
 _ALIKE = 0.8
 _LEADS_S = 0.4
 """A spike this soon before a complex is no beat of its own."""
-# A spike is unanswered if the signal then moves by under this share of what the last beats made.
-_ANSWER, _WITNESSES, _COMPLEX_S = 0.25, 4, 0.1
+# A spike is unanswered if the signal then moves by under this share of what followed the last
+# beats, and that was at least the second share of its height.
+_ANSWER, _PLAIN, _WITNESSES, _COMPLEX_S = 0.3, 0.15, 4, 0.1
 
 
 def without_spikes(track: Track) -> tuple[Track, list[Finding]]:
@@ -33,14 +34,14 @@ def without_spikes(track: Track) -> tuple[Track, list[Finding]]:
     ends_s = np.append(beats.time_s[1:], track.end_s + _COMPLEX_S)
     moves = np.zeros(len(beats))
     for at in np.flatnonzero(np.convolve(sharp, np.ones(_WITNESSES + 1))[_WITNESSES:]):
-        level = Cells.of(track, beats.time_s[at] - _COMPLEX_S, ends_s[at] - _COMPLEX_S).level
+        level = Cells.of(track, beats.time_s[at] + _COMPLEX_S, ends_s[at] - _COMPLEX_S).level
         moves[at] = np.ptp(level) if len(level) else 0
     spikes = sharp & np.append(~sharp[1:], False) & (ends_s - beats.time_s < _LEADS_S)
     unanswered, usual = np.zeros_like(sharp), 0.0
     for at in np.flatnonzero(sharp[_WITNESSES:]) + _WITNESSES:
         if not unanswered[at - 1]:
             usual = float(moves[at - _WITNESSES : at].min())
-        unanswered[at] = moves[at] < _ANSWER * usual
+        unanswered[at] = moves[at] < _ANSWER * usual and usual > _PLAIN * beats.amplitude[at]
     pauses = []
     for first, stop in zip(*true_runs(unanswered), strict=True):
         start_s, end_s = float(beats.time_s[first - 1]), min(float(ends_s[stop - 1]), track.end_s)

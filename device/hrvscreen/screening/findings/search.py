@@ -99,7 +99,7 @@ def resting_findings(
         for span in alarms_of(max(around, whole, key=lambda t: t.duration_s), at_rest=resting)
         if span["from_s"] <= whole.end_s and span["until_s"] >= whole.start_s
     ]
-    if _has_no_pulse(episodes, whole if resting else window):
+    if _has_no_pulse(episodes, (whole if resting else window).start_s, whole.end_s):
         pulses, rhythms = [], []
     if not pulses:
         return PulseAndFindings(None, [], merge_episodes([*episodes, *rhythms]), "", holes, alarms)
@@ -114,11 +114,11 @@ def resting_findings(
     return PulseAndFindings(mean_bpm, extremes, findings, effort, holes, alarms)
 
 
-def _has_no_pulse(episodes: Iterable[Finding], track: Track) -> bool:
+def _has_no_pulse(episodes: Iterable[Finding], start_s: float, end_s: float) -> bool:
     """Whether an episode leaves a mean pulse, or the rhythm of the beats, without meaning."""
     for episode in episodes:
-        length_s = episode.overlap_s(track.start_s, track.end_s)
-        to_the_end = length_s >= SUSTAINED_RUN_S and episode.end_s > track.end_s - PAUSE_S
+        length_s = episode.overlap_s(start_s, end_s)
+        to_the_end = length_s >= SUSTAINED_RUN_S and episode.end_s > end_s - PAUSE_S
         if (length_s and episode.code == FindingCode.CHAOTIC_RHYTHM) or (
             to_the_end and episode.code in (FindingCode.PAUSE, FindingCode.WIDE_RUN)
         ):
@@ -155,7 +155,7 @@ def manoeuvre_findings(track: Track) -> PulseAndFindings:
     ]
     beats = TrustedBeats.of(track)
     pulse, episodes = Pulse.of(track, beats), find_episodes(track, beats)
-    if _has_no_pulse(episodes, track):
+    if _has_no_pulse(episodes, track.start_s, track.end_s):
         pulse, rhythms = None, []
     seen = _active(pulse, episodes, rhythms, track.start_s)
     return replace(seen, alarms=alarms_of(track, at_rest=False))
@@ -168,6 +168,8 @@ def day_findings(windows: Sequence[WindowFindings]) -> PulseAndFindings:
     recurring = _recurring(rhythms, len(pulses))
     rhythms = [finding for finding in rhythms if finding.code in recurring]
     episodes = [episode for window in windows for episode in window.episodes]
+    if windows and _has_no_pulse(merge_episodes(episodes), 0, windows[-1].end_s):
+        pulses = []
     return _active(Pulse.pooled(pulses), episodes, rhythms, 0.0)
 
 
