@@ -152,14 +152,16 @@ def _result(
     notes: Sequence[CodedMessage],
 ) -> RestResult:
     """Build the result, as yet with no norms, prediction or action."""
-    series, reasons = measured.series, measured.reasons
+    series, reasons, shown = measured.series, measured.reasons, seen.to_json()
     # Nobody must be told to mend the electrodes and record again, when the heart is to blame.
     if reasons and any(f.is_extreme and f.code in _LIKE_NOISE for f in seen.findings):
         reasons = (_DANGEROUS,)
     return {
         "kind": "rest",
         **result_header(person, origin, reasons, notes),  # type: ignore[typeddict-item]
-        **seen.to_json(),
+        "pulse": shown["pulse"],
+        "findings": shown["findings"],
+        "alarms": shown["alarms"],
         "window": {"start_s": track.start_s, "duration_s": track.duration_s},
         "options": {"detrend": options.detrend, "correction": options.correction},
         "quality": cast(QualityJson, asdict(measured.quality)),

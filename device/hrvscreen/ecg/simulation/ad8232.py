@@ -38,7 +38,7 @@ class Ad8232:
         n_taps = round(_MEMORY_S * fs_hz)
         # A sampled response rings a little before its impulse, so it is delayed.
         early = round(_DELAY_S * fs_hz)
-        response = frequency_response(np.fft.rfftfreq(n_taps, 1 / fs_hz))
+        response = frequency_response(np.arange(n_taps // 2 + 1.0) * fs_hz / n_taps)
         self._taps = np.roll(np.fft.irfft(response, n_taps), early)
         self._past: Floats | None = None
         self._random = np.random.default_rng(seed)

@@ -138,4 +138,5 @@ class ReferenceLevels:
 
 
 def _lasts(marks: Bools, cells: int) -> Bools:
-    return running_count(marks, cells) == cells
+    lasting: Bools = running_count(marks, cells) == cells
+    return lasting

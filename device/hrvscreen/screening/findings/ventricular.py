@@ -128,7 +128,7 @@ def _network() -> tuple[Floats, Floats]:
 
 def _windows(track: Track, field: str, seconds: Ints) -> Floats:
     assert track.decimated is not None
-    values = track.decimated[field][seconds[:, None] + np.arange(1 - WINDOW_S, 1)]
+    values: Floats = track.decimated[field][seconds[:, None] + np.arange(1 - WINDOW_S, 1)]
     return values.reshape(len(seconds), -1).astype(np.float64)
 
 
