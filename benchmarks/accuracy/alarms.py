@@ -101,14 +101,18 @@ def files(tally: Tally, *, held_out: bool) -> None:
 
 
 def quiet(tally: Tally, *, held_out: bool) -> None:
-    """False alarms, in five-minute windows with no labelled pause, fast run or flutter."""
+    """False alarms, in five-minute windows with no labelled event; and the fast runs."""
     for database, name in record_names("mitdb", "svdb", "bidmc", held_out=held_out):
-        events = np.empty((0, 2))
+        events = runs = np.empty((0, 2))
         if database != "bidmc":
             labels = RecordLabels.read(public_path(f"{database}/{name}.atr"))
-            events = np.vstack(list(labelled_episodes(labels).values()))
+            labelled = labelled_episodes(labels)
+            events, runs = np.vstack(list(labelled.values())), labelled["run"]
         for way, ecg in _both_ways(first_lead(database, name)).items():
             lost = _spans(ecg, FindingCode.BEATS_LOST)
+            for start_s in runs[runs[:, 0] > np.append(-1, runs[:-1, 1]), 0] if len(runs) else ():
+                soon = touching(_spans(ecg), start_s, start_s + 35)
+                tally.add(f"{way}, 30 s over 130 a minute: an alarm within 35 s", name, soon)
             for start_s in range(0, round(ecg.duration_s) - WINDOW_S + 1, WINDOW_S):
                 if not touching(events, start_s, start_s + WINDOW_S):
                     raised = touching(lost[:, [0, 0]], start_s, start_s + WINDOW_S)
