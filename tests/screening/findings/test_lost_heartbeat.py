@@ -6,31 +6,14 @@ from hrvscreen.errors import InputError
 from hrvscreen.screening.findings.live_alarm import alarms_of
 from hrvscreen.screening.plan import Person, Plan, SignalSource
 from hrvscreen.screening.session import SignalMonitor, open_session
-from tests.screening.findings.hearts import FS_HZ, codes, detected, ecg_of
-
-
-def fibrillation(time_s, random):
-    wobble = np.convolve(random.standard_normal(len(time_s)), np.ones(60), "same") / 10
-    return (0.4 + 0.1 * np.sin(time_s)) * np.sin(2 * np.pi * np.cumsum(5 + wobble) / FS_HZ)
-
-
-IN_PLACE_OF_BEATS = {
-    "fibrillation": fibrillation,
-    "a dead input": lambda t, _: 0 * t,
-    "a rail": lambda t, _: 0 * t + 3,
-    "hum": lambda t, r: r.uniform(0.1, 3) * np.sin(2 * np.pi * 49.8 * t),
-    "any wave": lambda t, r: r.uniform(0.1, 2) * np.sin(2 * np.pi * r.uniform(0.3, 12) * t),
-    "hiss": lambda t, r: r.uniform(0.02, 1) * r.standard_normal(len(t)),
-    "drift": lambda t, r: np.cumsum(r.standard_normal(len(t))) * r.uniform(0.01, 0.1),
-}
-
-
-def replaced(kind, seed=0, length_s=70, until_s=np.inf):
-    """An ECG whose beats give way to something else at 30 s."""
-    random = np.random.default_rng(seed)
-    ecg, time_s = ecg_of((length_s, random.uniform(50, 110)))
-    lost = (time_s > 30) & (time_s < until_s)
-    return np.where(lost, IN_PLACE_OF_BEATS[kind](time_s, random), ecg), time_s
+from tests.screening.findings.hearts import (
+    FS_HZ,
+    IN_PLACE_OF_BEATS,
+    codes,
+    detected,
+    ecg_of,
+    replaced,
+)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -83,6 +66,14 @@ def test_fibrillation_leads_the_result_of_every_protocol(protocol):
     assert result["pulse"] is None
     if result["kind"] == "rest":
         assert codes(result["reasons"]) == ["dangerous_rhythm"]
+
+
+@pytest.mark.parametrize("until_s", [50, np.inf])
+def test_chaos_says_whether_the_heartbeat_came_back(until_s):
+    first = hrvscreen.analyze(replaced("fibrillation", until_s=until_s)[0], fs_hz=FS_HZ)[
+        "findings"
+    ][0]
+    assert ("no heartbeat seen after" in first["detail"]) == (until_s > 70)
 
 
 def test_a_heart_that_has_stopped_has_no_pulse():

@@ -46,6 +46,12 @@ def recognised_counts(track: Track, ends_s: Ints) -> Ints:
     return known_s.searchsorted(ends_s) - known_s.searchsorted(ends_s - LOST_S)
 
 
+def beats_return(track: Track, after_s: float) -> bool:
+    """Whether the heartbeats are found again after a time."""
+    ends_s = np.arange(int(after_s) + LOST_S, max(int(track.end_s), int(after_s) + LOST_S) + 1)
+    return bool((recognised_counts(track, ends_s) >= _TO_FIND).any())
+
+
 def _recognisable(track: Track, beats: Beats) -> Bools:
     assert track.decimated is not None
     cells = ((beats.time_s - math.floor(track.start_s)) * CELLS_HZ).astype(np.int64)

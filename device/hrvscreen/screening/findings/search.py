@@ -21,6 +21,7 @@ from hrvscreen.screening.findings.finding import (
     merge_episodes,
 )
 from hrvscreen.screening.findings.live_alarm import alarms_of
+from hrvscreen.screening.findings.lost_beats import beats_return
 from hrvscreen.screening.findings.pauses import PAUSE_S
 from hrvscreen.screening.findings.pulse import COUNT_S, Pulse
 from hrvscreen.screening.findings.rhythm import rhythm_findings
@@ -93,14 +94,15 @@ def resting_findings(
         overall = Pulse.of(whole, beats) if resting else None
     rhythms += _rhythms_beside(window, whole)
     pulses = [pulse for pulse in (own.pulse, overall) if pulse]
-    holes = _holes(whole)
+    holes, searched = _holes(whole), max(around, whole, key=lambda track: track.duration_s)
     alarms = [
         span
-        for span in alarms_of(max(around, whole, key=lambda t: t.duration_s), at_rest=resting)
+        for span in alarms_of(searched, at_rest=resting)
         if span["from_s"] <= whole.end_s and span["until_s"] >= whole.start_s
     ]
     if _has_no_pulse(episodes, (whole if resting else window).start_s, whole.end_s):
         pulses, rhythms = [], []
+        episodes = [_open_ended(episode, searched) for episode in merge_episodes(episodes)]
     if not pulses:
         return PulseAndFindings(None, [], merge_episodes([*episodes, *rhythms]), "", holes, alarms)
     mean_bpm = pulses[0].mean_bpm
@@ -112,6 +114,13 @@ def resting_findings(
     extremes = [pulse.quantile_bpm(share) for pulse in pulses for share in (0, 1)]
     effort = _effort(pulses[0], pulses[-1])
     return PulseAndFindings(mean_bpm, extremes, findings, effort, holes, alarms)
+
+
+def _open_ended(episode: Finding, track: Track) -> Finding:
+    """Say so if chaos was not seen to end: resuscitation hides it, and its length would mislead."""
+    if episode.code != FindingCode.CHAOTIC_RHYTHM or beats_return(track, episode.end_s):
+        return episode
+    return replace(episode, detail=f"{episode.duration_s:.0f} s, with no heartbeat seen after it")
 
 
 def _has_no_pulse(episodes: Iterable[Finding], start_s: float, end_s: float) -> bool:
