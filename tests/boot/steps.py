@@ -25,7 +25,7 @@ def test_first_start_and_a_visit(bench):
         staff.photograph("first-start")
         staff.tap("language:en", "do")
         staff.set_date(datetime.now())
-        staff.tap("unit:mg/dL", "do")
+        staff.tap("unit:mg/dL", "skip", "do")
         staff.fill("AMTA")
         staff.tap("do")
         staff.fill(PIN, PIN)

@@ -95,7 +95,7 @@ def test_first_start_asks_only_for_what_is_lacking(tmp_path, quick_hash):
     assert first_start.steps_left(tmp_path, True) == list(first_start.STEPS)
     update_settings(tmp_path, {"language": "en"})
     first_start.pass_step(tmp_path, "date")
-    assert first_start.steps_left(tmp_path, False) == ["unit", "clinic", "pin", "code"]
+    assert first_start.steps_left(tmp_path, False) == ["unit", "sound", "clinic", "pin", "code"]
     update_settings(tmp_path, {"glucose_unit": "mg/dL"})
     first_start.pass_step(tmp_path, "pin")
     assert first_start.steps_left(tmp_path, False) == ["clinic"]

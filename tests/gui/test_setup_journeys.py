@@ -41,10 +41,13 @@ def data(tmp_path):
 
 def test_first_start_goes_on_after_a_power_cut_and_its_code_resets_the_pin(tmp_path):
     with Rig(tmp_path, board=False, host=APPLIANCE) as rig, AtApp(rig.data_dir) as staff:
-        assert offered(staff) == ["language", "date", "unit", "clinic", "pin", "code"]
+        assert offered(staff) == ["language", "date", "unit", "sound", "clinic", "pin", "code"]
         staff.tap("language:en", "do")
         staff.fill(2031, 2, 3, 9, 5)
         staff.tap("unit:mmol/L", "do")
+        staff.sees("Did you hear the alarm?")
+        assert staff.app.flow.sounds == ["urgent"]
+        staff.tap("heard", "do")
         assert rig.client().call("status")["settings"]["glucose_unit"] == "mmol/L"
         staff.fill("AMTA")
         staff.tap("do")
@@ -97,6 +100,18 @@ def test_on_a_desk_it_is_reached_from_settings_and_only_language_needs_no_pin(tm
         staff.fill(2468)
         staff.tap("first-start")
         staff.at("FirstStart")
+
+
+def test_home_warns_while_the_alarm_cannot_be_heard(tmp_path):
+    with Rig(tmp_path, speed=1, fs_hz=250, host={}) as rig, AtApp(rig.data_dir) as staff:
+        staff.sees("the alarm cannot be heard")
+        (rig.sys_dir / "class/sound/pcmC0D0p").mkdir(parents=True)
+        staff.tap("doctor", "sound", "not-heard", "ok")
+        staff.sees("was not heard in its test")
+        staff.tap("home")
+        staff.sees("the alarm cannot be heard")
+        staff.tap("doctor", "sound", "heard", "home")
+        staff.sees("For screening only")
 
 
 def test_a_locked_backup_opens_with_the_code_of_the_device_that_made_it(tmp_path, data):

@@ -90,8 +90,9 @@ def _headline(result: Result) -> Headline:
     if reasons := result["reasons"]:
         said = " ".join(_(reason["message"]) for reason in reasons)
         found = " · ".join(reason["detail"] for reason in reasons if reason["detail"])
-        if any(reason["code"] == "dangerous_rhythm" for reason in reasons):
-            gravest = _(result["findings"][0]["message"]).rstrip(".।")
+        findings = result.get("findings")
+        if findings and any(reason["code"] == "dangerous_rhythm" for reason in reasons):
+            gravest = _(findings[0]["message"]).rstrip(".।")
             return Headline(_("Seen in the ECG"), gravest, "bad", said, found)
         if any(reason["code"] == "irregular_rhythm" for reason in reasons):
             return Headline(subject, _("No result: irregular rhythm"), "bad", said, found)

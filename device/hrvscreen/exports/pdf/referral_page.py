@@ -98,7 +98,7 @@ def _date(case: Case, earlier: Reading) -> str:
 
 
 def _todays(case: Case) -> Iterator[tuple[str, str, str]]:
-    alarms = [at for recording in case.recordings if (at := _alarm_time(recording))]
+    alarms = list(filter(None, map(_alarm_time, case.recordings)))
     for reading in case.readings:
         at = reading.when and reading.when.time
         label, value = case_text.reading_row(case, reading)
