@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from PIL import Image, ImageChops
 
 from hrvscreen import screening
-from hrvscreen.care.action import TITLES
+from hrvscreen.care.action import EMERGENCY, TITLES
 from hrvscreen.care.rules import RULES
+from hrvscreen.care.steps import STEPS
 from hrvscreen.cli.main import main
 from hrvscreen.gui import screens
 from hrvscreen.gui.drawing import plots, theme
@@ -168,11 +169,13 @@ def test_every_rule_fits_on_the_visit(language, size):
     for rule in RULES:
         ground = {"level": rule.level, "code": rule.code, "message": rule.why}
         ground["detail"] = "240/145 mmHg" if rule.about else ""
-        for step in {rule.step, *filter(None, [rule.step_among_others, rule.step_if_short])}:
-            action = {**shown.visit.action, "level": rule.level, "title": TITLES[rule.level]}
-            action |= {"step": step, "next": rule.next, "because": [ground]}
-            with speaking(language):
-                screen = replace(shown, visit=awaiting(replace(shown.visit, action=action), action))
-                screen.draw(page := render.Page(theme.SIZES[size]))
-            found += [(rule.code, fault) for fault in render.faults(page)]
+        steps = [{"code": code, "message": STEPS[code].message} for code in rule.steps]
+        title = EMERGENCY if rule.emergency else TITLES[rule.level]
+        action = {**shown.visit.action, "level": rule.level, "title": title, "because": [ground]}
+        action |= {"emergency": rule.emergency, "steps": steps}
+        action |= {"step": steps[0]["message"]} if steps else {}
+        with speaking(language):
+            screen = replace(shown, visit=awaiting(replace(shown.visit, action=action), action))
+            screen.draw(page := render.Page(theme.SIZES[size]))
+        found += [(rule.code, fault) for fault in render.faults(page)]
     assert found == []

@@ -193,7 +193,7 @@ def picture_tile(page: Page, box: Box, button: Button, chosen: bool) -> None:
     """Draw a picture over its words, as a switch. On is ticked as well as coloured."""
     fill, edge, ink = _STYLES["primary" if chosen else "plain"]
     page.rect(box, fill, RADIUS, edge and theme.RULE)
-    words, mark = box.inset(8, 6).cut_bottom(62, 2)
+    words, mark = box.inset(4, 6).cut_bottom(62, 2)
     assert button.icon and button.action
     icon(page, button.icon, mark.at(0.5, 0.55), 68, ink if chosen else theme.ACCENT)
     page.text(words, button.label, theme.BODY - 1, ink, bold=True, align="centre")

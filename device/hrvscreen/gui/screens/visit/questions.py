@@ -117,5 +117,5 @@ class AboutThem(_Asking):
 
     def _finish(self) -> None:
         denied = {name: False for name in self._names() if name not in self.answered}
-        answers = {"symptoms": []} | denied | self.answers
+        answers: Json = {"symptoms": []} | denied | self.answers
         query_doubts(self.flow, answers, {}, partial(self.then, answers))
