@@ -89,7 +89,7 @@ def test_a_visit_made_from_a_released_record(tmp_path):
 
 @pytest.mark.parametrize(
     ("language", "title", "mark"),
-    [("hi", "अभी मदद लें", "मशीनी अनुवाद"), ("bn", "এখনই সাহায্য নিন", "যন্ত্রের অনুবাদ")],
+    [("hi", "इमरजेंसी", "मशीनी अनुवाद"), ("bn", "জরুরি", "যন্ত্রের অনুবাদ")],
 )
 def test_only_the_slip_is_translated_and_it_says_so(tmp_path, language, title, mark):
     needs_script(title[0])
