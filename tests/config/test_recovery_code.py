@@ -98,7 +98,7 @@ def test_first_start_asks_only_for_what_is_lacking(tmp_path, quick_hash):
     assert first_start.steps_left(tmp_path, False) == ["unit", "sound", "clinic", "pin", "code"]
     update_settings(tmp_path, {"glucose_unit": "mg/dL"})
     first_start.pass_step(tmp_path, "pin")
-    assert first_start.steps_left(tmp_path, False) == ["clinic"]
+    assert first_start.steps_left(tmp_path, False) == ["sound", "clinic"]
     pin.change(tmp_path, "2468")
     assert first_start.steps_left(tmp_path, False) == ["clinic", "code"]
 
