@@ -22,7 +22,7 @@ from hrvscreen.screening.findings.pause_baseline import TALLEST_P
 from hrvscreen.screening.findings.pauses import PAUSE_S
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 from hrvscreen.screening.findings.ventricular import LIKELY, ventricular_scores
-from hrvscreen.screening.findings.wide_runs import UNLIKE, WIDE_HZ
+from hrvscreen.screening.findings.wide_runs import BECOMES_USUAL, UNLIKE, WIDE_HZ
 from hrvscreen.screening.results import AlarmJson, FindingJson
 
 HOLD_S = 30
@@ -168,7 +168,8 @@ def _suspicious(track: Track, ends_s: Ints) -> Bools:
     wide = beats.sharpness_hz < WIDE_HZ
     strange = wide & (beats.template_correlation < UNLIKE)
     running = count(known_s[wide], SUSTAINED_RUN_S) > _RUNNING_BEATS
-    running &= count(known_s[strange], SUSTAINED_RUN_S + _MARKED_BY_S) > _FEW
+    begun = np.convolve(np.append(strange, False), np.ones(BECOMES_USUAL))[: len(beats)]
+    running &= count(known_s[begun == BECOMES_USUAL], SUSTAINED_RUN_S + _MARKED_BY_S) > 0
     scores = ventricular_scores(track, int(ends_s[0] - math.floor(track.start_s)) - 1)
     suspicious: Bools = (
         paused | (extreme & (ends_s % 2 == 0)) | running | (scores[-len(ends_s) :] > LIKELY)

@@ -19,7 +19,7 @@ _ALIKE = 0.85
 _FUSION = 0.92
 """A run often begins or ends with a blend of both shapes, which counts as one of its beats."""
 _LONGEST_LINK_S = 1.0
-_BECOMES_USUAL = 8
+BECOMES_USUAL = 8
 """After so many, the template may change to their shape, and they no longer look strange."""
 
 # The detector can take such beats for T waves, so a short run's waves are counted as well. They
@@ -44,7 +44,7 @@ def wide_runs(track: Track) -> list[Finding]:
             time_s = waves_s
         elif len(time_s) < _FEWEST - 1 or not repeats:
             continue
-        elif len(time_s) >= _BECOMES_USUAL:
+        elif len(time_s) >= BECOMES_USUAL:
             time_s = beats.time_s[first : stop + int(goes_on[stop:].argmin())]
         if len(time_s) < _FEWEST:
             fused = [at for at in (first - 1, stop) if 0 <= at < len(beats) and blended[at]]
