@@ -85,7 +85,7 @@ def test_no_failure_hides_an_urgent_result(make_rig, monkeypatch, module, name):
     monkeypatch.setattr(module, name, None)
     shown = client.call("stop")
     assert level(shown["result"]) == level(shown["record"]) == "urgent"
-    assert ("not_saved" in notes(shown)) == (shown["visit"] is None) == (module is records)
+    assert ("not_saved" in notes(shown)) == (shown["visit"] is None) == (module is not triage)
 
 
 def test_cancelling_after_an_alarm_keeps_the_recording_and_sounds_the_siren(make_rig, monkeypatch):

@@ -26,12 +26,28 @@ class PersonJson(TypedDict):
 
 @dataclass(frozen=True)
 class Person:
+    """Describes whom a recording is of, for the norms, the models and the rules.
+
+    Args:
+        age: In years. Without it there are no percentiles and no band.
+        sex: `"f"` or `"m"`.
+        beta_blocker: Whether they take one, which changes HRV.
+        pacemaker: Whether they have one. HRV is then not interpreted.
+        covariates: Further inputs of a model by name, such as `bmi`.
+        answers: Any other answers of a visit by name, such as `known_diabetes`.
+
+    Raises:
+        InputError: If a value is not plausible.
+
+    >>> Person(age=55, sex="f", covariates={"bmi": 27.5}).model_inputs["bmi"]
+    27.5
+    """
+
     age: float | None = None
     sex: str | None = None
     beta_blocker: bool = False
     pacemaker: bool = False
     covariates: Mapping[str, float] = field(default_factory=dict)
-    """Further model inputs by name, such as `bmi`."""
     answers: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
