@@ -85,14 +85,14 @@ def test_no_failure_hides_an_urgent_result(make_rig, monkeypatch, module, name):
     monkeypatch.setattr(module, name, None)
     shown = client.call("stop")
     assert level(shown["result"]) == level(shown["record"]) == "urgent"
-    assert ("not_saved" in notes(shown)) == (shown["visit"] is None) == (module is records)
+    assert ("not_saved" in notes(shown)) == (shown["visit"] is None) == (module is not triage)
 
 
 def test_cancelling_after_an_alarm_keeps_the_recording_and_sounds_the_siren(make_rig, monkeypatch):
     played = []
     monkeypatch.setattr(GpioPanel, "play", lambda _, tune: played.append(tune))
     client = make_rig(player=FindingPlayer("slow-pulse", FS_HZ), speed=40).client()
-    assert level(client.call("visit", **PERSON, glucose=90)["visit"]) == "routine"
+    assert level(client.call("visit", **PERSON, glucose=90, bp="120/80")["visit"]) == "routine"
     client.subscribe()
     client.call("start", patient="7", protocol="standard")
     next_event(client, "status", lambda status: status["recording"] and status["live"]["alarm"])

@@ -2,12 +2,18 @@
 
 import argparse
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hrvscreen.care.action import decide, is_emergency
+from hrvscreen.care.doubts import doubts
+from hrvscreen.care.facts import Facts
 from hrvscreen.care.questions import QUESTIONS
+from hrvscreen.care.readings import readings_in
 from hrvscreen.care.typed_glucose import glucose_mg_dl
 from hrvscreen.cli.printing import warn
+from hrvscreen.errors import InputError
 
 
 def finite(text: str) -> float:
@@ -79,9 +85,35 @@ def add_questions(parser: argparse.ArgumentParser, *names: str, required: bool =
 
 
 def answers(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: in_stored_unit(name, getattr(args, name, None)) for name in QUESTIONS}
+    """The checked answers, with a warning of each that is doubtful.
+
+    An impossible one stops the command, unless the others make an emergency: it is then left out.
+    """
+    given, faults = {}, []
+    for name, question in QUESTIONS.items():
+        try:
+            if (typed := getattr(args, name, None)) is not None:
+                given[name] = question.checked(in_stored_unit(name, typed))
+        except InputError as fault:
+            faults.append(fault)
+    if faults and not is_emergency(decide(Facts(given, readings_in(given)))):
+        raise faults[0]
+    for left_out in faults:
+        warn(f"Warning: {left_out}. It is left out, so as not to hold up an emergency.")
+    warn_of_doubts(given)
+    return dict.fromkeys(QUESTIONS) | given
+
+
+def warn_of_doubts(given: Mapping[str, Any], known: Mapping[str, Any] | None = None) -> None:
+    """Warn of what is doubtful. With `known`, warn only of what it makes doubtful."""
+    told = doubts(given) if known else []
+    for doubt in (doubt for doubt in doubts(given, known) if doubt not in told):
+        said = ": ".join(filter(None, [doubt.message, doubt.detail]))
+        warn(f"Warning: is this right? {said}. It is taken as it was typed.")
 
 
 def in_stored_unit(name: str, typed: Any) -> Any:
     """Convert a value that may be typed with its unit. Any other is returned as it is."""
-    return glucose_mg_dl(typed, warn) if name == "glucose" and typed is not None else typed
+    if name != "glucose" or typed is None:
+        return typed
+    return glucose_mg_dl(typed, warn, refuse_point=True)

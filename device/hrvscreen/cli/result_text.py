@@ -43,7 +43,7 @@ def print_lines(lines: Iterable[str]) -> None:
 def action_lines(action: Action, risk: RiskJson | None) -> list[str]:
     lines = [
         f"{action['title'].upper()} ({action['level']}; {action_text.due_text(action).lower()})",
-        action["step"],
+        *action_text.numbered(action_text.steps_in_words(action)),
         *(f"  - {text}" for _, text in action_text.reasons_in_words(action)),
         action_text.unchecked_text(action),
         action_text.risk_text(risk, action),

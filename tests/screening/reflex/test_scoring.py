@@ -60,7 +60,7 @@ def test_the_dip_and_overshoot_at_release_are_kept(release_ms):
 
 def test_the_steep_slowing_at_release_does_not_excuse_an_early_beat():
     rr_ms = [*np.linspace(1000, 900, 15), 810, 1000, 1070, *np.linspace(1060, 1000, 30)]
-    assert score(Track.from_rr(np.array(rr_ms)), "valsalva", 0, 30).grade in ("borderline", None)
+    assert score(Track.from_rr(np.array(rr_ms)), "valsalva", 0, 30).grade in ("abnormal", None)
 
 
 @pytest.mark.parametrize("test", HEART_RATE_TESTS)
@@ -196,12 +196,16 @@ def test_any_series_is_graded_or_given_a_reason(test, rr_ms):
     ],
 )
 def test_ewings_limits(name, values):
-    assert [grade(name, v, 50) for v in values] == [
+    assert [grade(name, v, 60) for v in values] == [
         "normal",
         "borderline",
         "borderline",
         "abnormal",
     ]
+
+
+def test_under_60_years_no_valsalva_ratio_is_borderline():
+    assert [grade("valsalva_ratio", v, 59) for v in (1.21, 1.2)] == ["normal", "abnormal"]
 
 
 def test_the_ei_limit_follows_age():
