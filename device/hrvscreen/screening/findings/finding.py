@@ -13,8 +13,6 @@ from hrvscreen.screening.results import AlarmJson, FindingJson, PulseAndFindings
 EXTREME_FAST_BPM, FAST_BPM = 130, 100
 EXTREME_SLOW_BPM, SLOW_BPM = 40, 50
 
-MESSAGES = {code.value: kind.message for code, kind in FINDINGS.items()}
-
 
 @dataclass(frozen=True)
 class Finding:
