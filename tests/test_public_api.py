@@ -46,8 +46,6 @@ def test_the_examples_in_the_docstrings_run(name, tmp_path, monkeypatch):
         for examples in doctest.DocTestFinder().find(thing):
             runner.run(examples)
     assert runner.failures == 0
-    if not runner.tries and name in ("Person", "assess"):
-        pytest.xfail("it has no example yet")
     assert runner.tries
 
 

@@ -19,6 +19,7 @@ from hrvscreen.care.steps import STEPS
 from hrvscreen.cli.main import main
 from hrvscreen.errors import InputError
 from hrvscreen.screening import action_text
+from hrvscreen.screening.advice import advise
 from tests.support.facts import earlier, facts, seen
 
 DIABETIC = {"known_diabetes": True, "glucose": 110, "history": PatientHistory(reflex_days_ago=30)}
@@ -350,6 +351,17 @@ def test_routine_says_what_was_noted_and_what_was_not_checked():
     message = decide(facts(bp=[86, 56]))["message"]
     assert message.startswith("Noted today: Low blood pressure (86/56 mmHg).")
     assert message.endswith("Not checked: heartbeat, blood sugar.")
+
+
+def test_the_longest_wide_run_decides_and_a_long_fast_one_is_an_emergency():
+    def recording(seconds):
+        run = {"code": "wide_run", "detail": f"{seconds} s", "duration_s": seconds, "rate_bpm": 150}
+        refused = [{"code": "dangerous_rhythm"}] * (seconds >= 10)
+        return {"kind": "long", "reasons": refused, "findings": [run]}
+
+    action = advise({"age": 25}, [], [recording(12), recording(3), recording(14)])["action"]
+    assert [(each["level"], each["detail"]) for each in action["because"]] == [("urgent", "14 s")]
+    assert not action["emergency"] and advise({}, [], [recording(30)])["action"]["emergency"]
 
 
 def test_no_words_reassure_or_diagnose_except_to_the_doctor():

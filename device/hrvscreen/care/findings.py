@@ -7,6 +7,8 @@ from hrvscreen.i18n import N_
 
 SUSTAINED_RUN_S = 10
 """A `wide_run` this long is urgent, and raises the alarm."""
+FAST_RUN_S, FAST_RUN_BPM = 30, 130
+"""A `fast_run` lasts at least this long, at more than this rate."""
 COMPRESSIONS_PER_MIN = 110
 """The beat for chest compressions: the middle of basic life support's 100 to 120."""
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from hrvscreen.care.action import Advice, RiskJson, decide
 from hrvscreen.care.bands import pulse_band
 from hrvscreen.care.facts import Facts, HeartFacts, PatientHistory
-from hrvscreen.care.findings import FINDINGS, FindingCode
+from hrvscreen.care.findings import FAST_RUN_BPM, FAST_RUN_S, FINDINGS, FindingCode
 from hrvscreen.care.limits import Limits
 from hrvscreen.care.person import known
 from hrvscreen.care.readings import Reading, body_mass_index, readings_in
@@ -103,7 +103,9 @@ def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFac
         reasons = {reason["code"] for reason in result["reasons"]}
         if "irregular_rhythm" in reasons:
             details.setdefault(FindingCode.IRREGULAR_RHYTHM, "")
-        runs = [found["rate_bpm"] for found in findings if found["code"] == FindingCode.FAST_RUN]
+        if fast := list(filter(_is_fast_run, findings)):
+            details.setdefault(FindingCode.FAST_RUN, fast[0]["detail"])
+        runs = [found["rate_bpm"] for found in fast]
         wide_s = [f["duration_s"] or 0 for f in findings if f["code"] == FindingCode.WIDE_RUN]
         pulse = Reading("pulse", 0, when=when)
         # A rhythm that was refused and that no finding explains must be looked at again.
@@ -114,9 +116,12 @@ def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFac
             heart = replace(heart, unreadable=result["kind"], only_short=only_short)
         elif heart.unreadable == result["kind"]:
             heart = replace(heart, unreadable=None, only_short=False)
+        shown = details | dict(heart.findings)
+        if max(wide_s, default=0) > heart.longest_wide_run_s:
+            shown[FindingCode.WIDE_RUN] = details[FindingCode.WIDE_RUN]
         heart = replace(
             heart,
-            findings=details | dict(heart.findings),
+            findings=shown,
             pulses=[*heart.pulses, *(replace(pulse, value=rate) for rate in _rates(result))],
             fastest_run_bpm=max(filter(None, [heart.fastest_run_bpm, *runs]), default=None),
             longest_wide_run_s=max([heart.longest_wide_run_s, *wide_s]),
@@ -125,6 +130,13 @@ def _heart(results: Sequence[Result], recorded: Sequence[Timestamp]) -> HeartFac
         )
         heart = _with_measures(heart, result)
     return heart
+
+
+def _is_fast_run(found: FindingJson) -> bool:
+    """Whether it is a fast run. One that is also wide is no less an emergency for that."""
+    if found["code"] != FindingCode.WIDE_RUN:
+        return found["code"] == FindingCode.FAST_RUN
+    return (found["duration_s"] or 0) >= FAST_RUN_S and (found["rate_bpm"] or 0) > FAST_RUN_BPM
 
 
 def _rates(result: Result) -> list[float]:

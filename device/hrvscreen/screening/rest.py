@@ -84,10 +84,32 @@ def assess(
     seen: PulseAndFindings | None = None,
     refusal: CodedMessage | None = None,
 ) -> RestResult:
-    """The result for the whole of `track`. `options` default to those of the model.
+    """Screen one resting window: its findings, gate, HRV, percentiles, band and action.
 
-    `clock_s` is the time of day at the recording's first sample; only a hierarchy uses it.
-    `seen` is for a recording that holds more than the track. A `refusal` overrules the gate.
+    Args:
+        track: The window, from `window` of what `read_recording` gives. All of it is used.
+        person: Whom it is of.
+        model: A model from `ModelLibrary.load`. Without one there is no band.
+        norms: The table for the percentiles, by default the shipped one.
+        options: The detrending and correction, by default those of the model.
+        origin: Where the signal came from, which the result states.
+        notes: Further notes for the result.
+        clock_s: The time of day at the recording's first sample. Only a hierarchy uses it.
+        seen: The pulse and findings of a recording that holds more than the window.
+        refusal: A reason that refuses the window, whatever the gate finds.
+
+    Returns:
+        The result that `hrvscreen analyze --json` prints, with its intervals under `series`.
+
+    >>> import math, tempfile
+    >>> from pathlib import Path
+    >>> from hrvscreen import read_recording
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "simulated-rr.txt")
+    ...     _ = path.write_text("".join(f"{850 + 40 * math.sin(1.3 * n):.0f} " for n in range(400)))
+    ...     result = assess(read_recording(path).window(0, 300), Person(age=55, sex="f"))
+    >>> result["status"], round(result["features"]["sdnn"])
+    ('ok', 28)
     """
     options = options or (model.options if model else Options())
     norms = norms or default_norms()

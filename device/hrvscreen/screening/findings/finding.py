@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from hrvscreen.care.findings import FINDINGS, SUSTAINED_RUN_S, FindingCode
+from hrvscreen.care.findings import FAST_RUN_BPM, FINDINGS, SUSTAINED_RUN_S, FindingCode
 from hrvscreen.screening.results import AlarmJson, FindingJson, PulseAndFindingsJson, PulseJson
 
 # Beats a minute. The extremes are those of the National Early Warning Score.
-EXTREME_FAST_BPM, FAST_BPM = 130, 100
+EXTREME_FAST_BPM, FAST_BPM = FAST_RUN_BPM, 100
 EXTREME_SLOW_BPM, SLOW_BPM = 40, 50
 
 
