@@ -4,12 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hrvscreen.arrays import Bools, Ints, count_before, true_runs
-from hrvscreen.care.findings import FindingCode
+from hrvscreen.care.findings import FAST_RUN_S, FindingCode
 from hrvscreen.screening.findings.finding import EXTREME_FAST_BPM, EXTREME_SLOW_BPM, Finding
 from hrvscreen.screening.findings.pauses import PAUSE_S
 from hrvscreen.screening.findings.trusted_beats import TrustedBeats
 
-SPELL_S = 30
+SPELL_S = FAST_RUN_S
 
 # Exercise and sleep change the rate by degrees. Another rhythm takes over from one beat to the
 # next, by this ratio, and holds for this many beats on each side, one stray allowed.
