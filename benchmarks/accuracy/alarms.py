@@ -16,7 +16,7 @@ from benchmarks.support.labelled_windows import RecordLabels
 from benchmarks.support.public_data import public_path
 from benchmarks.support.rhythm_records import first_lead, label_rows, record_names, through_board
 from hrvscreen.arrays import Floats
-from hrvscreen.care.findings import SUSTAINED_RUN_S, FindingCode
+from hrvscreen.care.findings import FindingCode
 from hrvscreen.errors import InputError
 from hrvscreen.formats.reading import read_recording
 from hrvscreen.formats.recording import EcgRecording
@@ -40,16 +40,7 @@ def analysed(ecg: EcgRecording, start_s: float = 0, end_s: float = np.inf) -> Re
 
 
 def level_of(result: RestResult | None) -> str:
-    if result is None:
-        return "rejected"
-    levels: list[str] = [result["action"]["level"]]
-    for found in result["findings"]:
-        sustained = found["code"] == "wide_run" and (found["duration_s"] or 0) >= SUSTAINED_RUN_S
-        if found["code"] == "chaotic_rhythm" or sustained:
-            levels.append("urgent")
-        elif found["code"] in ("wide_run", "sudden_slowing"):
-            levels.append("doctor")
-    return max(levels, key=_LEVELS.index)
+    return result["action"]["level"] if result else "rejected"
 
 
 def _spans(ecg: EcgRecording, code: str | None = None) -> Floats:
