@@ -75,7 +75,7 @@ def test_a_return_for_a_fasting_test_takes_the_place_of_the_entry(store, calenda
     )
     calendar.wait(days=2)
     assert visit_ops.due(store.folder)["visits"][0]["overdue"]
-    assert follow_ups.counts(store) == {"today": 0, "due": 1, "urgent": 0}
+    assert follow_ups.counts(store) == {"today": 0, "due": 1, "urgent": 0, "listed": 1}
     assert grounds(see(store)) == ["fasting_owed"]
     see(store, glucose=95, glucose_kind="fasting")
     assert waiting(store) == []
@@ -123,7 +123,7 @@ def test_an_untrusted_clock_joins_no_days_and_vouches_for_no_reading(store, cale
     assert see(store, bp="170/100")["id"] == 2
     assert (waiting(store), follow_ups.counts(store)) == (
         [("1", "doctor", None)],
-        {"today": 1, "due": 1, "urgent": 0},
+        {"today": 1, "due": 1, "urgent": 0, "listed": 1},
     )
     calendar.restart() if night == "restart" else calendar.wait(hours=9)
     assert (known(store)["visit"], known(store)["last_visit"]) == (None, None)

@@ -27,7 +27,7 @@ def test_a_visit_needs_no_pin_and_tells_no_name(make_rig):
     patient = client.call("lookup")["patient"]
     opened = client.call("visit", patient=patient, age=52, sex="f", name="Sita", bp="165/90")
     number = opened["visit"]["id"]
-    assert client.call("status")["counts"] == {"today": 1, "due": 1, "urgent": 0}
+    assert client.call("status")["counts"] == {"today": 1, "due": 1, "urgent": 0, "listed": 1}
     client.call("start", patient=patient, protocol="quick")
     assert recorded(client, 19)["recording"]["visit"] == number
     typed = client.call("visit", visit=number, glucose=400, name="Gita")
@@ -47,7 +47,7 @@ def test_a_visit_needs_no_pin_and_tells_no_name(make_rig):
     assert {refusal(client, name) for name in ("today", "due", "person", "merge")} == {"locked"}
     assert [entry["name"] for entry in staff.call("due")["visits"]] == ["Sita"]
     staff.call("close_visit", visit=number, outcome="seen")
-    assert client.call("status")["counts"] == {"today": 1, "due": 0, "urgent": 0}
+    assert client.call("status")["counts"] == {"today": 1, "due": 0, "urgent": 0, "listed": 0}
 
 
 def test_someone_else_under_an_id_is_recorded_apart_whatever_the_limits_file_says(make_rig):

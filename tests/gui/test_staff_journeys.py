@@ -132,7 +132,7 @@ def test_everything_that_uses_a_stick(clinic):
     staff.tap("ok", "home", "usb", "restore")
     staff.sees("no backup")
     staff.tap("ok", "backup")
-    staff.sees("copied and checked: 8")
+    staff.sees("People: 7. Visits: 7. ECGs: 8.")
     rig.client().call("delete", patient="K-7")
     staff.tap("ok", "restore")
     staff.tap(*(name for name in staff.sees("Which file")["targets"] if "pick" in name), "yes")

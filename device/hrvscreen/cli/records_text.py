@@ -79,7 +79,8 @@ def print_export(answer: Json) -> None:
 
 def print_backup(answer: Json) -> None:
     print(answer["file"])
-    warn(f"Records backed up and read back: {answer['records']}.")
+    counts = "People: {people}. Visits: {visits}.".format_map(answer)
+    warn(f"Records backed up and read back: {answer['records']}. {counts}")
     _warn_of_losses(answer, "The backup is not complete; keep the earlier ones.")
 
 

@@ -50,6 +50,8 @@ def make(store: Store, to: Path, locked: bool = False) -> dict[str, Any]:
         store.db.execute("VACUUM INTO ?", [str(snapshot)])
         with closing(sqlite3.connect(snapshot)) as copy:
             uids = dict(copy.execute("SELECT id, uid FROM records ORDER BY id").fetchall())
+            query = "SELECT (SELECT count(*) FROM patients), (SELECT count(*) FROM visits)"
+            people, visits = copy.execute(query).fetchone()
         lost = [each for each in progress.track(list(uids), 0, 0.2) if has_lost_ecg(store, each)]
         # What is left of a damaged ECG is still worth having.
         files = [
@@ -61,7 +63,8 @@ def make(store: Store, to: Path, locked: bool = False) -> dict[str, Any]:
         members = {str(file.relative_to(store.folder)): file for file in files}
         backup_zip.write_checked(draft, {database.FILE_NAME: snapshot, **members}, key)
     audit.note(store, "backup", f"{len(uids)} records to {path}")
-    return {"file": str(path), "records": len(uids), **({"lost_ecg": lost} if lost else {})}
+    counts = {"records": len(uids), "people": people, "visits": visits}
+    return {"file": str(path), **counts, **({"lost_ecg": lost} if lost else {})}
 
 
 def restore(store: Store, path: Path, code: str | None = None) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 import json
 
+from dataclasses import replace
+
 from hrvscreen.care.patient import CONTACT, Patient
 from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.care.visit import Visit
@@ -31,7 +33,10 @@ def visit_reply(store: Store, number: int) -> Json:
     visit = visits.get(store, number)
     lines, is_today = records.of_visit(store, visit), visit.is_current(clock.now(store.folder))
     analysed = [results.current(store, line["id"]) for line in lines]
-    return chart_json(VisitChart(**vars(visit), records=lines, results=analysed, is_today=is_today))
+    chart = VisitChart(**vars(visit), records=lines, results=analysed, is_today=is_today)
+    owner = patients.find(store, visit.owner)
+    missing = [name for name in CONTACT if owner and not getattr(owner, name)]
+    return chart_json(replace(chart, contact_missing=missing))
 
 
 def recording_outcome(store: Store, record: int) -> RecordingOutcome:

@@ -25,6 +25,8 @@ class VisitChart(Visit):
     """One for each record; None where it has not been analysed."""
     is_today: bool = False
     """Only the current visit takes more answers and recordings."""
+    contact_missing: Sequence[str] = ()
+    """Which of the person's name, village and phone the register lacks."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ def chart_json(chart: VisitChart) -> Json:
         "risk": chart.risk,
         "results": chart.results,
         "is_today": chart.is_today,
+        "contact_missing": chart.contact_missing,
         "earlier_actions": [advice["action"] for advice in chart.earlier],
     }
 
@@ -116,6 +119,7 @@ def chart_from(data: Json) -> VisitChart:
         records=data.get("records", ()),
         results=data.get("results", ()),
         is_today=data.get("is_today", False),
+        contact_missing=data.get("contact_missing", ()),
     )
     entries = []
     if data["outcome"]:

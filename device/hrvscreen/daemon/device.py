@@ -117,6 +117,8 @@ class Device:
             "last_record": self.last["record"]["id"] if self.last else None,
             "unlocked": False,
             "counts": self.counter.counts,
+            "waiting": self.counter.waiting(),
+            "interrupted": self.counter.interrupted,
             **self._setup,
         }
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from hrvscreen.care.action import Action
 from hrvscreen.care.facts import has_diabetes
 from hrvscreen.care.person import known
 from hrvscreen.i18n import N_, CodedMessageJson, _
@@ -17,11 +18,11 @@ from hrvscreen.screening.results import ReflexResult, RestResult, Result, ScoreJ
 
 ToneName = Literal["good", "neutral", "caution", "bad"]
 
-# The lower band is not good: it rules nothing out.
+# The lower band is not good: it rules nothing out. Without "risk" it would read as low HRV.
 BANDS: dict[str, tuple[ToneName, str]] = {
-    "lower": ("neutral", N_("Lower band")),
+    "lower": ("neutral", N_("Lower-risk band")),
     "uncertain": ("caution", N_("Uncertain band")),
-    "higher": ("bad", N_("Higher band")),
+    "higher": ("bad", N_("Higher-risk band")),
 }
 GRADE_TONES: dict[str, ToneName] = {"normal": "good", "borderline": "caution", "abnormal": "bad"}
 STAGE_TONES: dict[str, ToneName] = {
@@ -68,11 +69,14 @@ def hrv_in_words(result: RestResult) -> tuple[ToneName, str, float] | None:
     return "neutral", _("Usual for their age"), lowest
 
 
-def headline(result: Result) -> Headline:
-    """A result's headline. Its advice gives way to a graver action, or to a blood test."""
-    found, action = _headline(result), result.get("action")
+def headline(result: Result, action: Action | None = None) -> Headline:
+    """A result's headline. Its advice gives way to a graver action, or to a blood test.
+
+    `action` is the visit's present one, if a reading may have come since the recording.
+    """
+    found, action = _headline(result), action or result.get("action")
     if action and result["kind"] != "reflex":
-        is_tested = prediction_of(result) and "glucose" not in action["unchecked"]
+        is_tested = prediction_of(result) and has_sugar(action)
         if is_tested or action["level"] in ("urgent", "doctor"):
             return replace(found, advice=_("This is not a diagnosis. Follow the visit's action."))
     return found
@@ -161,6 +165,11 @@ def prediction_of(result: Result) -> PredictionJson | None:
     """The prediction to show, if any. Someone known to have diabetes is shown no band for it."""
     shown = result["kind"] == "rest" and not has_diabetes(known(result["person"]))
     return result["prediction"] if result["kind"] == "rest" and shown else None
+
+
+def has_sugar(action: Action | None) -> bool:
+    """Whether the visit has a blood test, beside which no band for diabetes may stand."""
+    return action is not None and "glucose" not in action["unchecked"]
 
 
 def hierarchy_of(result: Result) -> HierarchyJson | None:

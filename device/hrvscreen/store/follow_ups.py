@@ -30,11 +30,19 @@ class Counts(TypedDict):
     due: int
     """Open entries that are due by today, or urgent, or referred."""
     urgent: int
+    listed: int
+    """The length of the list of who is due, which also has the tests of the coming days."""
 
 
 def counts(store: Store) -> Counts:
-    today, due, urgent = (_count(store, source) for source in (_TODAY, _PRESSING, _URGENT))
-    return {"today": today, "due": due, "urgent": urgent}
+    today, due, urgent, listed = (_count(store, s) for s in (_TODAY, _PRESSING, _URGENT, _DUE))
+    return {"today": today, "due": due, "urgent": urgent, "listed": listed}
+
+
+def open_today(store: Store) -> list[int]:
+    """The numbers of today's visits that ask for something, and that staff have not closed."""
+    query = f"SELECT id FROM {_TODAY} AND level > 0 AND outcome IS NULL"
+    return [visit for (visit,) in store.db.execute(query, _present(store))]
 
 
 def page(store: Store, which: str, limit: int, offset: int) -> tuple[int, list[int]]:

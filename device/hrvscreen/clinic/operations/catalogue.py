@@ -50,6 +50,7 @@ OPERATIONS = {
         Operation(visits.lookup, "brief", "anyone"),
         Operation(visits.visit, "brief", "bedside", changes_visits=True),
         Operation(visits.strip, "brief", "bedside"),
+        Operation(visits.acknowledge, "brief", "bedside", changes_visits=True),
         Operation(visits.today, "brief"),
         Operation(visits.due, "brief"),
         Operation(register.person, "brief"),

@@ -10,7 +10,7 @@ from hrvscreen.care.patient import Patient
 from hrvscreen.care.questions import OUTCOMES, given_in
 from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.care.visit import Visit
-from hrvscreen.clinic import charts, check_in, close_follow_up, reassigning, triage
+from hrvscreen.clinic import charts, check_in, close_follow_up, reassigning, triage, unfinished
 from hrvscreen.clinic.operations.records import LONGEST_PAGE, PAGE, ecg
 from hrvscreen.config import clock
 from hrvscreen.errors import InputError, Refusal
@@ -136,6 +136,17 @@ def strip(
         records.row_of(store, record)
         context.admit(visits.of_record(store, record), clock.now(folder))
     return ecg(folder, record=record, start_s=start_s, duration_s=duration_s)
+
+
+def acknowledge(folder: Path, context: RequestContext = _STAFF, *, record: int) -> Json:
+    """Open an interrupted recording's visit, and stop pointing to it."""
+    with Store(folder) as store:
+        records.row_of(store, record)
+        found = context.admit(visits.of_record(store, record), clock.now(folder))
+        # A disk that takes nothing must not keep the action from being seen.
+        with suppress(sqlite3.Error, OSError, InputError):
+            unfinished.acknowledge(store, record)
+        return {"visit": charts.visit_reply(store, found.id)}
 
 
 def today(folder: Path, *, limit: int = PAGE, offset: int = 0) -> Json:

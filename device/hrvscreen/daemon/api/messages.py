@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, NotRequired, TypedDict
 
 from hrvscreen.clinic.record_json import RecordingOutcome
+from hrvscreen.clinic.unfinished import InterruptedJson
 from hrvscreen.config.clock import ClockState
 from hrvscreen.i18n import CodedMessageJson
 from hrvscreen.screening.results import LiveStatus, Origin
@@ -44,6 +45,13 @@ class RecordingStatus(TypedDict):
     gives_up_in_s: float | None
 
 
+class WaitingJson(TypedDict):
+    visit: int
+    patient: str | None
+    reading: str
+    minutes_left: int
+
+
 class SetupStatus(TypedDict):
     """The part of the status that changes seldom."""
 
@@ -67,6 +75,8 @@ class Status(SetupStatus):
     last_record: int | None
     unlocked: bool
     counts: Counts
+    waiting: list[WaitingJson]
+    interrupted: list[InterruptedJson]
 
 
 class StatusEvent(Status):

@@ -49,6 +49,8 @@ class Page:
         self.targets: list[Target] = []
         self.faults: list[str] = []
         """Text that was cut short, or that has a character which no font holds."""
+        self.plots: list[Box] = []
+        """The areas that plots draw in, which no text may enter."""
         self.sweep: Box | None = None
         self.pacer: Box | None = None
         """Where the window is to animate."""

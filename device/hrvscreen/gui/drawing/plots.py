@@ -32,6 +32,7 @@ def ticks(limits: Range, most: int) -> dict[float, str]:
 class Plot:
     def __init__(self, page: Page, box: Box, across: Range, up: Range) -> None:
         self.page, self.box, self.across, self.up = page, box, across, up
+        page.plots.append(box)
 
     @classmethod
     def with_axes(

@@ -37,7 +37,9 @@ def status(language: str, link: Condition = Condition.STREAMING, **changes: obje
         "settings": {**SETTINGS, "language": language},
         "warnings": [],
         "last_record": None,
-        "counts": {"today": 12, "due": 5, "urgent": 0},
+        "counts": {"today": 12, "due": 5, "urgent": 0, "listed": 5},
+        "waiting": [],
+        "interrupted": [],
         **changes,
     }
 
@@ -130,6 +132,7 @@ STICK_ANSWER = {
     "added": 12,
     "already_here": 202,
     "people": 160,
+    "visits": 305,
     "left_out": {"pacemaker": 3},
     "model": _MODEL,
     "offered": [{**_MODEL, "path": "own.hrvmodel", "evidence": ""}],

@@ -34,6 +34,7 @@ def snapshot(screen: Screen, page: Page) -> Image.Image:
 
 _SHEET = 4, 6
 _THUMB = 400, 240
+_LEAST_PLOT = 20
 
 
 def pages(language: Language, size: str) -> list[tuple[str, Screen, Page]]:
@@ -52,6 +53,12 @@ def faults(page: Page) -> Iterator[str]:
         # A line's box includes its leading, which neighbours may share.
         if one.bounds.inset(0, 3).meets(other.bounds.inset(0, 3)):
             yield f"overlap: {one.text} / {other.text}"
+    for plot in page.plots:
+        if min(plot.w, plot.h) < _LEAST_PLOT:
+            yield f"squashed: a plot of {plot.w:.0f} by {plot.h:.0f}"
+        for line in page.lines:
+            if plot.meets(line.bounds.inset(0, 3)):
+                yield f"overlap: a plot / {line.text}"
 
 
 def render(

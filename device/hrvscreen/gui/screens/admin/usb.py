@@ -147,7 +147,8 @@ def _backup(flow: Flow, stick: Json) -> None:
             text += "\n" + _("Keep the earlier backups.")
             flow.open(_saved(flow, text, which, whole=False))
             return
-        text = _("Records copied and checked: {count}.").format(count=data["records"])
+        text = _("Copied and checked. People: {people}. Visits: {visits}. ECGs: {records}.")
+        text = text.format_map(data)
         flow.open(_saved(flow, text, PurePath(data["file"]).name))
 
     def make(locked: bool) -> None:

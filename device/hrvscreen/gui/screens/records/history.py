@@ -19,7 +19,8 @@ from hrvscreen.gui.screens.notices import Confirm
 from hrvscreen.gui.screens.records.diagnosis import open_diagnosis
 from hrvscreen.gui.screens.records.rows import draw_row_outcome, visit_outcome
 from hrvscreen.gui.screens.visit import check_in
-from hrvscreen.gui.screens.visit.identity import LONGEST_ID, ContactForm
+from hrvscreen.gui.screens.visit.contact import ContactForm
+from hrvscreen.gui.screens.visit.identity import LONGEST_ID
 from hrvscreen.gui.screens.visit.overview import open_visit
 from hrvscreen.hrv.catalogue import FEATURES
 from hrvscreen.i18n import N_, _

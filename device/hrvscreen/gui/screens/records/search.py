@@ -32,7 +32,7 @@ class RecordSearch(PagedList):
         tabs, top = top.cut_right(380)
         names = {"patients": _("Patients"), "records": _("Recordings")}
         widgets.choices(page, tabs, "list", names, self.listing, self._switch)
-        label = self.search or _("Find by ID, name or village")
+        label = self.search or _("Name, village, phone or ID")
         widgets.tile(page, top, Button("search", label, self._ask, icon="search", typed=True))
         if not self.found["total"]:
             text = _("Nobody was found.") if self.search else _("There are no records yet.")
@@ -72,7 +72,7 @@ class RecordSearch(PagedList):
         self.refresh()
 
     def _ask(self) -> None:
-        title = _("Find by ID, name or village")
+        title = _("Name, village, phone or ID")
         self.flow.open(TextForm(self.flow, title, "", self._look_for, LONGEST_ID, prose=True))
 
     def _look_for(self, search: str) -> None:

@@ -14,6 +14,8 @@ from hrvscreen.screening.results import CurveJson, ReflexResult, ScoreJson
 
 # A curve is never magnified past this, so that a flat response looks flat.
 _LEAST_BPM = 24
+# With less height than this, a test's curve waits behind a tap on its card.
+_LEAST_CURVE = 32
 
 
 def _verdict(outcome: ScoreJson) -> tuple[theme.Tone, str]:
@@ -89,9 +91,10 @@ def _draw_curve(page: Page, box: Box, curve: CurveJson, axes: bool) -> None:
     beats = list(zip(curve["time_s"], curve["hr"], curve["valid"], strict=True))
     up = plots.span([hr for _s, hr, valid in beats if valid] or curve["hr"], _LEAST_BPM)
     across = min(beats[0][0], 0), max(beats[-1][0], 1)
-    plot = plots.Plot(page, box, across, up)
     if axes:
         plot = plots.Plot.with_axes(page, box, across, up, None)
+    else:
+        plot = plots.Plot(page, box, across, up)
     page.line([plot.at(0, up[0]), plot.at(0, up[1])], theme.RULE, 1.5)
     plot.curve([(at_s, hr if valid else None) for at_s, hr, valid in beats], theme.ACCENT)
     for at_s, hr, valid in beats:
@@ -129,15 +132,17 @@ def _draw_summary(page: Page, box: Box, outcome: ScoreJson) -> None:
     if outcome["grade"]:
         measure = MEASURES[name]
         shown = words.amount((outcome["measures"] or {})[name], measure.decimals, measure.unit)
-        page.text(foot, shown, theme.BODY, bold=True)
+        foot = foot.cut_left(page.text(foot, shown, theme.BODY, bold=True).w, 6)[1]
         if not outcome["curve"]:
             label, inside = inside.cut_bottom(24, 0)
             page.text(label, _(measure.label), theme.SMALL, theme.MUTED)
     if readings := outcome.get("pressures"):
-        line, inside = inside.cut_bottom(22, 0)
         shown = " › ".join("{:g}/{:g}".format(*reading) for reading in readings.values())
-        page.text(line, shown, theme.SMALL, theme.MUTED, bold=True)
-    if outcome["curve"] and outcome["curve"]["hr"]:
-        _draw_curve(page, inside.inset(0, 3), outcome["curve"], axes=False)
+        line = foot
+        if page.measure(page.box, shown, theme.TINY, bold=True)[0] > foot.w:
+            line, inside = inside.cut_bottom(22, 0)
+        page.text(line, shown, theme.TINY, theme.MUTED, bold=True, align="right")
+    if outcome["curve"] and outcome["curve"]["hr"] and inside.h >= _LEAST_CURVE:
+        _draw_curve(page, inside.inset(0, 4), outcome["curve"], axes=False)
     elif not outcome["grade"] and (said := [*outcome["reasons"], *outcome["notes"]]):
         page.text(inside, _(said[0]["message"]), theme.TINY, theme.MUTED, elide=True)

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from hrvscreen.care.action import Action
 from hrvscreen.gui.drawing import Box, Page, plots, theme, widgets
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.results import headlines
@@ -11,10 +12,10 @@ from hrvscreen.screening import presentation
 from hrvscreen.screening.results import NormJson, RestResult
 
 
-def draw_rest(page: Page, box: Box, result: RestResult) -> None:
+def draw_rest(page: Page, box: Box, result: RestResult, action: Action | None) -> None:
     box = headlines.draw_cautions(page, box, presentation.notes_of(result), 1)
     if "hierarchy" not in result:
-        box = headlines.draw_headline(page, box, presentation.headline(result), 98)
+        box = headlines.draw_headline(page, box, presentation.headline(result, action), 98)
     plot, box = box.cut_right(226, 8)
     features, series = result["features"] or {}, result["series"]
     pairs = [p for p, ok in zip(pairwise(series["rr_ms"]), series["joined"][1:], strict=True) if ok]

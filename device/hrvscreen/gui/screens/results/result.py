@@ -64,7 +64,8 @@ class ResultScreen(SubScreen):
         elif result["kind"] == "long":
             draw_long(page, self._draw_conclusion(page, body, result["hierarchy"]), result)
         else:
-            draw_rest(page, self._draw_conclusion(page, body, result.get("hierarchy")), result)
+            body = self._draw_conclusion(page, body, result.get("hierarchy"))
+            draw_rest(page, body, result, action)
 
     @property
     def _subtitle(self) -> str:

@@ -1,9 +1,9 @@
 """Asks who is here: the ID, age and sex, and optionally the name, village and phone."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import field
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 from hrvscreen.care.patient import CONTACT
 from hrvscreen.care.questions import QUESTIONS, SEXES
@@ -13,13 +13,15 @@ from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.forms import TextForm
-from hrvscreen.gui.screens.lists import Menu, SubScreen
+from hrvscreen.gui.screens.lists import ROWS, Menu, PagedList, SubScreen
 from hrvscreen.gui.screens.notices import Confirm
+from hrvscreen.gui.screens.visit.contact import ContactForm
 from hrvscreen.i18n import N_, _
 from hrvscreen.json_types import Json
 
 LONGEST_ID = 24
 _MOST_ASKED = 3
+_PHONE_DIGITS = 10
 _TITLES = {"new": N_("New person"), "returning": N_("Returning person"), "correct": N_("Patient")}
 
 Identified = Callable[[Json, Json | None], object]
@@ -83,9 +85,11 @@ class IdentityForm(SubScreen):
             self._draw_field(page, second, "age", _("Age in years"))
             sexes = {code: _(label) for code, label in SEXES.items()}
             widgets.choices(page, third, "sex", sexes, self.person.get("sex"), self._choose_sex)
-        elif self._unknown:
-            register = Button("register", _("New person with this ID"), self._register)
-            register.draw(page, second)
+        else:
+            label = _("No card? Find by name or phone")
+            Button("find", label, self._ask_search, icon="search").draw(page, third)
+            if self._unknown:
+                Button("register", _("New person with this ID"), self._register).draw(page, second)
         hint = _("Write this ID on their card, or tap it to type the clinic's own.")
         hint = hint if self.purpose == "new" else _("Type the ID from their card or slip.")
         hint = _("The register lacks their age or sex.") if self._is_registered else hint
@@ -124,6 +128,23 @@ class IdentityForm(SubScreen):
 
     def _choose_sex(self, sex: str) -> None:
         self.person["sex"], self.problem = sex, ""
+        if self.purpose == "new" and self.texts["age"]:
+            self._next()
+
+    def _ask_search(self) -> None:
+        title, text = _("Name, village, phone or ID"), self.texts["patient"]
+        self.flow.open(TextForm(self.flow, title, text, self._search, LONGEST_ID, prose=True))
+
+    def _search(self, text: str) -> None:
+        PersonList(self.flow, text, self._picked).open()
+
+    def _picked(self, person: Json) -> None:
+        def show(found: Json) -> None:
+            if found["person"]:
+                yes, name = partial(self.accept, found), words.joined(*map(person.get, CONTACT))
+                self.flow.open(SamePerson(self.flow, found, yes, lambda: None, "search", name))
+
+        self.flow.ask("lookup", show, patient=person["patient"])
 
     def _contact(self) -> None:
         self.flow.open(ContactForm(self.flow, self.person, self.person.update))
@@ -175,7 +196,9 @@ class IdentityForm(SubScreen):
 
         def show(found: Json) -> None:
             no = partial(self._ask_if_registered, who, others[1:])
-            self.flow.open(SamePerson(self.flow, found, partial(self.accept, found), no, True))
+            self.flow.open(
+                SamePerson(self.flow, found, partial(self.accept, found), no, "duplicate")
+            )
 
         if others:
             self.flow.ask("lookup", show, patient=others[0])
@@ -220,6 +243,8 @@ class IdentityForm(SubScreen):
         if self.purpose == "returning":
             self._activate("patient", mistyped if is_mistyped else _("Nobody has this ID."))
             self._unknown = True
+            if (typed := self.texts["patient"]).isdigit() and len(typed) >= _PHONE_DIGITS:
+                self._search(typed)
             return
         self._trusted = self.texts["patient"]
         if is_mistyped:
@@ -254,6 +279,27 @@ class IdentityForm(SubScreen):
             self.flow.open(self)
 
 
+class PersonList(PagedList):
+    """The people whom a search found, to pick the one who is here. It needs the PIN."""
+
+    search: str
+    pick: Callable[[Json], object]
+    found: Json = field(default_factory=dict)
+
+    def request(self) -> tuple[str, str, Json]:
+        return "patients", "patients", {"search": self.search or None}
+
+    def draw(self, page: Page) -> None:
+        body = self.header(page, _("Who is it?"), self.search)
+        if not self.found["total"]:
+            page.text(body, _("Nobody was found."), theme.LARGE, theme.MUTED, align="centre")
+        for person, row in zip(self.found["patients"], self.cells(page, body, ROWS), strict=False):
+            name, pick = f"patient:{person['patient']}", partial(self.pick, person)
+            label = words.joined(person["patient"], person["name"])
+            note = words.joined(words.age_and_sex(person), person["village"], person["phone"])
+            widgets.tile(page, row, Button(name, label, pick, icon="person", typed=True, note=note))
+
+
 class SamePerson(SubScreen):
     """Confirms who an ID belongs to before anything is recorded, since it may be mistyped."""
 
@@ -261,8 +307,8 @@ class SamePerson(SubScreen):
     """The reply to `lookup`."""
     yes: OnTap
     no: OnTap
-    by_name: bool = False
-    """Whether they were found by their name or phone, while being registered as a new person."""
+    by: Literal["id", "search", "duplicate"] = "id"
+    """How they were found. A `duplicate` was about to be registered as a new person."""
     name: str = ""
 
     def draw(self, page: Page) -> None:
@@ -274,10 +320,11 @@ class SamePerson(SubScreen):
             Button("yes", _("Yes, it is them"), partial(self._answer, self.yes), "primary"),
             Button("no", _("No, someone else"), partial(self._answer, self.no)),
         )
-        if self.by_name:
+        if self.by != "id":
             top, body = body.cut_top(72)
             text = _("If it is them, write {id} on their card.").format(id=patient)
-            widgets.banner(page, top, theme.CAUTION, _("They may be in the register already"), text)
+            said = [_("They may be in the register already")] if self.by == "duplicate" else []
+            widgets.banner(page, top, theme.CAUTION, *said, text)
         mark, inside = widgets.card(page, body).inset(16, 24).cut_left(170, 24)
         page.disc(mark.centre, 80, theme.ACCENT_TINT)
         icon(page, "person", mark.centre, 100, theme.ACCENT)
@@ -302,38 +349,3 @@ class SamePerson(SubScreen):
     def _answer(self, then: OnTap) -> None:
         self.flow.back()
         then()
-
-
-_CONTACT_FIELDS = {"name": N_("Name"), "village": N_("Village"), "phone": N_("Phone")}
-_LONGEST_CONTACT = 40
-
-
-class ContactForm(SubScreen):
-    person: Mapping[str, Any]
-    save: Callable[[dict[str, str]], object]
-
-    def __post_init__(self) -> None:
-        self.texts = {name: self.person.get(name) or "" for name in _CONTACT_FIELDS}
-
-    def draw(self, page: Page) -> None:
-        body = self.header(page, _("Name, village and phone"))
-        body = widgets.button_bar(
-            page, body, None, Button("save", _("Save"), self._save, "primary")
-        )
-        *rows, foot = body.rows(len(_CONTACT_FIELDS) + 1)
-        for (name, label), row in zip(_CONTACT_FIELDS.items(), rows, strict=True):
-            edit = partial(self._edit, name)
-            widgets.field(page, row, f"field:{name}", _(label), self.texts[name], edit)
-        text = _("Each is optional. Only staff with the PIN can read them.")
-        widgets.banner(page, foot, theme.NEUTRAL, text)
-
-    def _edit(self, name: str) -> None:
-        take, title = partial(self.texts.__setitem__, name), _(_CONTACT_FIELDS[name])
-        form = TextForm(
-            self.flow, title, self.texts[name], take, _LONGEST_CONTACT, prose=name != "phone"
-        )
-        self.flow.open(form)
-
-    def _save(self) -> None:
-        self.flow.back()
-        self.save(self.texts)
