@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from hrvscreen.i18n import N_
+from hrvscreen.i18n import N_, CodedMessage
+from hrvscreen.inference.shipped import DEFAULT_MODEL
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,15 @@ WORDINGS = {
     ),
 }
 
+
+def default_model_notes(asked: object, in_use: str) -> list[CodedMessage]:
+    """A note for a command that ran the default model, on a device that screens with another."""
+    if asked or in_use == DEFAULT_MODEL:
+        return []
+    message = f"The default model, {DEFAULT_MODEL}, was run. This device screens with another."
+    return [CodedMessage("other_model_in_use", message, f"to run that, give --model {in_use}")]
+
+
 DEMONSTRATION = N_("This model is a demonstration. Do not use it for care.")
 FAR_FROM_TRAINING = N_(
     "A value is far outside those the model learned from. Trust the result less."
@@ -91,7 +101,7 @@ OUTSIDE_NORMS = N_("The healthy reference does not cover this age. The nearest a
 
 CAUTIONS = {
     "no_better_than_chance": N_("In testing, this model was not clearly better than chance."),
-    "no_better_than_age": N_("In testing, age and body weight alone did about as well."),
+    "no_better_than_age": N_("In testing, a simpler rule based on age did about as well."),
     "not_resting_values": N_(
         "This model learned from values unlike five minutes of rest. Trust the result less."
     ),
