@@ -86,3 +86,15 @@ def test_text_never_leaves_its_box(text, width, height):
         assert all(box.inset(-0.01).holds(line.bounds.at(end, end)) for end in (0, 1))
     shown = "".join(line.text for line in page.lines)
     assert page.faults or shown.replace(" ", "") == "".join(text.split())
+
+
+FORMAL_WORDS = {
+    "hi": ["मधुमेह", "रक्तचाप", "शर्करा", "ग्लूकोज़", "भ्रम", "चिकित्सकीय"],
+    "bn": ["রক্তচাপ", "শর্করা", "গ্লুকোজ", "বিভ্রান্তি", "হৃৎস্পন্দন", "হৃদস্পন্দন", "উপসর্গ"],
+}
+
+
+@pytest.mark.parametrize("code", FORMAL_WORDS)
+def test_the_catalogue_uses_the_words_that_a_village_health_worker_does(code):
+    said = [message.string for message in translations.read(code) if message.id]
+    assert [text for text in said if any(word in text for word in FORMAL_WORDS[code])] == []

@@ -70,7 +70,7 @@ def test_a_double_tap_types_twice_but_never_presses_the_next_screens_button(tmp_
         staff.tap("no", "new")
         assert staff.double_tap("key:1") == ("IdentityForm", True)
         staff.sees("Age in years 11")
-        staff.tap("sex:f", "next")
+        staff.tap("sex:f")
         assert staff.double_tap("none") == ("AboutThem", False)
         assert staff.double_tap("next") == ("Placement", False)
         staff.sees("The signal is good")
@@ -87,7 +87,7 @@ def test_the_patient_form_names_what_is_missing(tmp_path):
         staff.sees("Enter an age")
         staff.tap("erase", "next")
         staff.sees("Choose female or male")
-        staff.tap("sex:f", "next", "none", "next")
+        staff.tap("sex:f", "none", "next")
         assert "start" not in staff.at("Placement")["targets"]
         staff.app.tick(16 * 60)
         staff.at("Home")

@@ -22,7 +22,7 @@ def new_person(staff, age, sex, *taps):
     staff.tap("new")
     patient = staff.at("IdentityForm")["text"].split("Patient ID ")[1].split()[0]
     staff.type(str(age))
-    staff.tap(f"sex:{sex}", "next", *taps)
+    staff.tap(f"sex:{sex}", *taps)
     return patient
 
 

@@ -31,7 +31,7 @@ def named(staff, name, age, sex):
     staff.fill(name)
     staff.tap("save")
     staff.type(str(age))
-    staff.tap(f"sex:{sex}", "next")
+    staff.tap(f"sex:{sex}")
 
 
 def test_a_return_visit_in_a_released_store_is_referred_with_the_earlier_readings(tmp_path):

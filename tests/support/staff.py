@@ -67,7 +67,9 @@ class Staff:
             self.tap("letters")
         self.fill(patient)
         self.type(str(age))
-        self.tap(f"sex:{sex}", "next")
+        self.tap(f"sex:{sex}")
+        if self.until(bool, "answer to the tap")["screen"] == "IdentityForm":
+            self.tap("next")
 
     def enter_patient(self, patient="1042", age=55, sex="f", beta_blocker=False):
         """Up to the last of the questions, which `next` ends."""

@@ -24,6 +24,8 @@ class InputField:
     high: float
     required: bool = True
     whole: bool = False
+    moves_on: bool = False
+    """Whether the form goes to the next entry once this one can take no more digits."""
 
     @classmethod
     def of_input(cls, described: Json) -> "InputField":
@@ -56,7 +58,14 @@ class InputField:
 
 
 CUFF = [
-    InputField("systolic", N_("Systolic, the upper number"), "mmHg", *SYSTOLIC_MMHG, whole=True),
+    InputField(
+        "systolic",
+        N_("Systolic, the upper number"),
+        "mmHg",
+        *SYSTOLIC_MMHG,
+        whole=True,
+        moves_on=True,
+    ),
     InputField("diastolic", N_("Diastolic, the lower number"), "mmHg", *DIASTOLIC_MMHG, whole=True),
 ]
 
@@ -127,14 +136,20 @@ class NumberForm(SubScreen):
         keypads.number_pad(page, box, self._press, point, *sign, go)
 
     def _press(self, key: str) -> None:
-        name = self.entries[self.active].name
-        text = self.texts.get(name, "")
+        is_empty = not self.texts.get(self.entries[self.active].name)
+        before = self.entries[max(0, self.active - 1)]
+        if key == keypads.ERASE and is_empty and before.moves_on:
+            self.active = self.entries.index(before)
+        entry = self.entries[self.active]
+        text = self.texts.get(entry.name, "")
         if key == "-":
             text = text[1:] if text.startswith("-") else "-" + text
         elif key != "." or "." not in text:
             text = keypads.typed(text, key, _LONGEST_NUMBER)
-        self.texts[name] = text
+        self.texts[entry.name] = text
         self._activate(self.active)
+        if entry.moves_on and key.isdigit() and 10 * int(text) > entry.high:
+            self._next()
 
     def _activate(self, index: int) -> None:
         self.active, self.problem, self.blames_entry = index, "", True

@@ -71,7 +71,7 @@ def check_in() -> Scenes:
     offered: Json = {"patient": "1042", "person": None, "mistyped": False, "similar": []}
     yield "home-more", after(Home(new_flow()), "more")
     yield "home-more-who", after(Home(new_flow()), "more", "reflex")
-    yield "who-new", after(Home(new_flow()), "new", "key:5", "key:2", "sex:f", answer=offered)
+    yield "who-new", after(Home(new_flow()), "new", "sex:f", "key:5", "key:2", answer=offered)
     yield "who-letters", after(Home(new_flow()), "returning", "letters")
     yield "who-contact", after(Home(new_flow()), "new", "contact", answer=offered)
     typed = "key:1", "key:0", "key:4", "key:2", "next"
