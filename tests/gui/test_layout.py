@@ -17,7 +17,6 @@ from hrvscreen.care.rules import RULES
 from hrvscreen.cli.main import main
 from hrvscreen.gui import screens
 from hrvscreen.gui.drawing import plots, theme
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.paint import changes, paint
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.gallery import render
@@ -25,6 +24,7 @@ from hrvscreen.gui.gallery.scenes.visit import awaiting
 from hrvscreen.i18n import ENGLISH, LANGUAGES, CodedMessage, speaking
 from hrvscreen.inference.model import BANDS
 from hrvscreen.inference.sentences import WORDINGS
+from hrvscreen.raster.fonts import can_draw
 from hrvscreen.screening.reflex.definitions import HEART_RATE_TESTS
 from hrvscreen.screening.reflex.staging import STAGES
 

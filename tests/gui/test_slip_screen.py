@@ -5,12 +5,12 @@ import pytest
 from hrvscreen.care.readings import Reading
 from hrvscreen.care.rules import RULES
 from hrvscreen.care.timestamp import Timestamp
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.gallery.render import faults
 from hrvscreen.gui.gallery.scripted import new_flow
 from hrvscreen.gui.screens.visit.slip import open_slip
 from hrvscreen.i18n import LANGUAGES, speaking
+from hrvscreen.raster.fonts import can_draw
 from tests.formats.samples import visit
 
 

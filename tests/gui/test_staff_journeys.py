@@ -9,7 +9,6 @@ import pytest
 from hrvscreen.care.timestamp import Timestamp
 from hrvscreen.care.visit import Visit
 from hrvscreen.config.clock import Clock
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.screens.records.history import _look_like_two_people
 from hrvscreen.hrv.catalogue import FEATURES, Options
 from hrvscreen.hrv.features import compute_features
@@ -19,6 +18,7 @@ from hrvscreen.inference.bundle import encode_bundle
 from hrvscreen.inference.bundle_section import pack_array
 from hrvscreen.inference.library import ModelLibrary
 from hrvscreen.inference.shipped import DEFAULT_MODEL
+from hrvscreen.raster.fonts import can_draw
 from hrvscreen.store import records
 from hrvscreen.store.database import Store
 from tests.inference.bundles import an_input, logistic

@@ -12,7 +12,6 @@ from hrvscreen.clinic.record_json import RecordingOutcome, chart_from
 from hrvscreen.daemon.api.messages import DaemonEvent, Reply, Status
 from hrvscreen.daemon.client import DaemonError, data_of
 from hrvscreen.gui.connection import DaemonConnection, Lost
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.flow import AWAY, Flow, Screen
 from hrvscreen.gui.screens import battery, notices
@@ -26,6 +25,7 @@ from hrvscreen.gui.screens.recording.reflex_guide import ReflexGuide
 from hrvscreen.gui.screens.visit.overview import VisitScreen, unsaved_visit
 from hrvscreen.gui.screens.visit.readings import ReadingsScreen
 from hrvscreen.i18n import ENGLISH, LANGUAGES, speaking
+from hrvscreen.raster.fonts import can_draw
 from hrvscreen.screening.protocols import PROTOCOLS
 from hrvscreen.screening.results import FindingJson
 

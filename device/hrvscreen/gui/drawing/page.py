@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from hrvscreen.geometry import SHARE_BEFORE, Align, Box, Point
-from hrvscreen.gui.drawing import fonts, theme, typeset
+from hrvscreen.gui.drawing import theme
+from hrvscreen.raster import fonts, typeset
 
 OnTap = Callable[[], object]
 

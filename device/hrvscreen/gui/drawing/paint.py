@@ -5,8 +5,9 @@ import math
 from PIL import Image, ImageDraw
 
 from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import fonts, theme
+from hrvscreen.gui.drawing import theme
 from hrvscreen.gui.drawing.page import Page, Shape, TextLine
+from hrvscreen.raster import fonts
 
 Region = tuple[int, int, int, int]
 

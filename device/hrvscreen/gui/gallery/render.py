@@ -7,7 +7,6 @@ from pathlib import Path
 from PIL import Image
 
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.drawing.paint import paint
 from hrvscreen.gui.drawing.plots import pacer_box
@@ -16,6 +15,7 @@ from hrvscreen.gui.gallery.scenes import scenes
 from hrvscreen.gui.gallery.scripted import sweep_through
 from hrvscreen.gui.sweep import stroke_points
 from hrvscreen.i18n import LANGUAGES, Language, speaking
+from hrvscreen.raster.fonts import can_draw
 
 
 def snapshot(screen: Screen, page: Page) -> Image.Image:

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 
 from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.widgets import header
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.screens import battery, words
@@ -18,6 +17,7 @@ from hrvscreen.gui.screens.results.manual_entry import manual_form
 from hrvscreen.gui.screens.visit import check_in
 from hrvscreen.i18n import LANGUAGES, _
 from hrvscreen.link.status import staff_message
+from hrvscreen.raster.fonts import can_draw
 from hrvscreen.screening.protocols import PROTOCOLS
 
 

@@ -3,7 +3,6 @@
 from functools import partial
 
 from hrvscreen.gui.drawing import Box, Button, OnTap, Page, theme
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.widgets import button_bar, card, header, icon, progress
 from hrvscreen.gui.flow import Flow, Screen
 from hrvscreen.gui.screens import words
@@ -11,6 +10,7 @@ from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form
 from hrvscreen.gui.screens.admin.pin_pad import NewPin, make_code
 from hrvscreen.gui.screens.notices import Notice
 from hrvscreen.i18n import LANGUAGES, N_, _
+from hrvscreen.raster.fonts import can_draw
 
 # Icon, title, why it is asked, and the button that does it.
 _STEPS = {

@@ -5,7 +5,6 @@ from functools import partial
 
 from hrvscreen.care.questions import GLUCOSE_UNITS
 from hrvscreen.gui.drawing import Button, OnTap, Page, theme, widgets
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.admin.first_start import open_first_start
@@ -16,6 +15,7 @@ from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm, Notice
 from hrvscreen.i18n import LANGUAGES, Language, _
 from hrvscreen.json_types import Json
+from hrvscreen.raster.fonts import can_draw
 from hrvscreen.screening.protocols import PROTOCOLS
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from hrvscreen.gui.drawing import fonts
+from hrvscreen.raster import fonts
 
 # Indic vowel signs stand above and hang below the letters, so those lines need more room.
 _LEADING, _INDIC_LEADING = 1.25, 1.4
