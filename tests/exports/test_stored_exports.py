@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from hrvscreen.care.indicators import COLUMNS
 from hrvscreen.clinic.operations import exports
 from hrvscreen.clinic.operations import visits as visit_ops
 from tests.store.samples import add_record, see
@@ -52,7 +53,7 @@ def test_counts_and_register(store, calendar, tmp_path):
     real, simulated = table(
         exports.export_counts(store.folder, to=tmp_path, period="month", simulated=True)
     )
-    assert {name: int(n) for name, n in list(real.items())[1:] if n != "0"} == {
+    assert {name: int(n) for name, n in list(real.items())[1 : -len(COLUMNS)] if n != "0"} == {
         "visits": 3,
         "people": 2,
         "with_ecg": 1,
@@ -63,6 +64,7 @@ def test_counts_and_register(store, calendar, tmp_path):
         "closed_seen": 1,
     }
     assert (simulated["simulated"], simulated["visits"]) == ("1", "1")
+    assert (real["screened"], simulated["screened"]) == ("2", "1")
     columns = ("patient", "name", "known_diabetes", "visits", "level", "due", "simulated")
     rows = table(exports.export_register(store.folder, to=tmp_path))
     assert [tuple(row[name] for name in columns) for row in rows] == [

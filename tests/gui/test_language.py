@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hrvscreen.geometry import Box
-from hrvscreen.gui.drawing import fonts, typeset
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.gallery.render import pages
 from hrvscreen.i18n import DOMAIN, ENGLISH, LANGUAGES, LOCALE_DIR
+from hrvscreen.raster import fonts, typeset
 from hrvscreen.raster.fonts import can_draw
 from tests.support.daemon_rig import Rig
 from tests.support.staff import AtApp

@@ -34,6 +34,10 @@ class Settings:
     long_model: str = ""
     """The hierarchy to run on long recordings, if any."""
     clinic_name: str = ""
+    hospital: str = ""
+    """Where people are sent, as the slip names it."""
+    printer: str = ""
+    """The path of the slip's printer, or "" for the first on USB."""
     glucose_unit: str = "mg/dL"
     """The unit of the clinic's glucometer. Readings are stored in mg/dL whatever it is."""
     sound: bool = True
@@ -74,6 +78,8 @@ _RULES: dict[str, _Rule] = {
     "model": (_is_model, f"the name of a model of HRV in quotes; {RISK_MODEL} is always in use"),
     "long_model": _text(0, 200),
     "clinic_name": _text(0, 80),
+    "hospital": _text(0, 80),
+    "printer": _text(0, 200),
     "glucose_unit": _one_of(*GLUCOSE_UNITS),
     **dict.fromkeys(_SWITCHES, (lambda value: isinstance(value, bool), "true or false")),
     **dict.fromkeys(_PINS, (_is_pin, "a BCM number from 2 to 27, or false for none")),

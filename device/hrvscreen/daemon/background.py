@@ -23,7 +23,7 @@ class Background:
         self._folder = folder
         self.media: Json = {"media_dir": str(host.media_dir), "mounted": host.appliance}
         self._brief = ThreadPoolExecutor(2)
-        self._queues = {name: WorkerQueue(name) for name in ("slow", "stick", "upkeep")}
+        self._queues = {name: WorkerQueue(name) for name in ("slow", "stick", "upkeep", "printer")}
         self._posted: deque[Callable[[], object]] = deque()
         self.wake_fd, self._ring_fd = os.pipe()
         for end in (self.wake_fd, self._ring_fd):

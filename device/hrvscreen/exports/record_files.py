@@ -82,7 +82,12 @@ class Export:
             (line, self._document(line, visit)) for line in records.of_visit(self._store, visit)
         ]
         recordings, language = [each for _, each in found if each], self._settings.language
-        whole = VisitDocument(recordings=recordings, language=language, **self._about(visit))
+        whole = VisitDocument(
+            recordings=recordings,
+            language=language,
+            hospital=self._settings.hospital,
+            **self._about(visit),
+        )
         stem = _stem(visit.patient, visit.when.at, visit.when.clock_ok)
         self._write(f"visit {visit.id}", stem, whole, _OF_VISIT)
         for line, document in found:

@@ -44,6 +44,8 @@ class Slip:
     danger_signs: list[SlipItem]
     marks: list[str]
     """That it is simulated or replayed."""
+    hospital: str = ""
+    """Where the clinic sends people, if it has said so."""
 
 
 # The action's own step is said to the health worker. These say it to the patient.
@@ -68,13 +70,15 @@ _BY_RULE = {
 LEVEL_PICTURES = {"urgent": "bell", "doctor": "doctor", "test": "list", "routine": "info"}
 _MOST_STEPS, _MOST_REASONS = 2, 3
 # A month in words cannot be taken for the day.
-_MONTHS = (
+MONTHS = (
     N_("January"), N_("February"), N_("March"), N_("April"), N_("May"), N_("June"), N_("July"),
     N_("August"), N_("September"), N_("October"), N_("November"), N_("December"),
 )  # fmt: skip
 
 
-def slip_of(visit: Visit, results: Sequence[Result], glucose_unit: str, today: date) -> Slip:
+def slip_of(
+    visit: Visit, results: Sequence[Result], glucose_unit: str, today: date, hospital: str = ""
+) -> Slip:
     action = visit.action
     origins = presentation.marked_origins(
         (result["origin"] for result in results), simulated=visit.simulated
@@ -98,11 +102,12 @@ def slip_of(visit: Visit, results: Sequence[Result], glucose_unit: str, today: d
         warning=_("Always get help at once for:") if urgent else _("Come at once if you have:"),
         danger_signs=[SlipItem(name, _(label)) for name, label in DANGER_SYMPTOMS.items()],
         marks=[mark for origin in origins for mark in presentation.marks(origin)],
+        hospital=hospital and _("Hospital: {name}").format(name=hospital),
     )
 
 
 def _day(day: date) -> str:
-    return f"{day.day} {_(_MONTHS[day.month - 1])} {day.year}"
+    return f"{day.day} {_(MONTHS[day.month - 1])} {day.year}"
 
 
 def _steps(action: Action) -> Iterator[tuple[str, str]]:

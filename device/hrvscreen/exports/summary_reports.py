@@ -7,12 +7,13 @@ from typing import Any
 
 from hrvscreen import durable
 from hrvscreen.care.action import LEVELS
+from hrvscreen.care.indicators import COLUMNS, Period, month_of
 from hrvscreen.care.patient import CONTACT, LASTING
 from hrvscreen.care.questions import OUTCOMES
 from hrvscreen.config import clock
 from hrvscreen.errors import InputError
 from hrvscreen.exports.tables import write_csv, write_xlsx
-from hrvscreen.store import audit, patients
+from hrvscreen.store import audit, follow_ups, indicators, patients
 from hrvscreen.store.database import Store
 
 # The length of each in a date.
@@ -54,10 +55,30 @@ def export_counts(store: Store, to: Path, period: str, *, simulated: bool) -> di
         [PERIODS[period]],
     ).fetchall()
     kept = [tuple(row) for row in rows if simulated or not row["simulated"]]
+    kept = _with_indicators(store, kept, period)
     path = place(store, to, f"counts-by-{period}", "export_counts", f"{len(kept)} rows")
-    write_csv(path, [period, "simulated", *_COUNTS], kept)
+    write_csv(path, [period, "simulated", *_COUNTS, *COLUMNS], kept)
     left_out = 0 if simulated else sum(row[2] for row in rows if row["simulated"])
     return {"files": [str(path)], "skipped": [f"simulated visits: {left_out}"] if left_out else []}
+
+
+def _with_indicators(
+    store: Store, rows: list[tuple[Any, ...]], period: str
+) -> list[tuple[Any, ...]]:
+    """Append the counts of the month's screen to each row. A row with no date has none."""
+    today = date.fromisoformat(follow_ups.believed_date(store))
+
+    def days_of(name: str) -> Period:
+        first = date.fromisoformat(f"{name}-01"[:10])
+        last = month_of(first).last if period == "month" else first
+        return Period(first, today if first <= today < last else last)
+
+    found = {}
+    for simulated in (False, True):
+        names = [name for name, flag, *_ in rows if flag == simulated and name != "undated"]
+        counted = indicators.count(store, list(map(days_of, names)), simulated=simulated)
+        found |= {(name, simulated): each for name, each in zip(names, counted, strict=True)}
+    return [(*row, *map(found.get((row[0], row[1]), {}).get, COLUMNS)) for row in rows]
 
 
 def export_register(store: Store, to: Path, formats: str | None = None) -> dict[str, Any]:

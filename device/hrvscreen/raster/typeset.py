@@ -1,13 +1,19 @@
 """Fits text into a box: wraps it, then shrinks it a little, and says when it still overflows."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
+from PIL import ImageDraw
+
+from hrvscreen.geometry import Point
 from hrvscreen.raster import fonts
 
 # Indic vowel signs stand above and hang below the letters, so those lines need more room.
 _LEADING, _INDIC_LEADING = 1.25, 1.4
 _ELLIPSIS = "…"
+# The baseline lies this many type sizes below the middle of the line.
+_BASELINE = 0.35
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,17 @@ def width_px(line: str, size_px: int, bold: bool) -> float:
     words = line.split(" ")
     spaces = (len(words) - 1) * _word_px(" ", size_px, bold)
     return spaces + sum(_word_px(word, size_px, bold) for word in words)
+
+
+def draw_line(
+    pen: ImageDraw.ImageDraw, start: Point, line: str, size_px: int, bold: bool, ink: str | int
+) -> None:
+    """Draw one line of text. `start` is the middle of its left edge."""
+    x, y = start[0], math.floor(start[1] + _BASELINE * size_px + 0.5)
+    for file, part in fonts.runs(line, bold)[0]:
+        face = fonts.font(file, size_px)
+        pen.text((math.floor(x + 0.5), y), part, ink, face, anchor="ls")
+        x += face.getlength(part)
 
 
 def _wrap(text: str, room_px: float, size_px: int, bold: bool) -> list[str]:

@@ -11,8 +11,10 @@ from hrvscreen.clinic.operations import (
     checks,
     exports,
     models,
+    printing,
     records,
     register,
+    reports,
     settings,
     sticks,
     upkeep,
@@ -24,10 +26,11 @@ from hrvscreen.json_types import Json
 @dataclass(frozen=True)
 class Operation:
     run: Callable[..., Json]
-    lane: Literal["brief", "slow", "stick", "upkeep"]
+    lane: Literal["brief", "slow", "stick", "upkeep", "printer"]
     """A brief one runs in a thread, and any other in a process, one at a time in each lane.
 
-    A screening uses only the first two lanes, so it never waits on a stick or a long recovery.
+    A screening uses only the first two lanes, so it never waits on a stick, a long recovery
+    or the printer.
     """
     asker: Literal["anyone", "bedside", "staff", "daemon"] = "staff"
     """Staff need the PIN. The daemon's own are not commands of the socket.
@@ -52,6 +55,7 @@ OPERATIONS = {
         Operation(visits.strip, "brief", "bedside"),
         Operation(visits.today, "brief"),
         Operation(visits.due, "brief"),
+        Operation(reports.month, "brief"),
         Operation(register.person, "brief"),
         Operation(visits.close_visit, "brief", changes_visits=True),
         Operation(register.set_person, "brief", changes_visits=True),
@@ -78,6 +82,7 @@ OPERATIONS = {
         Operation(settings.pass_step, "slow", changes_setup=True),
         Operation(settings.offered_models, "stick"),
         Operation(sticks.find_sticks, "stick", "daemon"),
+        Operation(printing.print_slip, "printer", "daemon"),
         Operation(upkeep.catch_up, "upkeep", "daemon"),
         Operation(checks.check_store, "upkeep", "daemon"),
         Operation(upkeep.rebuild, "upkeep", "daemon"),

@@ -22,17 +22,21 @@ from hrvscreen.daemon.api.server import Connection
 from hrvscreen.daemon.capture.order import build_order
 from hrvscreen.daemon.device import Device
 from hrvscreen.errors import Refusal
+from hrvscreen.i18n import N_
 from hrvscreen.json_types import Json
 from hrvscreen.screening.measurement import WINDOW_S
 from hrvscreen.store import audit
 from hrvscreen.store.database import Store
+
+_ELECTRODES_ON = N_("the electrodes are on; take them all off before you plug in the printer")
+_PRINTING = N_("the last slip is still being printed; wait a moment")
 
 _Answer = Mapping[str, object] | Future[Any]
 
 # Of the daemon's own commands, one that is not named here needs the PIN.
 _FOR_ANYONE = (
     *("status", "subscribe", "start", "prepare", "act", "stop", "cancel", "result", "dismiss"),
-    *("abort", "doctor", "shutdown", "unlock", "lock"),
+    *("abort", "doctor", "shutdown", "unlock", "lock", "print_slip"),
 )
 
 
@@ -45,6 +49,7 @@ class Commands:
         self._folder = device.folder
         self._access = PinAccess(device.folder)
         self._runner = OperationRunner(device, self._access)
+        self._printing: Future[Json] | None = None
         methods = [name.removeprefix("_do_") for name in dir(self) if name.startswith("_do_")]
         operations = [name for name, each in OPERATIONS.items() if each.asker != "daemon"]
         self._routes: dict[str, Callable[[Connection, str, Json], _Answer]] = {
@@ -180,6 +185,17 @@ class Commands:
 
     def _do_sticks(self, client: Connection) -> _Answer:
         return self._runner.in_worker(client, "sticks", "find_sticks", self._background.media)
+
+    def _do_print_slip(self, client: Connection, *, visit: int) -> _Answer:
+        if self._device.recorder.has_electrodes_on:
+            raise Refusal("electrodes_on", _ELECTRODES_ON)
+        # One that waited its turn could come out after the next person has been connected.
+        if self._printing and not self._printing.done():
+            raise Refusal("busy", _PRINTING)
+        asker = self._runner.context_of(client)
+        args = {"visit": visit, "is_staff": asker.is_staff, "in_hand": asker.in_hand}
+        self._printing = self._runner.in_worker(client, "print_slip", "print_slip", args)
+        return self._printing
 
     def _do_doctor(self, client: Connection) -> _Answer:
         def complete(found: Json) -> Json:

@@ -53,7 +53,7 @@ class OperationRunner:
             return data
 
         if operation.lane == "brief":
-            told = [self._bedside(client)] if operation.asker == "bedside" else []
+            told = [self.context_of(client)] if operation.asker == "bedside" else []
             work = partial(operation.run, device.folder, *told, **bind(operation.run, args))
             answer = self._background.in_thread(partial(briefly, work))
         else:
@@ -62,7 +62,7 @@ class OperationRunner:
             device.last = None
         return self._background.then(answer, afterwards)
 
-    def _bedside(self, client: Connection) -> RequestContext:
+    def context_of(self, client: Connection) -> RequestContext:
         device = self._device
         recording, last, source = device.recorder.recording, device.last, device.link.status.source
         line = recording.line if recording else last["record"] if last else None

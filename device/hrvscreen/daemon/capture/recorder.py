@@ -60,6 +60,7 @@ class Recorder:
         self._at_cue: deque[Callable[[], None]] = deque()
         self._heard_s = time.monotonic()
         self._patience_s = 0.0
+        self._lead_off = False
 
     @property
     def state(self) -> Literal["idle", "starting", "recording"]:
@@ -69,6 +70,12 @@ class Recorder:
     def is_occupied(self) -> bool:
         """Whether `advance` has work even if the board has sent nothing."""
         return bool(self.recording and (self.recording.catching_up or self.recording.is_over))
+
+    @property
+    def has_electrodes_on(self) -> bool:
+        """Whether someone may be connected: in a recording, or by a board that has contact."""
+        is_live = self._link.status.state == "streaming"
+        return self.state != "idle" or (is_live and not self._lead_off)
 
     def live(self) -> LiveStatus | None:
         monitor = self.recording.session if self.recording else self._monitor
@@ -191,6 +198,7 @@ class Recorder:
             case Cue():
                 self._at_cue.popleft()()
             case Samples() | Gap():
+                self._lead_off = event.lead_off if isinstance(event, Samples) else self._lead_off
                 self._heard_s = time.monotonic()
                 if self.recording:
                     self._record(self.recording, event)

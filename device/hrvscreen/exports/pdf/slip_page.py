@@ -21,13 +21,13 @@ _MARGIN, _STEP, _READING, _SIGN = 6.0, 24.0, 26.0, 31.0
 _SIGNS_A_ROW = 4
 
 
-def draw_slip(sheet: Sheet, case: Case, visit: Visit, language: str) -> None:
+def draw_slip(sheet: Sheet, case: Case, visit: Visit, language: str, hospital: str) -> None:
     wanted = LANGUAGES[language]
     # Without the fonts, every letter would be printed as its code.
     is_printable = all("[U+" not in part for _face, part in runs(wanted.own_name, False))
     with speaking(wanted if is_printable else ENGLISH):
         results = [recording.result for recording in case.recordings]
-        slip = slip_of(visit, results, case.glucose_unit, date.today())
+        slip = slip_of(visit, results, case.glucose_unit, date.today(), hospital)
         sheet.begin_page()
         room = _head(sheet, PAGE, slip, case.clinic)
         room = _action(sheet, room, slip)
@@ -54,6 +54,9 @@ def _head(sheet: Sheet, room: Box, slip: Slip, clinic: str) -> Box:
     _beside(sheet, _picture(sheet, left, "person", 13), slip.patient, Style(30, True), 1)
     below = sheet.write(right.trim(top=2), clinic, replace(_PLAIN, bold=True), align="right")
     sheet.write(below, slip.seen_on, _PLAIN, align="right")
+    if slip.hospital:
+        line, room = room.trim(top=-2).cut_top(7, 2)
+        _beside(sheet, _picture(sheet, line, "hospital", 6), slip.hospital, Style(13, True), 1)
     machine = [_("Machine-translated")] if spoken().machine_translated else []
     if marks := slip.marks + machine:
         banner, room = room.cut_top(7, 3)

@@ -27,7 +27,7 @@ def write_visit_report(path: Path, document: VisitDocument) -> None:
     draw_referral(sheet, case)
     for recording in case.recordings:
         _draw_recording(sheet, recording)
-    draw_slip(sheet, case, document.visit, document.language)
+    draw_slip(sheet, case, document.visit, document.language, document.hospital)
     with writing(path) as file:
         file.write(sheet.finish())
 

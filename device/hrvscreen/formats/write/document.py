@@ -74,3 +74,4 @@ class VisitDocument:
     glucose_unit: str = "mg/dL"
     earlier: Sequence[Reading] = ()
     """The readings that count of the person's earlier visits, the oldest first."""
+    hospital: str = ""

@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw
 from hrvscreen.geometry import Box
 from hrvscreen.gui.drawing import theme
 from hrvscreen.gui.drawing.page import Page, Shape, TextLine
-from hrvscreen.raster import fonts
+from hrvscreen.raster.typeset import draw_line
 
 Region = tuple[int, int, int, int]
 
@@ -17,8 +17,6 @@ _OVERSAMPLE = 3
 _BAND_PX = 80
 # Ink can stand a little outside a line's box.
 _OVERHANG = 6
-# The baseline lies this many type sizes below the middle of the line.
-_BASELINE = 0.35
 # Under this width, a line's corners need no rounding.
 _THICK = 2
 
@@ -55,7 +53,8 @@ def paint(page: Page, region: Region | None = None) -> Image.Image:
     pen, seen = ImageDraw.Draw(image), _box(page, region).inset(-_OVERHANG)
     for line in page.lines:
         if line.bounds.meets(seen):
-            _paint_text(pen, line, page.scale, left, top)
+            start = line.bounds.x * page.scale - left, line.bounds.centre[1] * page.scale - top
+            draw_line(pen, start, line.text, line.size_px, line.bold, line.colour)
     return image
 
 
@@ -93,14 +92,3 @@ def _paint_shape(pen: ImageDraw.ImageDraw, shape: Shape, scale: float, left: int
         radius = (size - 1) // 2
         for x, y in points if shape.size >= _THICK else ():
             pen.ellipse((x - radius, y - radius, x + radius, y + radius), shape.colour)
-
-
-def _paint_text(
-    pen: ImageDraw.ImageDraw, line: TextLine, scale: float, left: int, top: int
-) -> None:
-    x = line.bounds.x * scale
-    y = round(line.bounds.centre[1] * scale + _BASELINE * line.size_px)
-    for file, part in fonts.runs(line.text, line.bold)[0]:
-        face = fonts.font(file, line.size_px)
-        pen.text((round(x) - left, y - top), part, line.colour, face, anchor="ls")
-        x += face.getlength(part)

@@ -22,6 +22,9 @@ _REFUSALS = {
     ),
     "timed_out": (N_("That took too long"), ""),
     "bad_input": (N_("That was not accepted"), ""),
+    **dict.fromkeys(
+        ("electrodes_on", "no_printer", "printer_stalled"), (N_("The slip was not printed"), "")
+    ),
 }
 _FAILED = N_("That did not work"), N_("Try again. If it happens again, tell a technician.")
 

@@ -1,12 +1,13 @@
 """Every screen, in each state that looks different. Each package of screens has a module here."""
 
-from hrvscreen.gui.gallery.scenes import admin, recording, records, results, visit
+from hrvscreen.gui.gallery.scenes import admin, paper, recording, records, results, visit
 from hrvscreen.gui.gallery.scripted import Scenes
 
 _GROUPS = (
     *(admin.home, visit.check_in, recording.placement, recording.under_way, recording.reflex_tests),
     *(visit.actions, visit.typed_readings, visit.slips, results.results, results.manual_entry),
     visit.followed_up,
+    *(paper.printing, paper.months),
     *(records.lists, admin.settings, admin.setup, admin.usb_stick, admin.messages, recording.power),
     admin.register_import,
 )

@@ -11,12 +11,15 @@ from hrvscreen.gui.screens.admin.first_start import open_first_start
 from hrvscreen.gui.screens.admin.maintenance import clinic_form, date_form, open_activity_log
 from hrvscreen.gui.screens.admin.models import model_menu
 from hrvscreen.gui.screens.admin.pin_pad import NewPin, make_code
+from hrvscreen.gui.screens.forms import TextForm
 from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm, Notice
 from hrvscreen.i18n import LANGUAGES, Language, _
 from hrvscreen.json_types import Json
 from hrvscreen.raster.fonts import can_draw
 from hrvscreen.screening.protocols import PROTOCOLS
+
+_LONGEST_HOSPITAL = 60
 
 
 def _change(flow: Flow, leave: bool, **changes: object) -> None:
@@ -92,6 +95,8 @@ class SettingsScreen(SubScreen):
             ("model", _("Model"), "chip", self._models, _("For heart rate variability")),
             ("clinic", _("Clinic name"), "home", self._name,
              settings["clinic_name"] or _("Not set")),
+            ("hospital", _("Hospital"), "hospital", self._hospital,
+             settings["hospital"] or _("Not set")),
             ("glucose", _("Glucose unit"), "drop", self._units, settings["glucose_unit"]),
             ("sound", _("Sound"), "sound", toggle, _("On") if settings["sound"] else _("Off")),
             ("turn", _("Turn the screen"), "turn", turn, _("If it is upside down")),
@@ -104,7 +109,7 @@ class SettingsScreen(SubScreen):
              _("Set the device up, step by step")),
         ]  # fmt: skip
         return [
-            Button(name, label, action, icon=icon, typed=name == "clinic", note=note)
+            Button(name, label, action, icon=icon, typed=name in ("clinic", "hospital"), note=note)
             for name, label, icon, action, note in rows
         ]
 
@@ -130,6 +135,13 @@ class SettingsScreen(SubScreen):
     def _name(self) -> None:
         flow = self.flow
         flow.open(clinic_form(flow, lambda name: _change(flow, False, clinic_name=name)))
+
+    def _hospital(self) -> None:
+        def save(name: str) -> None:
+            _change(self.flow, False, hospital=name)
+
+        title, now = _("Hospital to name on the slip"), self.settings["hospital"]
+        self.flow.open(TextForm(self.flow, title, now, save, _LONGEST_HOSPITAL, prose=True))
 
     def _pin(self) -> None:
         flow = self.flow

@@ -1,10 +1,10 @@
-"""The patient's slip on one screen, to be copied or photographed where there is no printer."""
+"""The patient's slip on one screen, to be printed, copied or photographed."""
 
 from datetime import date
 
 from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.exports.slip import Slip, SlipItem, slip_of
-from hrvscreen.gui.drawing import Box, Page, theme, widgets
+from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
 from hrvscreen.gui.drawing.widgets import icon
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
@@ -12,7 +12,7 @@ from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.i18n import _
 from hrvscreen.screening import action_text, presentation
 
-_GAP = 6
+_GAP, _PRINT_KEY = 6, 116
 _ID, _VALUE, _UNIT = 40, 26, 13
 
 
@@ -22,22 +22,34 @@ def open_slip(flow: Flow, visit: VisitChart) -> None:
 
 class SlipScreen(SubScreen):
     visit: VisitChart
+    printed: bool = False
 
     def notice_visit(self, visit: VisitChart) -> None:
         if visit.id == self.visit.id:
-            self.visit = action_text.as_followed_up(visit)
+            self.visit, self.printed = action_text.as_followed_up(visit), False
 
     def draw(self, page: Page) -> None:
         settings = self.flow.status["settings"]
         results = [result for result in self.visit.results if result]
-        slip = slip_of(self.visit, results, settings["glucose_unit"], date.today())
+        unit, hospital = settings["glucose_unit"], settings["hospital"]
+        slip = slip_of(self.visit, results, unit, date.today(), hospital)
         subtitle = words.joined(slip.seen_on, settings["clinic_name"])
         body = self.header(page, slip.patient, subtitle, *slip.marks).inset(-4, -4)
         top, body = body.cut_top(64, _GAP)
+        if slip.hospital:
+            line, body = body.cut_bottom(22, 2)
+            room = _picture(page, line.inset(10, 0), "hospital", 18, theme.INK)
+            page.text(room, slip.hospital, theme.SMALL, bold=True, elide=True)
         signs, body = body.cut_bottom(126, _GAP)
+        key, top = top.cut_left(_PRINT_KEY, _GAP)
+        label = _("Print again") if self.printed else _("Print")
+        Button("print", label, self._print, "primary", "printer").draw(page, key)
         _draw_id(page, _draw_readings(page, top, slip.readings), slip.patient)
         _draw_action(page, body, slip)
         _draw_danger_signs(page, signs, slip)
+
+    def _print(self) -> None:
+        self.flow.ask("print_slip", lambda _: setattr(self, "printed", True), visit=self.visit.id)
 
 
 def _picture(page: Page, box: Box, name: str, side: float, colour: str) -> Box:
