@@ -12,6 +12,7 @@ from hrvscreen.gui.screens.admin.settings import SettingsScreen, language_menu, 
 from hrvscreen.gui.screens.admin.usb import usb_menu
 from hrvscreen.gui.screens.lists import Menu
 from hrvscreen.gui.screens.records.follow_up import FollowUpList
+from hrvscreen.gui.screens.records.month import open_month
 from hrvscreen.gui.screens.records.search import RecordSearch
 from hrvscreen.gui.screens.results.manual_entry import manual_form
 from hrvscreen.gui.screens.visit import check_in
@@ -96,6 +97,7 @@ class Home(Screen):
             for name, protocol in PROTOCOLS.items()
         ]
         entries.append(Button("manual", _("Manual entry"), self._manual, icon="keypad"))
+        entries.append(Button("month", _("The month"), partial(open_month, flow), icon="calendar"))
         flow.open(Menu(flow, _("More"), entries, columns=2))
 
     def _begin(self, protocol: str) -> None:
