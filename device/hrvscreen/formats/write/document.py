@@ -76,4 +76,5 @@ class VisitDocument:
     glucose_unit: str = "mg/dL"
     earlier: Sequence[Reading] = ()
     """The readings that count of the person's earlier visits, the oldest first."""
+    hospital: str = ""
     store_uid: str = ""

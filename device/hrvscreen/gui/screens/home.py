@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 
 from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.widgets import header
 from hrvscreen.gui.flow import Screen
 from hrvscreen.gui.screens import battery, words
@@ -13,11 +12,13 @@ from hrvscreen.gui.screens.admin.settings import SettingsScreen, language_menu, 
 from hrvscreen.gui.screens.admin.usb import usb_menu
 from hrvscreen.gui.screens.lists import Menu
 from hrvscreen.gui.screens.records.follow_up import FollowUpList
+from hrvscreen.gui.screens.records.month import open_month
 from hrvscreen.gui.screens.records.search import RecordSearch
 from hrvscreen.gui.screens.results.manual_entry import manual_form
 from hrvscreen.gui.screens.visit import check_in
 from hrvscreen.i18n import LANGUAGES, _
 from hrvscreen.link.status import staff_message
+from hrvscreen.raster.fonts import can_draw
 from hrvscreen.screening.protocols import PROTOCOLS
 
 
@@ -96,6 +97,7 @@ class Home(Screen):
             for name, protocol in PROTOCOLS.items()
         ]
         entries.append(Button("manual", _("Manual entry"), self._manual, icon="keypad"))
+        entries.append(Button("month", _("The month"), partial(open_month, flow), icon="calendar"))
         flow.open(Menu(flow, _("More"), entries, columns=2))
 
     def _begin(self, protocol: str) -> None:
