@@ -19,6 +19,8 @@ PICTURES = {
     "questions": ("danger-signs", "about-them"),
     "recording": ("placement-good", "recording"),
     "action": ("visit-tomorrow", "visit-urgent-sugar"),
+    "find": ("who-returning", "who-found-same"),
+    "waiting": ("home-waiting", "home-interrupted"),
     "alarm": ("alarm", "strip-pause"),
     "pacer": ("reflex-deep-breathing-manoeuvre", "visit-reflex"),
     "due": ("due", "history"),

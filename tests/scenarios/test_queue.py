@@ -82,7 +82,7 @@ def test_a_morning_with_a_lost_card_two_people_waiting_and_a_printed_slip(rig, s
     staff.tap("next", "both")
     staff.sees("See a doctor")
     staff.tap("slip", "print")
-    staff.sees("Printed")
+    staff.sees("Print again")
     (slip,) = printer.slips()
     assert slip.width == 384 and slip.height > slip.width
     staff.tap("home")
@@ -129,7 +129,7 @@ def test_a_visit_with_ecg_pressure_sugar_and_slip_takes_22_taps(rig, staff):
     rig.unplug()
     staff.until(lambda _: staff.app.flow.status["link"]["state"] != "streaming", "no board")
     staff.tap("slip", "print")
-    staff.sees("Printed")
+    staff.sees("Print again")
     staff.tap("home")
     staff.at("Home")
     assert staff.taps == 22
