@@ -176,3 +176,21 @@ def test_every_rule_fits_on_the_visit(language, size):
                 screen.draw(page := render.Page(theme.SIZES[size]))
             found += [(rule.code, fault) for fault in render.faults(page)]
     assert found == []
+
+
+def test_a_plot_that_is_squashed_or_meets_text_is_a_fault():
+    page = render.Page((800, 480))
+    taken = page.text(page.box._replace(h=30), "122/78")
+    plots.Plot(page, page.box.inset(0, 40), (0, 1), (0, 1))
+    assert list(render.faults(page)) == []
+    plots.Plot(page, taken._replace(y=10, w=200, h=12), (0, 1), (0, 1))
+    assert list(render.faults(page)) == [
+        "squashed: a plot of 200 by 12",
+        "overlap: a plot / 122/78",
+    ]
+
+
+def test_no_reason_is_hidden_where_there_is_room():
+    page = next(page for name, _, page in pages(ENGLISH, "800x480") if name == "visit-many-reasons")
+    text = " ".join(line.text for line in page.lines)
+    assert "High weight for their height" in text and "(+" not in text

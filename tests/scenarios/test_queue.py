@@ -76,7 +76,9 @@ def test_a_morning_with_a_lost_card_two_people_waiting_and_a_printed_slip(rig, s
     staff.tap("waiting:2")
     staff.type("95")
     staff.tap("save:random", "both", "done")
-    assert "waiting:2" not in staff.until(lambda v: "Blood sugar" not in v["text"], "one")["targets"]
+    assert (
+        "waiting:2" not in staff.until(lambda v: "Blood sugar" not in v["text"], "one")["targets"]
+    )
     staff.tap("waiting:1")
     staff.type("16498")
     staff.tap("next", "both")
@@ -112,7 +114,7 @@ def test_a_pressure_alone_takes_12_taps_from_one_person_to_the_next(rig, staff):
 
 
 def test_a_visit_with_ecg_pressure_sugar_and_slip_takes_22_taps(rig, staff):
-    FakePrinter(rig)
+    printer = FakePrinter(rig)
     rig.plug_in()
     staff.tap("new")
     staff.type("52")
@@ -132,7 +134,7 @@ def test_a_visit_with_ecg_pressure_sugar_and_slip_takes_22_taps(rig, staff):
     staff.sees("Print again")
     staff.tap("home")
     staff.at("Home")
-    assert staff.taps == 22
+    assert (staff.taps, len(printer.slips())) == (22, 1)
 
 
 def test_a_second_value_within_a_minute_may_mend_the_first(rig, staff):

@@ -17,6 +17,8 @@ class Step:
     """What the device can do about it."""
     unless: tuple[str, ...] = ("help",)
     """The steps and the levels to which it gives way. Few may hold up a journey to hospital."""
+    wait_min: int = 0
+    """The minutes that its sentence asks to leave before `next`."""
 
 
 _CAN_WAIT = ("urgent",)
@@ -33,21 +35,22 @@ STEPS = {step.code: step for step in (
     Step("help", N_("Stay with the person, and get them to a doctor or hospital now."), unless=()),
     Step("sugar_again",
          N_("Call for help and stay with them. Test the blood sugar again after 15 minutes."),
-         "glucose"),
+         "glucose", wait_min=15),
     Step("glucose_now", N_("Test the blood sugar now: it may be low."), "glucose", unless=()),
     Step("food",
          N_("If they are fully awake and able to swallow, give food. "
-            "Test the blood sugar again after 15 minutes."), "glucose", unless=("sugar",)),
+            "Test the blood sugar again after 15 minutes."), "glucose", unless=("sugar",),
+         wait_min=15),
     Step("meal", N_("If they are fully awake and able to swallow, give them a meal."),
          unless=("food",)),
 
     Step("pressure_again_pregnant",
          N_("Let her rest for 15 minutes, then measure the pressure again. If it stays high, "
-            "test the urine for protein and get her to a doctor today."), "bp"),
+            "test the urine for protein and get her to a doctor today."), "bp", wait_min=15),
     Step("pressure_again",
          N_("Let them rest for 5 minutes, then measure the pressure again. "
             "If it stays this high, they need a doctor today."), "bp",
-         unless=("help", "pressure_again_pregnant")),
+         unless=("help", "pressure_again_pregnant"), wait_min=5),
     Step("urine_protein", N_("Test the urine for protein, if you can.")),
     Step("ketones", N_("Test for ketones, if you can.")),
     Step("doctor_today", N_("Arrange the journey to a doctor, and send the referral with them.")),
@@ -78,7 +81,7 @@ STEPS = {step.code: step for step in (
          unless=_CAN_WAIT),
 
     Step("pulse_again", N_("Let them rest for 5 minutes, then record or count the pulse again."),
-         "record", unless=(*_EMERGENCY, "doctor_today")),
+         "record", unless=(*_EMERGENCY, "doctor_today"), wait_min=5),
     Step("record_longer", N_("Record again, for the full time."), "record", unless=_EMERGENCY),
     Step("record_again", N_("Check the person and the electrodes, then record again."), "record",
          unless=_EMERGENCY),

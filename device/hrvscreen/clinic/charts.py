@@ -1,7 +1,6 @@
 """Reading whole visits, people and lists from the store, as the socket and commands reply."""
 
 import json
-
 from dataclasses import replace
 
 from hrvscreen.care.patient import CONTACT, Patient

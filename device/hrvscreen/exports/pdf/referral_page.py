@@ -120,7 +120,8 @@ def _row(sheet: Sheet, box: Box, row: Sequence[str], *, shaded: bool) -> None:
 
 
 def _recordings(pages: Pages) -> None:
-    lines = [_summary(recording) for recording in pages.case.recordings]
+    has_sugar = presentation.has_sugar(pages.case.visit.action)
+    lines = [_summary(recording, has_sugar) for recording in pages.case.recordings]
     blocks = [fit(line, styles.BODY, pages.room.w - 1, 3) for line in lines or ["No ECG was made."]]
     risk = case_text.risk_line(pages.case)
     blocks.append(fit(risk, replace(styles.BODY, colour=styles.MUTED), pages.room.w - 1, 3))
@@ -132,7 +133,7 @@ def _recordings(pages: Pages) -> None:
     pages.take(0, 2)
 
 
-def _summary(recording: Document) -> str:
+def _summary(recording: Document, has_sugar: bool) -> str:
     result, headline = recording.result, presentation.headline(recording.result)
     kind = _KINDS[result["kind"]]
     said = [
@@ -141,7 +142,7 @@ def _summary(recording: Document) -> str:
         else f"{headline.subject}: {headline.text}"
     ]
     if result["kind"] == "rest" and (variability := presentation.hrv_in_words(result)):
-        band = said if presentation.prediction_of(result) else []
+        band = said if presentation.prediction_of(result) and not has_sugar else []
         said = [f"Heart rate variability: {variability[1].lower()}", *band]
     said += ["Interrupted"] if recording.status == "interrupted" else []
     said += ["Demonstration model"] if presentation.is_demonstration(result) else []

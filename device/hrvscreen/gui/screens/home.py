@@ -15,7 +15,7 @@ from hrvscreen.gui.screens.records.follow_up import FollowUpList
 from hrvscreen.gui.screens.records.month import open_month
 from hrvscreen.gui.screens.records.search import RecordSearch
 from hrvscreen.gui.screens.results.manual_entry import manual_form
-from hrvscreen.gui.screens.visit import check_in
+from hrvscreen.gui.screens.visit import check_in, waiting
 from hrvscreen.i18n import LANGUAGES, _
 from hrvscreen.link.status import staff_message
 from hrvscreen.raster.fonts import can_draw
@@ -38,10 +38,11 @@ class Home(Screen):
         state, body = body.cut_bottom(62)
         self._draw_state(page, state)
         top, body = body.cut_top(164)
+        top = waiting.draw_waiting(page, top, flow)
         for button, cell in zip(self._who_buttons(None), top.columns(2), strict=True):
             widgets.tile(page, cell, replace(button, style="primary"))
         counts = status["counts"]
-        label = f"{_('Due')}: {counts['due']}"
+        label = f"{_('Due')}: {counts['listed']}"
         due = Button("due", label, FollowUpList(flow, "due").open, icon="calendar")
         staff = [
             Button(
@@ -65,6 +66,9 @@ class Home(Screen):
     def _draw_state(self, page: Page, box: Box) -> None:
         """Draw the one thing that most needs attention; Check device lists them all."""
         flow, status = self.flow, self.flow.status
+        if status["interrupted"]:
+            waiting.draw_interrupted(page, box, flow)
+            return
         warnings = {warning["code"]: warning for warning in status["warnings"]}
         language = LANGUAGES[status["settings"]["language"]]
         if "clock" in warnings:

@@ -1,7 +1,7 @@
 """The scenes of a visit, from asking who it is to the slip."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from hrvscreen.care import released
@@ -102,6 +102,20 @@ def check_in() -> Scenes:
     yield "home-more", after(Home(new_flow()), "more")
     yield "home-more-who", after(Home(new_flow()), "more", "reflex")
     yield "who-new", after(Home(new_flow()), "new", "sex:f", "key:5", "key:2", answer=offered)
+    waits = [
+        {"visit": i, "patient": f"10{i}42", "reading": name, "minutes_left": 4 * i}
+        for i, name in enumerate(("bp", "glucose", "pulse", "bp"))
+    ]
+    yield "home-waiting", Home(new_flow(waiting=waits[:2]))
+    cut = [{"record": 1, "patient": "10421"}]
+    yield "home-interrupted", Home(new_flow(waiting=waits, interrupted=cut))
+    yield "home-waiting-all", after(Home(new_flow(waiting=waits)), "waiting")
+    yield "who-returning", after(Home(new_flow()), "returning")
+    listed = _WHO | {"name": "Simulated", "village": "Demo village", "phone": "0000000000"}
+    people = offered | {"person": _KNOWN, "total": 1, "patients": [listed]}
+    search = "returning", "find", "key:S", "next"
+    yield "who-found", after(Home(new_flow()), *search, answer=people)
+    yield "who-found-same", after(Home(new_flow()), *search, "patient:DEMO-1042", answer=people)
     yield "who-letters", after(Home(new_flow()), "returning", "letters")
     yield "who-contact", after(Home(new_flow()), "new", "contact", answer=offered)
     typed = "key:1", "key:0", "key:4", "key:2", "next"
@@ -120,7 +134,8 @@ def check_in() -> Scenes:
     again = IdentityForm(new_flow(), print, {**_WHO, "name": "Simulated"}, "new")
     yield "who-duplicate", after(again, "next", answer=known | {"likely_duplicates": ["1042"]})
     yield "danger-signs", DangerSigns(new_flow(), dict(_WHO), print)
-    yield "about-them", after(DangerSigns(new_flow(), dict(_WHO), print), "none", "symptom:thirst")
+    first = DangerSigns(new_flow(), dict(_WHO), print, then_pressure=print)
+    yield "about-them", after(first, "none", "symptom:thirst")
     back = DangerSigns(new_flow(), dict(_WHO), print, ["known_diabetes", "pacemaker"])
     yield "about-them-returning", after(back, "none")
     placement.order_recording(flow := new_flow(), visit(), "long")
@@ -159,6 +174,10 @@ def actions() -> Scenes:
     yield "alarm", AlarmScreen(new_flow(), pause)
     yield "alarm-early", AlarmScreen(new_flow(), pause, {**_WHO, "visit": 1})
     yield "visit-details", after(shown(healthy, bmi=29), "details")
+    yield "visit-pressure-only", replace(shown(bp=[118, 76]), begin_next=print)
+    yield "visit-many-reasons", shown(healthy, glucose=232, bp=[164, 96], bmi=34, pulse=47)
+    referred = replace(visit(glucose=232), contact_missing=("name", "village", "phone"))
+    yield "visit-contact", after(VisitScreen(new_flow(), referred), "done")
     yield "visit-why", after(shown(healthy, bmi=29, bp=[150, 95]), "details", "why")
     yield "visit-more", after(shown(healthy), "more")
     yield "visit-outcome", after(replace(shown(healthy, glucose=232), stored=True), "close")
@@ -172,6 +191,9 @@ def typed_readings() -> Scenes:
     yield "reading-doubtful", after(shown(), "tile:bp", *rare)
     yield "reading-pressure", after(shown(), "tile:bp", "key:1", "key:2", "key:8")
     taken = {"glucose": 162, "bp": [146, 88], "weight_kg": 71.5}
+    just_now = shown(at=datetime.now().isoformat(), bp=[181, 76])
+    again = "tile:bp", *(f"key:{digit}" for digit in "11876"), "next"
+    yield "reading-again", after(just_now, *again)
     yield "readings", after(shown(**taken), "more", "readings")
     yield "readings-others", after(shown(), "more", "readings", "others")
     yield "reading-mistyped", after(shown(**taken), "more", "readings", "remove:1")

@@ -9,6 +9,7 @@ from hrvscreen.gui.screens.recording.placement import order_recording
 from hrvscreen.gui.screens.visit.identity import IdentityForm, known_person, new_person
 from hrvscreen.gui.screens.visit.overview import VisitScreen
 from hrvscreen.gui.screens.visit.questions import DangerSigns
+from hrvscreen.gui.screens.visit.readings import ask_pressure
 from hrvscreen.json_types import Json
 
 
@@ -32,7 +33,9 @@ def _identified(flow: Flow, protocol: str | None, who: Json, known: Json | None)
         flow.ask_visit("visit", again, visit=known["visit"])
     else:
         save = partial(_save, flow, protocol)
-        flow.open(DangerSigns(flow, who, save, known["answered"] if known else ()))
+        pressure = None if protocol else partial(_save_for_pressure, flow)
+        answered = known["answered"] if known else ()
+        flow.open(DangerSigns(flow, who, save, answered, then_pressure=pressure))
 
 
 def _seen_again(flow: Flow, protocol: str | None, who: Json, visit: VisitChart) -> None:
@@ -50,12 +53,25 @@ def _save(flow: Flow, protocol: str | None, answers: Json) -> None:
     flow.ask_visit("visit", partial(_opened, flow, protocol), **answers)
 
 
+def _save_for_pressure(flow: Flow, answers: Json) -> None:
+    def opened(visit: VisitChart) -> None:
+        if not _show(flow, visit).is_urgent:
+            ask_pressure(flow, visit)
+
+    flow.ask_visit("visit", opened, **answers)
+
+
+def _show(flow: Flow, visit: VisitChart) -> VisitScreen:
+    screen = VisitScreen(flow, visit, begin_next=partial(begin, flow, returning=False))
+    flow.start_over(screen)
+    screen.announce()
+    return screen
+
+
 def _opened(flow: Flow, protocol: str | None, visit: VisitChart) -> None:
     """Show the visit, and over it any recording that is wanted, so that Back leads to the visit."""
-    flow.start_over(screen := VisitScreen(flow, visit))
-    screen.announce()
     action = visit.action
-    if screen.is_urgent:
+    if _show(flow, visit).is_urgent:
         return
     # Someone who came back for a reading alone needs no second ECG.
     owed = action and any(ground["code"] in OWED_TESTS for ground in action["because"])

@@ -14,7 +14,7 @@ from hrvscreen.gui.screens.lists import SubScreen
 from hrvscreen.gui.screens.recording.placement import order_recording, resting_protocol
 from hrvscreen.gui.screens.results import ecg_viewer, headlines
 from hrvscreen.gui.screens.results.result import correct
-from hrvscreen.gui.screens.visit import menus
+from hrvscreen.gui.screens.visit import contact, menus
 from hrvscreen.gui.screens.visit.panels import draw_action, draw_vitals, steps_fit
 from hrvscreen.gui.screens.visit.readings import SugarForm, ask_pressure, ask_pulse
 from hrvscreen.gui.screens.visit.slip import open_slip
@@ -49,6 +49,9 @@ class VisitScreen(SubScreen):
     visit: VisitChart
     stored: bool = False
     """Whether it was opened from a list, and not for the person who is here."""
+    begin_next: OnTap | None = None
+    """Begins a new person's visit, so that a queue for readings need not pass through Home."""
+    has_asked_contact: bool = False
 
     shows_visit = True
 
@@ -168,6 +171,21 @@ class VisitScreen(SubScreen):
         label, do, icon = step
         return Button("step", label, do, "plain" if is_emergency(action) else "primary", icon)
 
+    def _with_contact(self, then: OnTap) -> None:
+        """Go on, after asking once for a name and a phone if the person must be followed up."""
+        if self.has_asked_contact or not (self._is_open and contact.is_wanted(self.current)):
+            then()
+        else:
+            self.has_asked_contact = True
+            contact.ask_missing(self.flow, self.visit, then)
+
+    def _open_slip(self) -> None:
+        open_slip(self.flow, self.current)
+
+    def _leave_for(self, begin: OnTap) -> None:
+        self.flow.home()
+        begin()
+
     def _buttons(self) -> list[Button]:
         flow, visit, action = self.flow, self.current, self.current.action
         buttons = [Button("details", _("Details"), partial(menus.details, flow, visit))]
@@ -177,13 +195,20 @@ class VisitScreen(SubScreen):
         if flow.status["recording"]:
             return [*buttons, Button("recording", _("Back to the recording"), flow.back)]
         if action and visit.patient and not visit.voided:
-            buttons.append(Button("slip", _("Slip"), partial(open_slip, flow, visit), icon="paper"))
+            asking = partial(self._with_contact, self._open_slip)
+            slip = self._open_slip if is_emergency(action) else asking
+            buttons.append(Button("slip", _("Slip"), slip, icon="paper"))
         if visit.id != _UNSAVED:
             buttons.append(Button("more", _("More"), partial(menus.more, flow, visit)))
         if self.stored and (visit.follow_ups or (action and action["level"] != "routine")):
             close = partial(menus.ask_outcome, flow, self.visit)
             return [*buttons, Button("close", _("Outcome"), close, "primary")]
-        done = Button("done", _("Done"), flow.home, "primary" if visit.patient else "plain")
+        # While anyone waits, the way leads through Home, which shows them.
+        if self.begin_next and not (self.is_urgent or visit.records or flow.status["waiting"]):
+            go_on = partial(self._with_contact, partial(self._leave_for, self.begin_next))
+            buttons.append(Button("new", _("New person"), go_on))
+        leave = partial(self._with_contact, flow.home)
+        done = Button("done", _("Done"), leave, "primary" if visit.patient else "plain")
         if visit.patient or not visit.records:
             return buttons if self.stored else [*buttons, done]
         name = partial(correct, flow, visit.records[-1])

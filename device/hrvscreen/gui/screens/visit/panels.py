@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from hrvscreen.care.action import LEVELS, REFERRED, Action, is_emergency, rank
+from hrvscreen.care.action import Action, is_emergency
 from hrvscreen.care.questions import GLUCOSE_KINDS
 from hrvscreen.care.readings import Reading
 from hrvscreen.clinic.record_json import VisitChart
@@ -13,7 +13,8 @@ from hrvscreen.i18n import _
 from hrvscreen.screening import action_text, presentation
 from hrvscreen.screening.results import Result
 
-_WHY_LINES = 2
+_BUTTON_HEIGHT = 56
+_WHY_SIZE, _LEAST_WHY_SIZE = theme.BODY - 1, theme.SMALL - 1
 _STEP_SIZE, _LEAST_STEP_SIZE = theme.LARGE - 1, theme.SMALL
 
 
@@ -35,17 +36,33 @@ def draw_action(page: Page, box: Box, action: Action, when: str, button: Button 
     page.text(top.cut_right(pill.w)[1], _(action["title"]), 34, heading, bold=True)
     forms = _step_forms(action)
     text = next((form for form in forms if _fits(page, steps, form)), forms[-1])
-    page.text(steps, text, _STEP_SIZE, ink, bold=True)
     if button:
         key, foot = foot.cut_left(262, 14)
         button.draw(page, key)
-    grounds = action_text.reasons_in_words(action)
-    least = REFERRED if rank(action) >= REFERRED else 0
-    shown = [text for level, text in grounds if LEVELS.index(level) >= least][:_WHY_LINES]
-    if len(grounds) > len(shown):
-        shown[-1] += f"  (+{len(grounds) - len(shown)})"
-    for text, row in zip(shown, foot.rows(max(len(shown), 1), 0), strict=False):
-        page.text(row, f"· {text}", theme.BODY - 1, ink, elide=True)
+    # The reasons take what room the steps leave at their full size.
+    reasons = [f"· {reason}" for _level, reason in action_text.reasons_in_words(action)]
+    spare = steps.h - _height(page, steps, text, _STEP_SIZE, bold=True)
+    lent = max(0, min(spare - 2, _height(page, foot, "\n".join(reasons), _WHY_SIZE) - foot.h + 2))
+    page.text(steps._replace(h=steps.h - lent), text, _STEP_SIZE, ink, bold=True)
+    foot = foot._replace(y=foot.y - lent, h=foot.h + lent)
+    page.text(foot, _most_reasons(page, foot, reasons), _WHY_SIZE, ink, elide=True)
+
+
+def _most_reasons(page: Page, box: Box, reasons: list[str]) -> str:
+    """As many reasons as fit legibly, a line each or run on, and a count of any others."""
+    text = ""
+    for count in range(len(reasons), 0, -1):
+        others = f"  (+{len(reasons) - count})" if count < len(reasons) else ""
+        for between in ("\n", "   "):
+            text = between.join(reasons[:count]) + others
+            if _height(page, box, text, _LEAST_WHY_SIZE) <= box.h:
+                return text
+    return text
+
+
+def _height(page: Page, box: Box, text: str, size: float, *, bold: bool = False) -> float:
+    """The height that the text needs at this size, in the box's width."""
+    return page.measure(box._replace(h=page.box.h), text, size, bold=bold)[1]
 
 
 def steps_fit(page: Page, box: Box, action: Action) -> bool:
@@ -56,7 +73,7 @@ def steps_fit(page: Page, box: Box, action: Action) -> bool:
 def _parts(box: Box) -> tuple[Box, Box, Box]:
     """The places of the title, the steps, and the button with the reasons."""
     top, inside = box.inset(16, 8).cut_top(48, 0)
-    foot, steps = inside.cut_bottom(56, 2)
+    foot, steps = inside.cut_bottom(_BUTTON_HEIGHT, 2)
     return top, steps, foot
 
 
@@ -67,8 +84,7 @@ def _step_forms(action: Action) -> list[str]:
 
 
 def _fits(page: Page, box: Box, text: str) -> bool:
-    tall = box._replace(h=page.box.h)
-    return page.measure(tall, text, _LEAST_STEP_SIZE, bold=True)[1] <= box.h
+    return _height(page, box, text, _LEAST_STEP_SIZE, bold=True) <= box.h
 
 
 _NOTE_HEIGHT = 22
@@ -95,7 +111,7 @@ def draw_vitals(
         level = action_text.level_of(visit.action, name)
         tone = theme.LEVELS[level] if level and value else None
         _draw_tile(page, cells[name], title, value, note, tone, bool(actions[name]))
-    _draw_variability(page, last, [result for result in visit.results if result])
+    _draw_variability(page, last, [result for result in visit.results if result], visit.action)
     for name, cell in (cells | {"hrv": last}).items():
         if action := actions[name]:
             page.target(f"tile:{name}", cell, action)
@@ -135,7 +151,7 @@ def _draw_tile(
     page.text(note_box, note, theme.TINY, theme.MUTED)
 
 
-def _draw_variability(page: Page, box: Box, results: list[Result]) -> None:
+def _draw_variability(page: Page, box: Box, results: list[Result], action: Action | None) -> None:
     result = results[-1] if results else None
     if result and result["kind"] == "reflex":
         headline, inside = presentation.headline(result), widgets.card(page, box, _("Reflex tests"))
@@ -156,6 +172,6 @@ def _draw_variability(page: Page, box: Box, results: list[Result]) -> None:
     bar, inside = inside.cut_bottom(18, 0)
     page.text(inside, text, theme.BODY, theme.TONES[tone].ink, bold=True)
     plots.zone_bar(page, bar.inset(6, 0), percentile, presentation.LOW_PERCENTILE)
-    if prediction := presentation.prediction_of(result):
-        band = _("HRV model: {band}").format(band=_(presentation.BANDS[prediction["band"]][1]))
+    if (prediction := presentation.prediction_of(result)) and not presentation.has_sugar(action):
+        band = _("Model: {band}").format(band=_(presentation.BANDS[prediction["band"]][1]))
         page.text(note, band, theme.TINY, theme.MUTED)

@@ -1,6 +1,7 @@
 """What is asked before anything is measured, with pictures: danger signs, then the rest."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import field
 from functools import partial
 
 from hrvscreen.care.doubts import doubts
@@ -33,6 +34,8 @@ class _Asking(SubScreen):
     answered: Sequence[str] = ()
     """The questions whose answers the register holds."""
     correcting: bool = False
+    then_pressure: Callable[[Json], object] | None = field(default=None, kw_only=True)
+    """In place of `then`, for someone who came for a pressure and no ECG."""
 
     def symptom(self, name: str, action: Callable[[str], object]) -> tuple[Button, bool]:
         button = Button(f"symptom:{name}", _(SYMPTOMS[name]), partial(action, name), icon=name)
@@ -68,6 +71,7 @@ class DangerSigns(_Asking):
             self.then(self.answers)
         else:
             rest = AboutThem(self.flow, self.answers, self.then, self.answered, self.correcting)
+            rest.then_pressure = self.then_pressure
             self.flow.open(rest)
 
 
@@ -87,13 +91,14 @@ class AboutThem(_Asking):
         ]  # fmt: skip
         tiles += [self.symptom(name, self.toggle_symptom) for name in (*DIABETES_SYMPTOMS, "dizzy")]
         label = _("Next") if any(chosen for _button, chosen in tiles) else _("None of these")
+        label = _("Save") if self.correcting else label
         hidden = not self.changed and set(self._names()) & set(self.answered)
         body = widgets.button_bar(
             page,
             self.header(page, _("Tap all that are true"), words.who(self.answers)),
-            None,
-            Button("next", _("Save") if self.correcting else label, self._finish, "primary"),
             Button("changed", _("Something is new"), self._show_all) if hidden else None,
+            Button("next", label, partial(self._finish, self.then), "primary"),
+            self._pressure_button(),
         )
         # One more column saves a second page, but leaves no room for the keys that turn one.
         columns = _COLUMNS + (_ROWS * _COLUMNS < len(tiles) <= _ROWS * (_COLUMNS + 1))
@@ -115,7 +120,12 @@ class AboutThem(_Asking):
     def _show_all(self) -> None:
         self.changed = True
 
-    def _finish(self) -> None:
+    def _pressure_button(self) -> Button | None:
+        if not (then := self.then_pressure):
+            return None
+        return Button("pressure", _("Pressure only"), partial(self._finish, then), icon="gauge")
+
+    def _finish(self, then: Callable[[Json], object]) -> None:
         denied = {name: False for name in self._names() if name not in self.answered}
         answers = {"symptoms": []} | denied | self.answers
-        query_doubts(self.flow, answers, {}, partial(self.then, answers))
+        query_doubts(self.flow, answers, {}, partial(then, answers))

@@ -1,5 +1,6 @@
 """Typing a visit's readings: pressure, sugar and the rest. Each changes the action at once."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -13,7 +14,7 @@ from hrvscreen.care.questions import (
     MOST_MMOL_L,
     QUESTIONS,
 )
-from hrvscreen.care.readings import Reading
+from hrvscreen.care.readings import Reading, readings_in
 from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.gui.drawing import Button, Page, keypads, theme, widgets
@@ -27,6 +28,8 @@ from hrvscreen.i18n import _
 from hrvscreen.json_types import Json
 
 _LONGEST_GLUCOSE = 4
+# The rules take a second one of these for a recheck. Nobody rests and measures again in a minute.
+_REPEATED, _SLIP_S = ("bp", "glucose", "pulse"), 60
 
 
 def _save(
@@ -45,7 +48,36 @@ def _save(
         )
 
     send = partial(flow.ask_visit, "visit", saved, refused, visit=visit.id, **answers)
-    query_doubts(flow, answers, visit.all_answers, send)
+    query_doubts(flow, answers, visit.all_answers, partial(_query_slip, flow, visit, answers, send))
+
+
+def _query_slip(flow: Flow, visit: VisitChart, answers: Json, send: Callable[..., object]) -> None:
+    """Send a reading, asking first whether it mends one that was typed a moment ago."""
+    new = next((each for each in readings_in(answers) if each.name in _REPEATED), None)
+    old = next((each for each in visit.counted[::-1] if new and each.name == new.name), None)
+    if not (new and old and old.when and 0 <= time.time() - old.when.wall_s < _SLIP_S):
+        send()
+        return
+
+    def choose(**more: int) -> None:
+        flow.back()
+        send(**more)
+
+    was, now = (words.reading(each, words.glucose_unit(flow)) for each in (old, new))
+    strike, only = partial(choose, remove=old.id), _("Only {value} will count.").format(value=now)
+    buttons = [
+        Button("mistake", _("Yes, strike it out"), strike, icon="bin", note=only),
+        Button("both", _("No, I measured twice"), choose, icon="tick", note=_("Both will count.")),
+    ]
+    flow.open(Menu(flow, _("Was {value} a typing mistake?").format(value=was), buttons))
+
+
+def ask_reading(flow: Flow, visit: VisitChart, name: str) -> None:
+    """Open the keypad for `bp`, `pulse` or `glucose`."""
+    if name == "glucose":
+        flow.open(SugarForm(flow, visit))
+    else:
+        (ask_pressure if name == "bp" else ask_pulse)(flow, visit)
 
 
 def ask_pressure(flow: Flow, visit: VisitChart) -> None:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from hrvscreen.care.questions import QUESTIONS
 from hrvscreen.clinic.record_json import VisitChart
 from hrvscreen.daemon.api.messages import WaitingJson
 from hrvscreen.gui.drawing import Box, Button, Page, theme, widgets
@@ -10,9 +9,10 @@ from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens.lists import Menu
 from hrvscreen.gui.screens.visit.overview import VisitScreen
 from hrvscreen.gui.screens.visit.readings import ask_reading
-from hrvscreen.i18n import _
+from hrvscreen.i18n import N_, _
 
 _ROW_HEIGHT, _COLUMNS = 62, 3
+_READINGS = {"bp": N_("Blood pressure"), "glucose": N_("Blood sugar"), "pulse": N_("Pulse")}
 
 
 def draw_waiting(page: Page, box: Box, flow: Flow) -> Box:
@@ -44,7 +44,7 @@ def _button(flow: Flow, wait: WaitingJson) -> Button:
         "plain" if minutes else "danger",
         "clock",
         typed=True,
-        note=when.format(reading=_(QUESTIONS[wait["reading"]].label), minutes=minutes),
+        note=when.format(reading=_(_READINGS[wait["reading"]]), minutes=minutes),
     )
 
 
