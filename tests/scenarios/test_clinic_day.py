@@ -176,6 +176,7 @@ def test_readings_typed_during_the_recording(tmp_path):
         assert "240/145" in text and "35" not in text.split("Blood sugar")[1][:6]
         staff.tap("step")
         staff.fill(138, 84)
+        staff.tap("both")
         assert "About 1 in" in staff.sees("One more test")["text"]
 
 
@@ -220,13 +221,13 @@ def test_a_morning_in_the_real_window(tmp_path, need_tool):
 
         newcomer = new_person(staff, 52, "f", "none", "next")
         assert "Test the blood sugar" in record()
-        staff.tap("done")
+        staff.leave_visit()
 
         assert "70 years  ·  Male" in returning(staff, "501")
         staff.tap("yes", "none", "next", "no-ecg", "tile:bp")
         staff.fill(128, 80)
         assert "Not checked: heartbeat" in staff.sees("Nothing found today")["text"]
-        staff.tap("done")
+        staff.leave_visit()
 
         returning(staff, "503")
         staff.tap("yes", "none")
@@ -234,11 +235,11 @@ def test_a_morning_in_the_real_window(tmp_path, need_tool):
         staff.tap("next")
         text = record()
         assert "Do the reflex tests" in text and "band" not in text and "About 1 in" not in text
-        staff.tap("done")
+        staff.leave_visit()
 
         emergency = new_person(staff, 66, "m", "symptom:stroke")
         staff.sees("Emergency: get help now")
-        staff.tap("done")
+        staff.leave_visit()
 
         # The woman with the card 502 is typed as 501, and is not taken for a man of 70.
         assert "Male" in returning(staff, "501")

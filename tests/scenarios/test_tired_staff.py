@@ -30,7 +30,7 @@ def test_whoever_comes_back_on_the_same_day_is_asked_about_danger_again(rig, sta
         staff.tap("yes", tap, *(["none"] if tap != "none" else []))
         assert title in staff.at("VisitScreen")["text"]
         answers = staff.app.screen.visit.all_answers
-        staff.tap("done")
+        staff.leave_visit()
     assert answers["pregnant"] and answers["symptoms"] == ["headache", "thirst"]
 
 

@@ -76,6 +76,13 @@ class Staff:
         self.name(patient, age, sex)
         self.tap("none", *(["answer:beta_blocker"] if beta_blocker else []))
 
+    def leave_visit(self):
+        """Tap Done, and give no name or phone if the device asks for them."""
+        self.tap("done")
+        view = self.until(lambda view: view["screen"] != "VisitScreen", "a way on")
+        if "skip" in view["targets"]:
+            self.tap("skip")
+
     def open_recording(self):
         """From a visit to the details of its last recording."""
         self.tap("tile:hrv")

@@ -45,7 +45,7 @@ def test_the_visit_outranks_what_the_result_stored(tmp_path):
     text = " ".join(pages_of(tmp_path, replace(document, glucose_unit="mmol/L")))
     assert "Emergency: get help now" in text and stored.result["action"]["title"] not in text
     assert "Blood sugar, random: 1.9 mmol/L" in text and "Has diabetes" in text
-    assert not re.search("(Lower|Uncertain|Higher) band|Score|Type 2|1 in ", text)
+    assert not re.search("(-risk|Uncertain) band|Score|Type 2|1 in ", text)
 
 
 def test_the_referral_has_every_step_and_says_what_a_finding_may_be(tmp_path):

@@ -67,8 +67,13 @@ def test_a_visit_with_no_ecg(tmp_path):
 def test_known_diabetes_gets_no_band_or_risk(tmp_path):
     document = visit(rest(), readings=[Reading("bmi", 27)], known_diabetes=True)
     assert rest().result["prediction"] and not re.search(
-        "(Lower|Uncertain|Higher) band|Score|Type 2|1 in ", " ".join(pages_of(tmp_path, document))
+        "(-risk|Uncertain) band|Score|Type 2|1 in ", " ".join(pages_of(tmp_path, document))
     )
+
+
+def test_the_referral_gives_no_band_beside_a_blood_sugar(tmp_path):
+    assert "Screening model" in pages_of(tmp_path, visit(rest()))[0]
+    assert "Screening model" not in pages_of(tmp_path, visit(rest(), readings=[FASTING]))[0]
 
 
 def test_the_risk_is_a_share_of_people(tmp_path):
