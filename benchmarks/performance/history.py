@@ -54,7 +54,6 @@ _QUESTIONS: dict[str, tuple[str, Json]] = {
     "Search for a phone": ("patients", {"search": "+91 98000 04242"}),
     "Search for one letter": ("patients", {"search": "a"}),
     "Look for a likely duplicate": ("lookup", {"name": "Sita Devi", "village": "Nowhere"}),
-    "The month": ("month", {}),
     "First page of records": ("records", {}),
     "A page 1,900 records back": ("records", {"offset": 1900}),
     "Open a record": ("record", {"record": 1}),

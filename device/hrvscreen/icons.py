@@ -120,14 +120,13 @@ ICONS: dict[str, tuple[Stroke, ...]] = {
         path(9, 7, 5, 9, 2, 17, 2, 21, 9, 19, 9, 7),
         path(15, 7, 19, 9, 22, 17, 22, 21, 15, 19, 15, 7),
     ),
-    # Half of the body is struck out, and its arm hangs while the other is raised.
+    # A bolt in the head, and one side of the face fallen.
     "stroke": (
-        arc(11, 3.8, 3),
-        path(11, 7, 11, 15, 7.5, 23),
-        path(11, 9.5, 5.5, 9.5, 2.5, 4),
-        path(11, 9.5, 13.5, 11, 14, 17),
-        path(11, 15, 12.5, 19.5, 16, 23),
-        path(22, 1, 17.5, 6, 22, 6, 17.5, 11.5),
+        arc(12, 12, 11),
+        path(7, 10.5),
+        path(15.5, 11.5, 18.5, 13),
+        path(6.5, 15.5, 10.5, 16, 15, 19.5),
+        path(14, 1.5, 10.5, 5.5, 14, 6.5, 11.5, 11),
     ),
     "faint": (
         arc(4, 16, 3),

@@ -95,7 +95,7 @@ def test_nothing_is_printed_while_the_electrodes_are_on(make_rig):
     wait_for(lambda: client.call("status")["link"]["state"] == "streaming")
     assert refusal(client, "print_slip", visit=visit) == "electrodes_on"
     player.lead_off = True
-    client.call("start", visit=visit)
+    client.call("start", patient="7")
     assert refusal(client, "print_slip", visit=visit) == "electrodes_on"
     assert printer.slips() == []
     client.call("cancel")
@@ -140,10 +140,10 @@ def test_a_missing_stalled_or_wrong_printer_gets_a_plain_message(make_rig, monke
 def test_staff_name_the_hospital_print_a_slip_and_read_the_month(make_rig):
     rig = make_rig(board=False)
     printer = FakePrinter(rig)
-    visit = rig.client().call("visit", **SITA)["visit"]["id"]
+    rig.client().call("visit", **SITA)
     with AtApp(rig.data_dir) as staff:
         staff.tap("settings", "hospital", "key:S", "next")
-        staff.tap("home", "today", f"visit:{visit}", "slip")
+        staff.tap("home", "today", "visit:7", "slip")
         staff.sees("Hospital: S")
         staff.tap("print")
         staff.sees("Print again")

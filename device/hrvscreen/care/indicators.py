@@ -6,7 +6,7 @@ At target and missed follow Simple's reports, with the limits of our own rules.
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -93,7 +93,7 @@ def count(
 ) -> list[dict[str, int]]:
     """The counts of each period, under `COLUMNS`. The periods are in order and do not overlap."""
     ends = [period.last for period in periods]
-    windows = [Period(_three_months_before(end), end) for end in ends]
+    windows = [Period(three_months_before(end), end) for end in ends]
     starts = [window.first for window in windows]
     events = [Counter[str]() for _ in periods]
     # A state lasts for many days, so only its beginning and its end are noted.
@@ -120,7 +120,7 @@ def count(
     ]
 
 
-def _three_months_before(end: date) -> date:
+def three_months_before(end: date) -> date:
     """The first day of the three months that end on this day."""
     after = end + timedelta(1)
     month = month_of(after, -3)
@@ -138,7 +138,8 @@ def _events(
             places[number] = index
     if not places:
         return set()
-    found = {(places[n], column) for n, column in _first_findings(person, limits) if n in places}
+    firsts = _first_findings(person.visits[: max(places) + 1], limits)
+    found = {(places[number], column) for number, column in firsts if number in places}
     for number, index in places.items():
         visit = person.visits[number]
         if (visit.readings or visit.has_ecg) and (index, "screened") not in found:
@@ -156,10 +157,10 @@ def _group(answers: Mapping[str, Any]) -> str:
     return f"screened_{sex}_{[band for band, least in AGE_BANDS.items() if age >= least][-1]}"
 
 
-def _first_findings(person: PersonSummary, limits: Limits) -> Iterator[tuple[int, str]]:
+def _first_findings(visits: Sequence[VisitSummary], limits: Limits) -> Iterator[tuple[int, str]]:
     """The number of the visit at which each of `FOUND` first showed, unless it was known."""
     left, raised = set(FOUND), None
-    for number, visit in enumerate(person.visits):
+    for number, visit in enumerate(visits):
         facts = Facts(visit.answers, visit.readings, limits=limits)
         for column, condition in zip(FOUND, CONDITIONS.values(), strict=False):
             if condition.is_known(visit.answers):
@@ -196,7 +197,8 @@ def _state(person: PersonSummary, condition: _Condition, window: Period, limits:
     recent = [v for v in person.visits if v.day and window.first <= v.day <= window.last]
     for visit in reversed(recent):
         if any(reading.name in condition.measures for reading in visit.readings):
-            facts = Facts(visit.answers, visit.readings, limits=limits)
-            treated = replace(facts, answers={**visit.answers, "known_diabetes": True})
+            # A sugar from before the diagnosis is held to the target too.
+            answers = {**visit.answers, "known_diabetes": True}
+            treated = Facts(answers, visit.readings, limits=limits)
             return "above_target" if condition.is_above_target(treated) else "at_target"
     return "not_measured" if recent else "missed"

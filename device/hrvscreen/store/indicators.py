@@ -18,18 +18,18 @@ from hrvscreen.store.database import Row, Store
 _COUNTED = "outcome IS NOT 'mistake' AND simulated = :simulated"
 _IN_PERIODS = "clock_ok AND opened_at BETWEEN :first AND :last || '~'"
 _OWED = "iif(review = 'null', action, review)"
-_SUMMARY = f"""SELECT patient, iif(clock_ok, substr(opened_at, 1, 10), NULL) AS day,
-    json_patch(known, answers) AS answers,
-    (SELECT json_group_array(json_array(id, name, json(value), kind)) FROM readings
-     WHERE visit = visits.uid AND NOT voided AND name IN ('bp', 'pulse', 'glucose', 'hba1c'))
-        AS readings,
-    EXISTS (SELECT 1 FROM records WHERE visit = visits.uid) AS has_ecg,
-    iif(level < {REFERRED} AND review = 'null', '[]',
+_DAY_AND_ANSWERS = "patient, iif(clock_ok, substr(opened_at, 1, 10), NULL), known, answers"
+_READINGS = """(SELECT json_group_array(json_array(id, name, json(value), kind)) FROM readings
+    WHERE visit = visits.uid AND NOT voided AND name IN ('bp', 'pulse', 'glucose', 'hba1c'))"""
+_WHOLE = f"""{_DAY_AND_ANSWERS}, {_READINGS},
+    iif(level < {REFERRED} AND review = 'null', NULL,
         (SELECT json_group_array(json_extract(value, '$.code')) FROM json_each({_OWED}, '$.because')
-         WHERE json_extract(value, '$.level') IN {LEVELS[REFERRED:]})) AS reasons,
+         WHERE json_extract(value, '$.level') IN {LEVELS[REFERRED:]})),
+    EXISTS (SELECT 1 FROM records WHERE visit = visits.uid),
     outcome IS NOT NULL AND EXISTS
-        (SELECT 1 FROM follow_ups WHERE visit = visits.uid AND outcome = 'seen') AS seen
-    FROM visits WHERE {_COUNTED}"""
+        (SELECT 1 FROM follow_ups WHERE visit = visits.uid AND outcome = 'seen')"""
+# Of someone who did not come, only the readings of the last three months are needed.
+_BRIEF = f"{_DAY_AND_ANSWERS}, iif(opened_at >= :recent, {_READINGS}, NULL), NULL, 0, 0"
 
 
 def count(store: Store, periods: Sequence[Period], *, simulated: bool) -> list[dict[str, int]]:
@@ -37,6 +37,7 @@ def count(store: Store, periods: Sequence[Period], *, simulated: bool) -> list[d
     if not periods:
         return []
     values = {"first": str(periods[0].first), "last": str(periods[-1].last), "simulated": simulated}
+    values["recent"] = str(indicators.three_months_before(periods[0].last))
     limits = context_in_force(store.folder)[0].limits
     return indicators.count(_people(store, values), periods, limits)
 
@@ -58,16 +59,18 @@ def _people(store: Store, values: Mapping[str, object]) -> Iterator[PersonSummar
         for row in store.db.execute(query)
         if row[0] in came or _has_condition(row[1], row[2])
     }
-    rows = store.db.execute(
-        f"""{_SUMMARY} AND NOT other_person AND patient IN (SELECT value FROM json_each(:ids))
-            ORDER BY patient, position""",
-        {**values, "ids": json.dumps(list(register))},
-    )
-    for patient, theirs in groupby(rows, lambda row: row["patient"]):
-        yield _person(register.pop(patient), [_visit(row) for row in theirs])
+    for columns, ids in ((_WHOLE, came & register.keys()), (_BRIEF, register.keys() - came)):
+        rows = store.db.execute(
+            f"""SELECT {columns} FROM visits WHERE {_COUNTED} AND NOT other_person
+                AND patient IN (SELECT value FROM json_each(:ids)) ORDER BY patient, position""",
+            {**values, "ids": json.dumps(list(ids))},
+        )
+        for patient, theirs in groupby(rows, lambda row: row["patient"]):
+            yield _person(register.pop(patient), [_visit(row) for row in theirs])
     if not values["simulated"]:
         yield from (_person(row, []) for row in register.values() if row["imported"])
-    strays = f"{_SUMMARY} AND {_IN_PERIODS} AND (patient IS NULL OR other_person)"
+    strays = f"""SELECT {_WHOLE} FROM visits
+        WHERE {_COUNTED} AND {_IN_PERIODS} AND (patient IS NULL OR other_person)"""
     yield from (PersonSummary([_visit(row)], {}) for row in store.db.execute(strays, values))
 
 
@@ -88,14 +91,20 @@ def _person(row: Row, visits: Sequence[VisitSummary]) -> PersonSummary:
     return PersonSummary(visits, known, bool(row["imported"]), died)
 
 
+@lru_cache(maxsize=1024)
+def _answers(known: str, given: str) -> Mapping[str, Any]:
+    return {**json.loads(known), **json.loads(given)}
+
+
 def _visit(row: Row) -> VisitSummary:
-    answers, taken, reasons = json.loads(f"[{row['answers']},{row['readings']},{row['reasons']}]")
+    _patient, day, known, given, readings, codes, has_ecg, seen = row
+    taken, reasons = (json.loads(text) if text else () for text in (readings, codes))
     return VisitSummary(
-        day=date.fromisoformat(row["day"]) if row["day"] else None,
-        answers=answers,
-        readings=[Reading(*reading, uid=str(number)) for number, *reading in sorted(taken)],
-        has_ecg=bool(row["has_ecg"]),
+        day=date.fromisoformat(day) if day else None,
+        answers=_answers(known, given),
+        readings=[Reading(name, v, kind, uid=str(n)) for n, name, v, kind in sorted(taken)],
+        has_ecg=bool(has_ecg),
         irregular="irregular_rhythm" in reasons,
         referred=any(code != "referral_open" for code in reasons),
-        seen_by_doctor=bool(row["seen"]),
+        seen_by_doctor=bool(seen),
     )

@@ -17,7 +17,7 @@ from hrvscreen.store.results import summarise
 
 NOW = "2026-03-02T10:15:00+05:30"
 VISIT = {"patient": "DEMO-1042", "age": 52, "sex": "f", "protocol": "quick"}
-SETTINGS = asdict(Settings(clinic_name="Demonstration clinic"))
+SETTINGS = asdict(Settings(clinic_name="Demonstration clinic", hospital="Demo District Hospital"))
 SEVENTEEN_INPUTS = [asdict(Input.named(name)) for name in (*list(FEATURES)[:16], "age")]
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from hrvscreen.care.indicators import COLUMNS
 from hrvscreen.daemon.client import DaemonError
 from hrvscreen.exports.escpos import MISSING
-from hrvscreen.gui.gallery.scenes.visit import SLIPS, visit
+from hrvscreen.gui.gallery.scenes.visit import visit
 from hrvscreen.gui.gallery.scripted import Scenes, after, new_flow
 from hrvscreen.gui.screens.notices import refusal
 from hrvscreen.gui.screens.records.month import MonthScreen
@@ -14,11 +14,8 @@ from hrvscreen.gui.screens.visit.slip import SlipScreen
 
 
 def printing() -> Scenes:
-    for name, answers in SLIPS.items():
-        flow, today = new_flow(), visit(at=f"{date.today()}T10:00:00", **answers)
-        flow.status["settings"]["hospital"] = "Demo District Hospital"
-        screen = SlipScreen(flow, replace(today, patient="10421"))
-        yield f"slip-{name}-printed", after(screen, "print")
+    today = replace(visit(at=f"{date.today()}T10:00:00", glucose=240), patient="10421")
+    yield "slip-printed", after(SlipScreen(new_flow(), today), "print")
     yield "slip-no-printer", refusal(new_flow(), DaemonError("no_printer", MISSING))
 
 

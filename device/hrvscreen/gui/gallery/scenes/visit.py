@@ -31,7 +31,7 @@ _KNOWN = {
     "answered": ["known_diabetes", "pacemaker"],
     "visit": None,
 }
-SLIPS: dict[str, Json] = {
+_SLIPS: dict[str, Json] = {
     "urgent": {"symptoms": ["chest-pain"], "bp": [190, 115]},
     "crowded": {
         "symptoms": ["stroke", "faint"], "pulse": 142, "bp": [200, 120], "glucose": 45,
@@ -178,7 +178,7 @@ def typed_readings() -> Scenes:
 
 
 def slips() -> Scenes:
-    for name, answers in SLIPS.items():
+    for name, answers in _SLIPS.items():
         today = visit(at=f"{date.today()}T10:00:00", **answers)
         yield f"slip-{name}", SlipScreen(new_flow(), replace(today, patient="10421"))
     undated = replace(visit(), when=Timestamp(NOW, clock_ok=False), action=None)
