@@ -73,7 +73,7 @@ def _with_indicators(
         last = month_of(first).last if period == "month" else first
         return Period(first, today if first <= today < last else last)
 
-    found = {}
+    found: dict[tuple[str, bool], dict[str, int]] = {}
     for simulated in (False, True):
         names = [name for name, flag, *_ in rows if flag == simulated and name != "undated"]
         counted = indicators.count(store, list(map(days_of, names)), simulated=simulated)

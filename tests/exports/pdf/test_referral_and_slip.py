@@ -117,9 +117,11 @@ def test_the_most_crowded_visit_loses_no_reading_and_no_word_is_over_another(tmp
             document.person, **dict.fromkeys(("name", "village", "phone"), "Long name " * 30)
         ),
         clinic="Long name " * 50,
+        hospital="Sadar " * 13,
     )
     text = " ".join(pages_of(tmp_path, document))
     assert all(f"{200 + i}/120" in text for i in range(40)) and "could not be reached" in text
+    assert "Hospital: Sadar" in text
     assert misplaced_words(tmp_path, document, need_tool("pdftotext")) == []
 
 
