@@ -79,7 +79,8 @@ class SettingsScreen(SubScreen):
             top, body = body.cut_top(76, 8)
             title = _("A line of the settings file was passed over.")
             widgets.banner(page, top, theme.CAUTION, title, self.problems[0])
-        for button, cell in zip(self._entries(), body.grid(3, 4, 6), strict=False):
+        entries = self._entries()
+        for button, cell in zip(entries, body.grid(3, -(-len(entries) // 3), 6), strict=False):
             widgets.tile(page, cell, button)
 
     def _entries(self) -> list[Button]:

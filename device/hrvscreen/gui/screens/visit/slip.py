@@ -95,8 +95,14 @@ def _draw_action(page: Page, box: Box, slip: Slip) -> None:
     if slip.due or slip.due_on:
         when, inside = inside.inset(0, 4).cut_right(200, 8)
         _draw_due(page, when, slip)
-    title, inside = inside.cut_top(48, 0)
-    page.text(_picture(page, title, slip.picture, 40, heading), slip.title, 34, heading, bold=True)
+    title, inside = inside.cut_top(48 if len(slip.steps) <= 2 else 38, 0)
+    page.text(
+        _picture(page, title, slip.picture, title.h - 8, heading),
+        slip.title,
+        34,
+        heading,
+        bold=True,
+    )
     for step, row in zip(slip.steps, inside.rows(len(slip.steps), 0), strict=True):
         side = min(64, row.h - 4)
         room = _picture(page, row, step.picture, side, ink)
