@@ -66,14 +66,14 @@ def test_the_taps_are_few_and_none_is_lost(tmp_path):
         first = new_person(staff, 52, "f", "none", "next")
         staff.start()
         staff.at("RecordingScreen")
-        assert staff.count() == 8
+        assert staff.count() == 7
         patient.hurry_to(300)
         staff.sees("One more test")
         sugar(staff, 162)
         staff.sees("tomorrow morning")
         assert staff.count() == 5
 
-        staff.tap("done")
+        staff.leave_visit()
         came_last_week(rig.client(), "77", age=60, sex="m")
         staff.count()
         assert first != "77" and "60 years" in returning(staff, "77")
@@ -250,7 +250,8 @@ def test_a_morning_in_the_real_window(tmp_path, need_tool):
         staff.sees("after a night without food")
         sugar(staff, 131, "fasting")
         staff.sees("See a doctor")
-        staff.tap("done", "due")
+        staff.leave_visit()
+        staff.tap("due")
 
         listed = [name.removeprefix("visit:") for name in staff.at("FollowUpList")["targets"]]
         listed = [name for name in listed if name.isdigit()]
