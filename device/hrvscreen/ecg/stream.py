@@ -160,10 +160,10 @@ class EcgStream:
 
     def _advance(self) -> StreamUpdate:
         beats = _NO_BEATS
-        found, usual = self._hamilton.decide(self._peaks.find(), self._peaks.horizon)
+        found, usual, decided = self._hamilton.decide(self._peaks.find(), self._peaks.horizon)
         if found:
             indices, levels = np.array(found, np.int64), np.array(usual, np.float64)
-            timed = self._timer.measure(indices)
+            timed = self._timer.measure(indices, np.array(decided) + self._peaks.lag)
             self._noise.add_beats(indices, levels, timed)
             beats = timed.beats
         faults = self._noise.judge(self._hamilton.settled(self._peaks.horizon))
@@ -201,6 +201,12 @@ class BeatBuffer:
     def whole(self) -> StreamUpdate:
         self._updates = [StreamUpdate.join(self._updates)]
         return self._updates[0]
+
+    def track(self) -> Track:
+        """The seconds that are decimated so far. The last few have no marks yet."""
+        kept = self.whole()
+        end_s = self.from_s + len(kept.decimated)
+        return Track(kept.beats, kept.faults, self.from_s, end_s, kept.decimated)
 
     def forget_before(self, second: int) -> None:
         """Drop the data before `second`, keeping seconds that have no quality marks yet."""

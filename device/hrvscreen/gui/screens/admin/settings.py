@@ -4,6 +4,7 @@ from dataclasses import field
 from functools import partial
 
 from hrvscreen.care.questions import GLUCOSE_UNITS
+from hrvscreen.config.settings import LONGEST_NUMBER
 from hrvscreen.gui.drawing import Button, OnTap, Page, theme, widgets
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
@@ -20,6 +21,7 @@ from hrvscreen.raster.fonts import can_draw
 from hrvscreen.screening.protocols import PROTOCOLS
 
 _LONGEST_HOSPITAL = 60
+_TYPED = ("clinic", "hospital", "ambulance")
 
 
 def _change(flow: Flow, leave: bool, **changes: object) -> None:
@@ -99,7 +101,10 @@ class SettingsScreen(SubScreen):
             ("hospital", _("Hospital"), "hospital", self._hospital,
              settings["hospital"] or _("Not set")),
             ("glucose", _("Glucose unit"), "drop", self._units, settings["glucose_unit"]),
-            ("sound", _("Sound"), "sound", toggle, _("On") if settings["sound"] else _("Off")),
+            ("sound", _("Sound"), "sound", toggle,
+             _("On") if settings["sound"] else _("Alarms only")),
+            ("ambulance", _("Ambulance number"), "hospital", self._ambulance,
+             settings["ambulance"] or _("Not set")),
             ("turn", _("Turn the screen"), "turn", turn, _("If it is upside down")),
             ("date", _("Date and time"), "clock", lambda: flow.open(date_form(flow)),
              words.date_time(flow.status["clock"]["now"])),
@@ -110,7 +115,7 @@ class SettingsScreen(SubScreen):
              _("Set the device up, step by step")),
         ]  # fmt: skip
         return [
-            Button(name, label, action, icon=icon, typed=name in ("clinic", "hospital"), note=note)
+            Button(name, label, action, icon=icon, typed=name in _TYPED, note=note)
             for name, label, icon, action, note in rows
         ]
 
@@ -122,7 +127,7 @@ class SettingsScreen(SubScreen):
     def _protocols(self) -> None:
         flow, now = self.flow, self.settings["protocol"]
         entries = [_option(flow, "protocol", name, words.protocol(name), now) for name in PROTOCOLS]
-        flow.open(Menu(flow, _("Usual recording"), entries))
+        flow.open(Menu(flow, _("Usual recording"), entries, columns=2))
 
     def _units(self) -> None:
         now, note = self.settings["glucose_unit"], _("Choose it if your glucometer shows it.")
@@ -143,6 +148,13 @@ class SettingsScreen(SubScreen):
 
         title, now = _("Hospital to name on the slip"), self.settings["hospital"]
         self.flow.open(TextForm(self.flow, title, now, save, _LONGEST_HOSPITAL, prose=True))
+
+    def _ambulance(self) -> None:
+        def save(number: str) -> None:
+            _change(self.flow, False, ambulance=number)
+
+        title, now = _("Ambulance number"), self.settings["ambulance"]
+        self.flow.open(TextForm(self.flow, title, now, save, LONGEST_NUMBER))
 
     def _pin(self) -> None:
         flow = self.flow
