@@ -21,7 +21,7 @@ PICTURES = {
     "action": ("visit-tomorrow", "visit-urgent-sugar"),
     "find": ("who-returning", "who-found-same"),
     "waiting": ("home-waiting", "home-interrupted"),
-    "alarm": ("alarm", "strip-pause"),
+    "alarm": ("alarm-pause", "alarm-no-response"),
     "pacer": ("reflex-deep-breathing-manoeuvre", "visit-reflex"),
     "due": ("due", "history"),
 }

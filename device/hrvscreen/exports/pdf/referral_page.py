@@ -137,7 +137,8 @@ def _row(sheet: Sheet, box: Box, row: Sequence[str], *, shaded: bool) -> None:
 
 
 def _recordings(pages: Pages) -> None:
-    has_sugar = presentation.has_sugar(pages.case.visit.action)
+    visit = pages.case.visit
+    has_sugar = presentation.has_sugar(visit.action if visit else None)
     lines = [_summary(recording, has_sugar) for recording in pages.case.recordings]
     blocks = [fit(line, styles.BODY, pages.room.w - 1, 3) for line in lines or ["No ECG was made."]]
     risk = case_text.risk_line(pages.case)

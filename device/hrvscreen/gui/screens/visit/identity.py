@@ -323,8 +323,11 @@ class SamePerson(SubScreen):
         if self.by != "id":
             top, body = body.cut_top(72)
             text = _("If it is them, write {id} on their card.").format(id=patient)
-            said = [_("They may be in the register already")] if self.by == "duplicate" else []
-            widgets.banner(page, top, theme.CAUTION, *said, text)
+            if self.by == "duplicate":
+                title = _("They may be in the register already")
+                widgets.banner(page, top, theme.CAUTION, title, text)
+            else:
+                widgets.banner(page, top, theme.CAUTION, text)
         mark, inside = widgets.card(page, body).inset(16, 24).cut_left(170, 24)
         page.disc(mark.centre, 80, theme.ACCENT_TINT)
         icon(page, "person", mark.centre, 100, theme.ACCENT)
