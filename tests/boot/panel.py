@@ -58,7 +58,10 @@ class AtPanel(Staff):
         """From whatever the device opens with: a result, the rest of first start, or Home."""
         ways = {"done", "screen-now", "new"}
         view = self.until(lambda view: ways & view["targets"].keys(), "way Home")
-        self.tap(*ways & view["targets"].keys() - {"new"})
+        if "done" in view["targets"]:
+            self.leave_visit()
+        else:
+            self.tap(*ways & view["targets"].keys() - {"new"})
         self.at("Home")
 
     def set_date(self, when):

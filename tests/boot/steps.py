@@ -53,7 +53,7 @@ def test_first_start_and_a_visit(bench):
         staff.photograph("action")
         memory["after the visit"] = machine.used_mb()
         bench.note("MB in use: " + ", ".join(f"{mb} {when}" for when, mb in memory.items()))
-        staff.tap("done")
+        staff.leave_visit()
 
         [record] = machine.records()
         assert (record["patient"], record["clock_ok"]) == ("1042", True)

@@ -71,7 +71,7 @@ def test_a_return_for_a_fasting_test_takes_the_place_of_the_entry(store, calenda
     first = see(store, glucose=160, bp="120/80")
     assert (waiting(store), follow_ups.counts(store)) == (
         [("1", "test", "2026-03-03")],
-        {"today": 1, "due": 0, "urgent": 0},
+        {"today": 1, "due": 0, "urgent": 0, "listed": 1},
     )
     calendar.wait(days=2)
     assert visit_ops.due(store.folder)["visits"][0]["overdue"]

@@ -41,6 +41,8 @@ class Slip:
     due: str
     due_on: str
     why: list[str]
+    """The first few reasons, for a screen or a page. A roll of paper has room for `every_why`."""
+    every_why: list[str]
     readings: list[SlipItem]
     warning: str
     danger_signs: list[SlipItem]
@@ -109,7 +111,8 @@ def slip_of(
         steps=[SlipItem(picture, _(text)) for picture, text in steps],
         due=action_text.due_text(action) if action and (urgent or not stale) else "",
         due_on=_day(date.fromisoformat(visit.due)) if action and visit.due else "",
-        why=_why(action) if action else [],
+        why=_why(action, _MOST_REASONS) if action else [],
+        every_why=_why(action, len(action["because"])) if action else [],
         readings=list(_readings(visit, results, glucose_unit)),
         # Someone who must go now is not to wait for one of these.
         warning=_("Always get help at once for:") if urgent else _("Come at once if you have:"),
@@ -155,11 +158,11 @@ def _step_codes(action: Action) -> list[str]:
     return [code for rule in rules if rule.due_days == action["due_days"] for code in rule.steps]
 
 
-def _why(action: Action) -> list[str]:
+def _why(action: Action, most: int) -> list[str]:
     """The action's main reasons, since a photograph of the slip may be all that the doctor gets."""
     why = [text for level, text in action_text.reasons_in_words(action) if level == action["level"]]
-    if (more := len(why) - _MOST_REASONS) > 0:
-        why = [*why[: _MOST_REASONS - 1], f"{why[_MOST_REASONS - 1]} (+{more})"]
+    if (more := len(why) - most) > 0:
+        why = [*why[: most - 1], f"{why[most - 1]} (+{more})"]
     unchecked = action_text.unchecked_text(action) if action["level"] == "routine" else ""
     return [*why, unchecked] if unchecked else why
 

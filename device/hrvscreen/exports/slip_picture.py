@@ -39,7 +39,7 @@ def slip_picture(slip: Slip, name: str, clinic: str) -> Image.Image:
     if hospital := _drawable(slip.hospital):
         roll.row(SlipItem("hospital", hospital), _PLAIN)
     roll.rule()
-    for why in slip.why:
+    for why in slip.every_why:
         roll.text(why, _SMALL + 2)
     for each in slip.readings:
         words = f"{each.text}\n{each.value} {each.unit}".strip()

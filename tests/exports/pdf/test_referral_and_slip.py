@@ -76,6 +76,13 @@ def test_the_referral_gives_no_band_beside_a_blood_sugar(tmp_path):
     assert "Screening model" not in pages_of(tmp_path, visit(rest(), readings=[FASTING]))[0]
 
 
+def test_the_printed_slip_has_every_reason():
+    readings = [Reading("bp", [164, 96]), Reading("glucose", 232, "random")]
+    made = slip(visit(readings=readings, symptoms=["thirst"]).visit)
+    assert "(+" in made.why[-1] and len(made.every_why) > len(made.why)
+    assert "(+" not in "".join(made.every_why)
+
+
 def test_the_risk_is_a_share_of_people(tmp_path):
     document = visit(rest(), readings=[Reading("bmi", 27)])
     said = risk_text(document.visit.risk, document.visit.action)
