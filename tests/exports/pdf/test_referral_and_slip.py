@@ -77,8 +77,8 @@ def test_the_referral_gives_no_band_beside_a_blood_sugar(tmp_path):
 
 
 def test_the_printed_slip_has_every_reason():
-    readings = [Reading("bp", [164, 96]), Reading("glucose", 232, "random")]
-    made = slip(visit(readings=readings, symptoms=["thirst"]).visit)
+    readings = [Reading("bp", [164, 96]), Reading("glucose", 232, "random"), Reading("pulse", 45)]
+    made = slip(visit(readings=readings, symptoms=["thirst"], age=70).visit)
     assert "(+" in made.why[-1] and len(made.every_why) > len(made.why)
     assert "(+" not in "".join(made.every_why)
 
