@@ -130,7 +130,7 @@ def test_a_locked_backup_opens_with_the_code_of_the_device_that_made_it(tmp_path
         staff.fill(OTHER_CODE)
         staff.sees("Records added: 1")
         staff.tap("ok", "backup", "locked")
-        assert "-locked" in staff.sees("copied and checked: 1")["text"]
+        assert "-locked" in staff.sees("ECGs: 1.")["text"]
 
 
 def test_a_model_is_installed_by_its_title_and_offered_for_use(tmp_path):
