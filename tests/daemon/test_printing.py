@@ -143,6 +143,7 @@ def test_staff_name_the_hospital_print_a_slip_and_read_the_month(make_rig):
     rig.client().call("visit", **SITA)
     with AtApp(rig.data_dir) as staff:
         staff.tap("settings", "hospital", "key:S", "next")
+        staff.until(lambda _: staff.app.flow.status["settings"]["hospital"], "the next status")
         staff.tap("home", "today", "visit:7", "slip", "skip")
         staff.sees("Hospital: S")
         staff.tap("print")
