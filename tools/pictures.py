@@ -19,7 +19,9 @@ PICTURES = {
     "questions": ("danger-signs", "about-them"),
     "recording": ("placement-good", "recording"),
     "action": ("visit-tomorrow", "visit-urgent-sugar"),
-    "alarm": ("alarm", "strip-pause"),
+    "find": ("who-returning", "who-found-same"),
+    "waiting": ("home-waiting", "home-interrupted"),
+    "alarm": ("alarm-pause", "alarm-no-response"),
     "pacer": ("reflex-deep-breathing-manoeuvre", "visit-reflex"),
     "due": ("due", "history"),
 }

@@ -5,12 +5,12 @@ import random
 import pytest
 
 from hrvscreen.gui.drawing import theme
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.drawing.page import Page
 from hrvscreen.gui.gallery.scenes.visit import shown, visit
 from hrvscreen.gui.gallery.scripted import after
 from hrvscreen.gui.screens.visit.slip import SlipScreen
 from hrvscreen.i18n import LANGUAGES, _, speaking
+from hrvscreen.raster.fonts import can_draw
 
 CHOICES = {
     "known_diabetes": [None, True],

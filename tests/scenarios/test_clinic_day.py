@@ -22,7 +22,7 @@ def new_person(staff, age, sex, *taps):
     staff.tap("new")
     patient = staff.at("IdentityForm")["text"].split("Patient ID ")[1].split()[0]
     staff.type(str(age))
-    staff.tap(f"sex:{sex}", "next", *taps)
+    staff.tap(f"sex:{sex}", *taps)
     return patient
 
 
@@ -66,14 +66,14 @@ def test_the_taps_are_few_and_none_is_lost(tmp_path):
         first = new_person(staff, 52, "f", "none", "next")
         staff.start()
         staff.at("RecordingScreen")
-        assert staff.count() == 8
+        assert staff.count() == 7
         patient.hurry_to(300)
         staff.sees("One more test")
         sugar(staff, 162)
         staff.sees("tomorrow morning")
         assert staff.count() == 5
 
-        staff.tap("done")
+        staff.leave_visit()
         came_last_week(rig.client(), "77", age=60, sex="m")
         staff.count()
         assert first != "77" and "60 years" in returning(staff, "77")
@@ -156,6 +156,7 @@ def test_readings_typed_during_the_recording(tmp_path):
         assert "240/145" in text and "35" not in text.split("Blood sugar")[1][:6]
         staff.tap("step")
         staff.fill(138, 84)
+        staff.tap("both")
         assert "About 1 in" in staff.sees("One more test")["text"]
 
 
@@ -200,13 +201,13 @@ def test_a_morning_in_the_real_window(tmp_path, need_tool):
 
         newcomer = new_person(staff, 52, "f", "none", "next")
         assert "Test the blood sugar" in record()
-        staff.tap("done")
+        staff.leave_visit()
 
         assert "70 years  ·  Male" in returning(staff, "501")
         staff.tap("yes", "none", "next", "no-ecg", "tile:bp")
         staff.fill(128, 80)
         assert "Not checked: heartbeat" in staff.sees("Nothing found today")["text"]
-        staff.tap("done")
+        staff.leave_visit()
 
         returning(staff, "503")
         staff.tap("yes", "none")
@@ -214,11 +215,11 @@ def test_a_morning_in_the_real_window(tmp_path, need_tool):
         staff.tap("next")
         text = record()
         assert "Do the reflex tests" in text and "band" not in text and "About 1 in" not in text
-        staff.tap("done")
+        staff.leave_visit()
 
         emergency = new_person(staff, 66, "m", "symptom:stroke")
         staff.sees("Emergency: get help now")
-        staff.tap("done")
+        staff.leave_visit()
 
         # The woman with the card 502 is typed as 501, and is not taken for a man of 70.
         assert "Male" in returning(staff, "501")
@@ -229,7 +230,8 @@ def test_a_morning_in_the_real_window(tmp_path, need_tool):
         staff.sees("after a night without food")
         sugar(staff, 131, "fasting")
         staff.sees("See a doctor")
-        staff.tap("done", "due")
+        staff.leave_visit()
+        staff.tap("due")
 
         listed = [name.removeprefix("visit:") for name in staff.at("FollowUpList")["targets"]]
         listed = [name for name in listed if name.isdigit()]

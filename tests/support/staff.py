@@ -67,12 +67,21 @@ class Staff:
             self.tap("letters")
         self.fill(patient)
         self.type(str(age))
-        self.tap(f"sex:{sex}", "next")
+        self.tap(f"sex:{sex}")
+        if self.until(bool, "answer to the tap")["screen"] == "IdentityForm":
+            self.tap("next")
 
     def enter_patient(self, patient="1042", age=55, sex="f", beta_blocker=False):
         """Up to the last of the questions, which `next` ends."""
         self.name(patient, age, sex)
         self.tap("none", *(["answer:beta_blocker"] if beta_blocker else []))
+
+    def leave_visit(self):
+        """Tap Done, and give no name or phone if the device asks for them."""
+        self.tap("done")
+        view = self.until(lambda view: view["screen"] != "VisitScreen", "a way on")
+        if "skip" in view["targets"]:
+            self.tap("skip")
 
     def open_recording(self):
         """From a visit to the details of its last recording."""

@@ -35,6 +35,10 @@ class Settings:
     long_model: str = ""
     """The hierarchy to run on long recordings, if any."""
     clinic_name: str = ""
+    hospital: str = ""
+    """Where people are sent, as the slip names it."""
+    printer: str = ""
+    """The path of the slip's printer, or "" for the first on USB."""
     glucose_unit: str = "mg/dL"
     """The unit of the clinic's glucometer. Readings are stored in mg/dL whatever it is."""
     ambulance: str = ""
@@ -78,6 +82,8 @@ _RULES: dict[str, _Rule] = {
     "model": (_is_model, f"the name of a model of HRV in quotes; {RISK_MODEL} is always in use"),
     "long_model": _text(0, 200),
     "clinic_name": _text(0, 80),
+    "hospital": _text(0, 80),
+    "printer": _text(0, 200),
     "ambulance": _text(0, LONGEST_NUMBER),
     "glucose_unit": _one_of(*GLUCOSE_UNITS),
     **dict.fromkeys(_SWITCHES, (lambda value: isinstance(value, bool), "true or false")),

@@ -67,8 +67,20 @@ def test_a_visit_with_no_ecg(tmp_path):
 def test_known_diabetes_gets_no_band_or_risk(tmp_path):
     document = visit(rest(), readings=[Reading("bmi", 27)], known_diabetes=True)
     assert rest().result["prediction"] and not re.search(
-        "(Lower|Uncertain|Higher) band|Score|Type 2|1 in ", " ".join(pages_of(tmp_path, document))
+        "(-risk|Uncertain) band|Score|Type 2|1 in ", " ".join(pages_of(tmp_path, document))
     )
+
+
+def test_the_referral_gives_no_band_beside_a_blood_sugar(tmp_path):
+    assert "Screening model" in pages_of(tmp_path, visit(rest()))[0]
+    assert "Screening model" not in pages_of(tmp_path, visit(rest(), readings=[FASTING]))[0]
+
+
+def test_the_printed_slip_has_every_reason():
+    readings = [Reading("bp", [164, 96]), Reading("glucose", 232, "random"), Reading("pulse", 45)]
+    made = slip(visit(readings=readings, symptoms=["thirst"], age=70).visit)
+    assert "(+" in made.why[-1] and len(made.every_why) > len(made.why)
+    assert "(+" not in "".join(made.every_why)
 
 
 def test_the_risk_is_a_share_of_people(tmp_path):
@@ -117,9 +129,11 @@ def test_the_most_crowded_visit_loses_no_reading_and_no_word_is_over_another(tmp
             document.person, **dict.fromkeys(("name", "village", "phone"), "Long name " * 30)
         ),
         clinic="Long name " * 50,
+        hospital="Sadar " * 13,
     )
     text = " ".join(pages_of(tmp_path, document))
     assert all(f"{200 + i}/120" in text for i in range(40)) and "could not be reached" in text
+    assert "Hospital: Sadar" in text
     assert misplaced_words(tmp_path, document, need_tool("pdftotext")) == []
 
 

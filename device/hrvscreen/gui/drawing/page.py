@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from hrvscreen.geometry import SHARE_BEFORE, Align, Box, Point
-from hrvscreen.gui.drawing import fonts, theme, typeset
+from hrvscreen.gui.drawing import theme
+from hrvscreen.raster import fonts, typeset
 
 OnTap = Callable[[], object]
 
@@ -49,6 +50,8 @@ class Page:
         self.targets: list[Target] = []
         self.faults: list[str] = []
         """Text that was cut short, or that has a character which no font holds."""
+        self.plots: list[Box] = []
+        """The areas that plots draw in, which no text may enter."""
         self.sweep: Box | None = None
         self.pacer: Box | None = None
         """Where the window is to animate."""

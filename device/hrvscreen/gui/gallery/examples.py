@@ -17,7 +17,7 @@ from hrvscreen.store.results import summarise
 
 NOW = "2026-03-02T10:15:00+05:30"
 VISIT = {"patient": "DEMO-1042", "age": 52, "sex": "f", "protocol": "quick"}
-SETTINGS = asdict(Settings(clinic_name="Demonstration clinic"))
+SETTINGS = asdict(Settings(clinic_name="Demonstration clinic", hospital="Demo District Hospital"))
 SEVENTEEN_INPUTS = [asdict(Input.named(name)) for name in (*list(FEATURES)[:16], "age")]
 
 
@@ -39,7 +39,9 @@ def status(language: str, link: Condition = Condition.STREAMING, **changes: obje
         "settings": {**SETTINGS, "language": language},
         "warnings": [],
         "last_record": None,
-        "counts": {"today": 12, "due": 5, "urgent": 0},
+        "counts": {"today": 12, "due": 5, "urgent": 0, "listed": 5},
+        "waiting": [],
+        "interrupted": [],
         **changes,
     }
 
@@ -133,6 +135,7 @@ STICK_ANSWER = {
     "added": 12,
     "already_here": 202,
     "people": 160,
+    "visits": 305,
     "left_out": {"pacemaker": 3},
     "model": _MODEL,
     "offered": [{**_MODEL, "path": "own.hrvmodel", "evidence": ""}],

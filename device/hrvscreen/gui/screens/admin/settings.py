@@ -6,7 +6,6 @@ from functools import partial
 from hrvscreen.care.questions import GLUCOSE_UNITS
 from hrvscreen.config.settings import LONGEST_NUMBER
 from hrvscreen.gui.drawing import Button, OnTap, Page, theme, widgets
-from hrvscreen.gui.drawing.fonts import can_draw
 from hrvscreen.gui.flow import Flow
 from hrvscreen.gui.screens import words
 from hrvscreen.gui.screens.admin.first_start import open_first_start
@@ -18,9 +17,11 @@ from hrvscreen.gui.screens.lists import Menu, SubScreen
 from hrvscreen.gui.screens.notices import Confirm, Notice
 from hrvscreen.i18n import LANGUAGES, Language, _
 from hrvscreen.json_types import Json
+from hrvscreen.raster.fonts import can_draw
 from hrvscreen.screening.protocols import PROTOCOLS
 
-_TYPED = ("clinic", "ambulance")
+_LONGEST_HOSPITAL = 60
+_TYPED = ("clinic", "hospital", "ambulance")
 
 
 def _change(flow: Flow, leave: bool, **changes: object) -> None:
@@ -80,7 +81,8 @@ class SettingsScreen(SubScreen):
             top, body = body.cut_top(76, 8)
             title = _("A line of the settings file was passed over.")
             widgets.banner(page, top, theme.CAUTION, title, self.problems[0])
-        for button, cell in zip(self._entries(), body.grid(3, 4, 6), strict=False):
+        entries = self._entries()
+        for button, cell in zip(entries, body.grid(3, -(-len(entries) // 3), 6), strict=False):
             widgets.tile(page, cell, button)
 
     def _entries(self) -> list[Button]:
@@ -96,6 +98,8 @@ class SettingsScreen(SubScreen):
             ("model", _("Model"), "chip", self._models, _("For heart rate variability")),
             ("clinic", _("Clinic name"), "home", self._name,
              settings["clinic_name"] or _("Not set")),
+            ("hospital", _("Hospital"), "hospital", self._hospital,
+             settings["hospital"] or _("Not set")),
             ("glucose", _("Glucose unit"), "drop", self._units, settings["glucose_unit"]),
             ("sound", _("Sound"), "sound", toggle,
              _("On") if settings["sound"] else _("Alarms only")),
@@ -137,6 +141,13 @@ class SettingsScreen(SubScreen):
     def _name(self) -> None:
         flow = self.flow
         flow.open(clinic_form(flow, lambda name: _change(flow, False, clinic_name=name)))
+
+    def _hospital(self) -> None:
+        def save(name: str) -> None:
+            _change(self.flow, False, hospital=name)
+
+        title, now = _("Hospital to name on the slip"), self.settings["hospital"]
+        self.flow.open(TextForm(self.flow, title, now, save, _LONGEST_HOSPITAL, prose=True))
 
     def _ambulance(self) -> None:
         def save(number: str) -> None:

@@ -66,7 +66,8 @@ class ResultScreen(SubScreen):
         elif presentation.is_rhythm_only(result):
             draw_rhythm(page, body, result)
         else:
-            draw_rest(page, self._draw_conclusion(page, body, result.get("hierarchy")), result)
+            body = self._draw_conclusion(page, body, result.get("hierarchy"))
+            draw_rest(page, body, result, action)
 
     @property
     def _subtitle(self) -> str:
