@@ -153,7 +153,7 @@ def _recurring(rhythms: Iterable[Finding], windows: int) -> set[FindingCode]:
     needed = {code: share * windows for code, share in _LEAST_SHARE.items()}
     needed[FindingCode.IRREGULAR_RHYTHM] = min(_FEWEST_IRREGULAR, windows / 4)
     counts = Counter(finding.code for finding in rhythms)
-    return {code for code, count in counts.items() if count >= needed[code]}
+    return {code for code, count in counts.items() if count >= needed.get(code, 1)}
 
 
 def manoeuvre_findings(track: Track) -> PulseAndFindings:
