@@ -128,3 +128,11 @@ def test_the_months_run_from_the_first_visit_to_today(store, calendar):
 def test_a_month_that_is_none_or_has_not_come_is_refused(store, month):
     with pytest.raises(InputError, match="month"):
         reports.month(store.folder, month=month)
+
+
+def test_a_low_sugar_is_not_at_target(store, calendar):
+    see(store, known_diabetes=True, glucose=58)
+    assert counted(store, "2026-03", "diabetes") == {
+        "diabetes_known": 1,
+        "diabetes_above_target": 1,
+    }

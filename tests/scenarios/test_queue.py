@@ -169,7 +169,7 @@ def test_the_minutes_count_from_the_reading_and_not_from_a_later_answer(store, c
     visits.visit(store.folder, patient="7", age=50, sex="f", bp=[190, 115])
     calendar.wait(hours=0.05)
     visits.visit(store.folder, patient="7", weight_kg=60)
-    assert unfinished.waits(store) == [unfinished.Wait(1, "7", "bp", 120)]
+    assert unfinished.waits(store) == [unfinished.Wait(1, "7", "bp", 120, False)]
     visits.close_visit(store.folder, visit=1, outcome="mistake")
     assert unfinished.waits(store) == []
 

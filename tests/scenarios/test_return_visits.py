@@ -167,3 +167,18 @@ def test_a_restore_names_the_id_that_two_people_had(tmp_path):
         returning(staff, "7")
         staff.tap("no", f"meant:{his}")
         staff.sees("70 years  ·  Male")
+
+
+def test_an_emergency_comes_first_and_is_not_dropped_by_one_tap(clinic):
+    client, staff = clinic
+    client.call("visit", patient="6", age=52, sex="f", bp="185/112")
+    client.call("visit", patient="7", age=60, sex="m", known_diabetes=True, glucose=58)
+    for listing in ("today", "due"):
+        assert [each["patient"] for each in client.call(listing)["visits"]] == ["7", "6"]
+    assert [each["emergency"] for each in client.call("status")["waiting"]] == [True, False]
+    staff.tap("due", "visit:7", "close", "outcome:done")
+    staff.sees("They still need a doctor")
+    assert client.call("due")["total"] == 2
+    staff.tap("yes")
+    staff.sees("Due for a check")
+    assert client.call("due")["total"] == 1

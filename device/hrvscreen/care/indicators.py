@@ -58,6 +58,12 @@ def _high_sugar(facts: Facts) -> bool:
     return bool(test(facts))
 
 
+def _sugar_off_target(facts: Facts) -> bool:
+    """Ours: a low sugar is not control, although it lies under the target."""
+    is_low = conditions.glucose(facts, lambda value: value <= facts.limits.glucose_low)
+    return bool(is_low) or _high_sugar(facts)
+
+
 class _Condition(NamedTuple):
     is_known: Callable[[Mapping[str, Any]], object]
     measures: tuple[str, ...]
@@ -65,7 +71,7 @@ class _Condition(NamedTuple):
 
 
 CONDITIONS = {
-    "diabetes": _Condition(has_diabetes, ("glucose", "hba1c"), _high_sugar),
+    "diabetes": _Condition(has_diabetes, ("glucose", "hba1c"), _sugar_off_target),
     "hypertension": _Condition(
         lambda answers: answers.get("known_hypertension"), ("bp",), conditions.raised_pressure
     ),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TypedDict
 
+from hrvscreen.care.action import is_emergency
 from hrvscreen.care.steps import STEPS
 from hrvscreen.care.visit import Visit
 from hrvscreen.config import clock
@@ -28,6 +29,7 @@ class Wait:
     reading: str
     left_s: float
     """Negative once the time is up."""
+    emergency: bool
 
 
 class InterruptedJson(TypedDict):
@@ -36,15 +38,16 @@ class InterruptedJson(TypedDict):
 
 
 def waits(store: Store) -> list[Wait]:
-    """Who rests or has eaten before a second reading, the soonest first."""
+    """Who rests or has eaten before a second reading: emergencies, then the soonest."""
     now_s, found = clock.now(store.folder).wall_s, []
     for visit in (visits.get(store, number) for number in follow_ups.open_today(store)):
         for asked in visit.action.get("steps", []) if visit.action else []:
             if (step := STEPS.get(asked["code"])) and step.wait_min and step.next:
                 reading = "pulse" if step.next == "record" else step.next
                 passed_s = max(0, now_s - _last_taken_s(store, visit, reading))
-                found.append(Wait(visit.id, visit.patient, reading, 60 * step.wait_min - passed_s))
-    return sorted(found, key=lambda wait: wait.left_s)
+                left_s, is_grave = 60 * step.wait_min - passed_s, is_emergency(visit.action)
+                found.append(Wait(visit.id, visit.patient, reading, left_s, is_grave))
+    return sorted(found, key=lambda wait: (not wait.emergency, wait.left_s))
 
 
 def _last_taken_s(store: Store, visit: Visit, name: str) -> float:

@@ -46,6 +46,7 @@ class VisitCounter:
                 "patient": wait.patient,
                 "reading": wait.reading,
                 "minutes_left": max(0, math.ceil((ready_s - now_s) / 60)),
+                "emergency": wait.emergency,
             }
             for wait, ready_s in self._waits
             if now_s - ready_s < _GONE_S

@@ -19,9 +19,11 @@ _MISDATED = "(:trusted AND since > :date || '~')"
 _DUE = f"follow_ups WHERE listed AND (level > 0 OR due < :date OR {_MISDATED})"
 _PRESSING = f"{_DUE} AND (level >= {REFERRED} OR due <= :date OR NOT clock_ok OR {_MISDATED})"
 _URGENT = f"follow_ups WHERE listed AND level > {REFERRED}"
+# An urgent action of version 0.2 says nothing of an emergency, and was shown as one.
+_GRAVEST = f"level DESC, iif(level > {REFERRED}, json_extract({{}}, '$.emergency') IS 0, 0)"
 _LISTS = {
-    "today": (_TODAY, "id", "level DESC, json_extract(action, '$.due_days'), id"),
-    "due": (_DUE, "number", "level DESC, due, number"),
+    "today": (_TODAY, "id", f"{_GRAVEST.format('action')}, json_extract(action, '$.due_days'), id"),
+    "due": (_DUE, "number", f"{_GRAVEST.format('why')}, due, number"),
 }
 
 

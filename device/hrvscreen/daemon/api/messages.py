@@ -50,6 +50,7 @@ class WaitingJson(TypedDict):
     patient: str | None
     reading: str
     minutes_left: int
+    emergency: bool
 
 
 class AlarmStatus(TypedDict):

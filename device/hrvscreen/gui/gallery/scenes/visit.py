@@ -102,7 +102,13 @@ def check_in() -> Scenes:
     yield "home-more-who", after(Home(new_flow()), "more", "reflex")
     yield "who-new", after(Home(new_flow()), "new", "sex:f", "key:5", "key:2", answer=offered)
     waits = [
-        {"visit": i, "patient": f"10{i}42", "reading": name, "minutes_left": 4 * i}
+        {
+            "visit": i,
+            "patient": f"10{i}42",
+            "reading": name,
+            "minutes_left": 4 * i,
+            "emergency": False,
+        }
         for i, name in enumerate(("bp", "glucose", "pulse", "bp"))
     ]
     yield "home-waiting", Home(new_flow(waiting=waits[:2]))

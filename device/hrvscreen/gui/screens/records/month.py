@@ -25,7 +25,7 @@ _KNOWN = {"diabetes": N_("Diabetes patients"), "hypertension": N_("Pressure pati
 _STATES = {
     "known": N_("In all"),
     "at_target": N_("At target"),
-    "above_target": N_("Above target"),
+    "above_target": N_("Not at target"),
     "not_measured": N_("Came, not measured"),
     "missed": N_("Not seen in 3 months"),
 }

@@ -171,8 +171,19 @@ def _delete(flow: Flow, visit: VisitChart, under: Screen) -> None:
 def ask_outcome(flow: Flow, visit: VisitChart) -> None:
     done = partial(_changed, flow, flow.screens[-1])
     close = partial(flow.ask_visit, "close_visit", done, visit=visit.id)
+    owed = visit.listed.why if visit.listed else visit.action
+
+    def choose(outcome: str) -> None:
+        closing = partial(close, outcome=outcome)
+        if action_text.is_urgent(owed) and outcome in ("done", "declined", "unreachable"):
+            text = _("This takes them off the list until their next check.")
+            title, verb = _("They still need a doctor"), _("Yes, take them off")
+            flow.open(Confirm(flow, title, text, verb, closing, words.who(visit)))
+        else:
+            closing()
+
     entries = [
-        Button(f"outcome:{name}", _(label), partial(close, outcome=name), icon="tick")
+        Button(f"outcome:{name}", _(label), partial(choose, name), icon="tick")
         for name, label in OUTCOMES.items()
     ]
     if visit.outcome:

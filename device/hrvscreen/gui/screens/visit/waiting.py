@@ -41,8 +41,8 @@ def _button(flow: Flow, wait: WaitingJson) -> Button:
         f"waiting:{wait['visit']}",
         wait["patient"] or _("No patient ID yet"),
         partial(flow.ask_visit, "visit", show, visit=wait["visit"]),
-        "plain" if minutes else "danger",
-        "clock",
+        "danger" if wait["emergency"] or not minutes else "plain",
+        "bell" if wait["emergency"] else "clock",
         typed=True,
         note=when.format(reading=_(_READINGS[wait["reading"]]), minutes=minutes),
     )
